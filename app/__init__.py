@@ -1,0 +1,1 @@
+"""HTTP and people: routes, exports, plots, the web page and the command line."""

@@ -1,0 +1,132 @@
+"""The solution of a transfer and of a trade, as clients receive them."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Vector = tuple[float, float, float]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Summary(Part):
+    final_mass_kg: float
+    propellant_kg: float
+    delta_v_m_s: float
+    duration_s: float
+    thrust_time_s: float = Field(description="The lengths of the burns added up.")
+    revolutions: float = Field(description="True longitude swept, over 2π.")
+    burn_count: int
+
+
+class State(Part):
+    """A Cartesian state and its osculating elements."""
+
+    position_km: Vector
+    velocity_km_s: Vector
+    semi_major_axis_km: float
+    eccentricity: float
+    inclination_deg: float
+    raan_deg: float
+    arg_periapsis_deg: float
+    true_anomaly_deg: float
+
+
+class Burn(Part):
+    """One firing. Steer by a not-a-knot cubic spline through `direction_rtn`, renormalised."""
+
+    start_s: float
+    end_s: float
+    delta_v_m_s: float
+    time_s: list[float] = Field(description="Counted from the start of the transfer.")
+    throttle: list[float] = Field(description="From 0 to 1, linear between rows.")
+    direction_rtn: list[Vector] = Field(description="Unit vectors: radial, transverse, normal.")
+
+
+class Trajectory(Part):
+    """The flown path, in columns of equal length. Time rises strictly, with a row at each ignition and cut-off."""
+
+    time_s: list[float]
+    position_km: list[Vector]
+    velocity_km_s: list[Vector]
+    mass_kg: list[float]
+    throttle: list[float] = Field(description="From this row to the next; the last row repeats the one before.")
+    semi_major_axis_km: list[float]
+    eccentricity: list[float]
+    inclination_deg: list[float]
+    switching_function: list[float] = Field(description="Without unit; negative where thrust pays.")
+
+
+class Verification(Part):
+    """What a Cartesian flight of `burns` gave."""
+
+    miss: float = Field(description="The largest miss of a fixed element: relative for lengths, radians for angles.")
+    allowed_miss: float
+    lowest_altitude_km: float
+    highest_altitude_km: float
+
+
+class Optimality(Part):
+    """Evidence of a local optimum. Nothing here claims a global one."""
+
+    switching_agrees: bool = Field(description="Whether the switching function agrees with every burn and coast.")
+    switching_violation: float = Field(description="Its largest value of the wrong sign.")
+    impulsive_delta_v_m_s: float | None = Field(description="The impulsive cost, where a closed form exists.")
+    statement: str
+
+
+class Start(Part):
+    """One start of the search, and how far it was taken."""
+
+    initial_guess: str
+    outcome: Literal["won", "finished", "pruned", "failed"]
+    propellant_kg: float | None
+    duration_s: float | None
+
+
+class SolverReport(Part):
+    initial_guess: str = Field(description="The guess that led to this plan.")
+    starts: list[Start]
+    mesh_intervals: int
+    mesh_points: int
+    mesh_error: float
+    iterations: int
+    stage_s: dict[str, float]
+    wall_s: float
+
+
+class Solution(Part):
+    """A burn plan that reached its target in flight."""
+
+    schema_version: Literal[1] = 1
+    request: dict[str, Any] = Field(description="The request as understood, defaults filled in.")
+    summary: Summary
+    initial_state: State
+    final_state: State
+    burns: list[Burn]
+    trajectory: Trajectory
+    verification: Verification
+    optimality: Optimality
+    solver: SolverReport
+    notes: list[str]
+
+
+class TradePoint(Part):
+    duration_s: float
+    propellant_kg: float
+    delta_v_m_s: float
+    revolutions: float
+    flown: bool = Field(description="False for an averaged estimate.")
+    request: dict[str, Any] = Field(description="The request that solves this point in full.")
+
+
+class Trade(Part):
+    """Propellant against duration, shortest first."""
+
+    schema_version: Literal[1] = 1
+    request: dict[str, Any]
+    points: list[TradePoint]
+    notes: list[str]
+    wall_s: float
