@@ -1,0 +1,210 @@
+"""What a transfer costs without solving it: an impulsive reference, an estimate, and bounds that are proved.
+
+The initial orbit must fix its size, shape and inclination. Anything else may be free.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from solver.astro.bodies import Body
+from solver.astro.elements import angle_between_rad, direction_in_plane
+from solver.astro.orbit import Orbit
+
+ALIGNED_RAD = 1e-7
+
+
+def impulsive_delta_v_km_s(initial: Orbit, target: Orbit, mu: float) -> float | None:
+    """The best Hohmann transfer, from apsis to opposite apsis, with the plane change shared between its two impulses.
+
+    None unless both lines of apsides can lie where the planes cross. A third impulse beats it over a great ratio of
+    radii or a large plane change, so it is a reference and no bound.
+    """
+    turn_rad, start, end = plane_change_rad(initial, target), apsides_km(initial), nearest_apsides_km(initial, target)
+    if target.position_km is not None or (target.inclination_rad is None and target.raan_rad is not None):
+        return None
+    if target.semi_major_axis_km is None or target.eccentricity is None:
+        # Of the targets that leave size or shape free, only a move of one apsis is sure to be this simple.
+        free = target.semi_major_axis_km is target.eccentricity is target.arg_periapsis_rad is None
+        if not free or turn_rad > ALIGNED_RAD or (start[0] != end[0] and start[1] != end[1]):
+            return None
+    costs = []
+    for start_flipped, end_flipped in _apsis_pairings(initial, target, turn_rad):
+        here, there = (start[::-1] if start_flipped else start), (end[::-1] if end_flipped else end)
+        costs += [_hohmann_km_s(here, there, turn_rad, mu), _hohmann_km_s(here[::-1], there[::-1], turn_rad, mu)]
+    return min(costs, default=None)
+
+
+def estimated_delta_v_km_s(initial: Orbit, target: Orbit, mu: float) -> float:
+    """The rough cost of a spiral at constant thrust. It ignores the phase of a rendezvous, and proves nothing.
+
+    Edelbaum's formula for size and plane, and in quadrature Pollard's (2/3) v Δ asin e for the shape.
+    """
+    (low, high), (end_low, end_high) = apsides_km(initial), nearest_apsides_km(initial, target)
+    speed, end_speed = math.sqrt(2 * mu / (low + high)), math.sqrt(2 * mu / (end_low + end_high))
+    shape, end_shape = math.asin((high - low) / (high + low)), math.asin((end_high - end_low) / (end_high + end_low))
+    swing_rad = 0.0
+    if initial.arg_periapsis_rad is not None and target.arg_periapsis_rad is not None:
+        one, other = _oriented(initial, target)
+        swing_rad = float(angle_between_rad(one[1], other[1]))
+    # Past two radians the cheapest way to turn the plane is by way of escape.
+    size_and_plane = _third_side(speed, end_speed, math.pi / 2 * min(plane_change_rad(initial, target), 2.0))
+    return math.hypot(size_and_plane, (speed + end_speed) / 3 * _third_side(shape, end_shape, swing_rad))
+
+
+def estimated_period_s(initial: Orbit, target: Orbit, mu: float) -> float:
+    """The mean time of a revolution on a spiral whose circular speed changes steadily. The mean motion is v³/μ."""
+    one, other = (math.sqrt(2 * mu / sum(x)) for x in (apsides_km(initial), nearest_apsides_km(initial, target)))
+    return math.tau * mu / ((one + other) * (one**2 + other**2) / 4)
+
+
+def least_delta_v_km_s(initial: Orbit, target: Orbit, body: Body, min_radius_km: float, j2: bool = False) -> float:
+    """No transfer that stays above `min_radius_km` costs less, whatever its thrust, its duration and its ceiling."""
+    by_energy = _least_by_energy_km_s(initial, target, body, min_radius_km, j2)
+    # J2 moves the elements for nothing, so with it only the energy proves anything.
+    return by_energy if j2 else max(by_energy, _least_by_elements_km_s(initial, target, body.mu_km3_s2))
+
+
+def least_swept_angle_rad(
+    initial: Orbit, mu: float, delta_v_km_s: float, acceleration_km_s2: float, exhaust_km_s: float
+) -> float:
+    """The angle round a point mass that it takes, at the least, to spend a delta-v from a starting acceleration."""
+    # With s the delta-v spent, A the acceleration and u the speed at apoapsis, ds/dθ = A r²/h ≤ A r_a/u ≤ A μ/u³,
+    # as r_a u² = μ (1 - e). And u ≥ u0 - 3s (see `_least_by_elements_km_s`), so θ ≥ ∫ (u0 - 3s)³ ds / (A μ).
+    # Stopping at s = u0/4 loses under 1% of that, and stopping at the exhaust speed keeps A within e times its start.
+    speed = _apoapsis_speed_km_s(apsides_km(initial), mu)
+    spent = min(delta_v_km_s, speed / 4, exhaust_km_s)
+    return (speed**4 - (speed - 3 * spent) ** 4) / (12 * mu * acceleration_km_s2 * math.exp(spent / exhaust_km_s))
+
+
+def plane_change_rad(initial: Orbit, target: Orbit) -> float:
+    """The angle between the planes, with free nodes brought together. Zero if the target's inclination is free."""
+    if target.inclination_rad is None:
+        return 0.0
+    one, other = _oriented(initial, target)
+    return float(angle_between_rad(one[0], other[0]))
+
+
+def apsides_km(orbit: Orbit) -> tuple[float, float]:
+    if orbit.periapsis_radius_km is None or orbit.apoapsis_radius_km is None:
+        raise ValueError("The orbit must fix its size and shape.")
+    return orbit.periapsis_radius_km, orbit.apoapsis_radius_km
+
+
+def nearest_apsides_km(initial: Orbit, target: Orbit) -> tuple[float, float]:
+    """The target's apsides. Where they are free: the initial ones, moved little and with no lower periapsis if can be."""
+    low, high = apsides_km(initial)
+    axis, eccentricity = target.semi_major_axis_km, target.eccentricity
+    if axis is not None and eccentricity is not None:
+        return apsides_km(target)
+    if axis is not None:
+        return min(low, axis), 2 * axis - min(low, axis)
+    if eccentricity is not None:
+        ratio = (1 + eccentricity) / (1 - eccentricity)
+        return (low, low * ratio) if low * ratio > high else (high / ratio, high)
+    if target.periapsis_radius_km is not None:
+        return target.periapsis_radius_km, max(high, target.periapsis_radius_km)
+    if target.apoapsis_radius_km is not None:
+        return min(low, target.apoapsis_radius_km), target.apoapsis_radius_km
+    return low, high
+
+
+def _least_by_energy_km_s(initial: Orbit, target: Orbit, body: Body, min_radius_km: float, j2: bool) -> float:
+    # Let E be the energy and U the lowest potential above the floor. Then w = sqrt(2 (E - U)) is at least the speed,
+    # and constant in a coast. Thrust gives w dw = v·dv, so |dw| ≤ |dv|: the delta-v is at least the change of w.
+    # J2 adds to the potential, and so to -μ/2a at each end, a term no larger than μ |J2| R²/r³.
+    mu = body.mu_km3_s2
+
+    def j2_potential(radius_km: float) -> float:
+        return j2 * mu * abs(body.j2) * body.radius_km**2 / radius_km**3
+
+    def speed_range(orbit: Orbit) -> list[float]:
+        doubt = j2_potential(max(min_radius_km, orbit.periapsis_radius_km or 0.0))
+        depth = mu / min_radius_km + j2_potential(min_radius_km)
+        least_km = orbit.semi_major_axis_km or orbit.periapsis_radius_km or (orbit.apoapsis_radius_km or 0.0) / 2
+        most_km = orbit.semi_major_axis_km or orbit.apoapsis_radius_km or math.inf
+        energies = (-mu / (2 * least_km) - doubt if least_km else -depth), -mu / (2 * most_km) + doubt
+        return [math.sqrt(2 * max(0.0, energy + depth)) for energy in energies]
+
+    (low, high), (end_low, end_high) = speed_range(initial), speed_range(target)
+    return max(0.0, end_low - high, low - end_high)
+
+
+def _least_by_elements_km_s(initial: Orbit, target: Orbit, mu: float) -> float:
+    # Let s be the delta-v spent, u = μ (1 - e)/h the speed at apoapsis, and c the cosine of the true anomaly.
+    # 1. Gauss's equations give -du = sin θ dv_r + (c + (1 + c)/(1 + e c)) dv_t: a unit vector plus at most 2, so
+    #    |du| ≤ 3 ds.
+    # 2. The plane turns by r |dv_n|/h ≤ |dv_n|/u.
+    # 3. With dv the part in the plane, |d ln a| = 2 a |v·dv|/μ ≤ 2 |dv|/u, since u times the periapsis speed is μ/a;
+    #    and |de| ≤ 2 h |dv|/μ, so |d ln(1 ± e)| ≤ 2 |dv|/u. An apsis is a (1 ± e), so its logarithm moves ≤ 4 |dv|/u.
+    # So `distance` ≤ ∫ ds/u. By 1, u ≥ u0 - 3s, and u ≥ u1 - 3 (Δv - s) too where the target fixes u1. Integrating
+    # gives the two results. A path that escapes takes u to 0, which by 1 costs more than either.
+    def log_ratio(name: str) -> float:
+        end = getattr(target, name)
+        return 0.0 if end is None else abs(math.log(end / getattr(initial, name)))
+
+    in_plane = [log_ratio("semi_major_axis_km") / 2, log_ratio("periapsis_radius_km") / 4]
+    in_plane.append(log_ratio("apoapsis_radius_km") / 4)
+    if initial.eccentricity is not None and target.eccentricity is not None:
+        in_plane.append(abs(math.log((1 - target.eccentricity) / (1 - initial.eccentricity))) / 2)
+    distance = math.hypot(max(in_plane), plane_change_rad(initial, target))
+    speed = _apoapsis_speed_km_s(apsides_km(initial), mu)
+    if target.periapsis_radius_km is None or target.apoapsis_radius_km is None:
+        return -speed * math.expm1(-3 * distance) / 3
+    end_speed = _apoapsis_speed_km_s(apsides_km(target), mu)
+    root, end_root = math.sqrt(speed), math.sqrt(end_speed)
+    return max(abs(speed - end_speed), (root - end_root) ** 2 - 2 * root * end_root * math.expm1(-1.5 * distance)) / 3
+
+
+def _oriented(initial: Orbit, target: Orbit) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The unit normal and periapsis direction of each orbit, a free node or inclination taken from the other."""
+    found = []
+    for orbit, other in ((initial, target), (target, initial)):
+        inclination = (other if orbit.inclination_rad is None else orbit).inclination_rad or 0.0
+        raan = (other if orbit.raan_rad is None else orbit).raan_rad or 0.0
+        normal = direction_in_plane(inclination + math.pi / 2, raan, math.pi / 2)
+        found.append((normal, direction_in_plane(inclination, raan, orbit.arg_periapsis_rad or 0.0)))
+    return found
+
+
+def _apsis_pairings(initial: Orbit, target: Orbit, turn_rad: float) -> list[tuple[bool, ...]]:
+    """For each way to lay both lines of apsides along one line common to the planes, which periapses point back."""
+    (normal, apse), (end_normal, end_apse) = _oriented(initial, target)
+    fixed = [
+        None if orbit.arg_periapsis_rad is None or orbit.eccentricity == 0 else direction
+        for orbit, direction in ((initial, apse), (target, end_apse))
+    ]
+    if math.sin(turn_rad) > ALIGNED_RAD:
+        line = np.cross(normal, end_normal)
+    else:
+        line = next((direction for direction in fixed if direction is not None), apse)
+    angles = [None if direction is None else float(angle_between_rad(direction, line)) for direction in fixed]
+    if any(angle is not None and math.sin(angle) > ALIGNED_RAD for angle in angles):
+        return []
+    return list(itertools.product(*([False, True] if x is None else [x > math.pi / 2] for x in angles)))
+
+
+def _hohmann_km_s(start: tuple[float, float], end: tuple[float, float], turn_rad: float, mu: float) -> float:
+    """Each orbit is its radius at the first impulse and its radius at the second."""
+    before, leaving = _apsis_speed_km_s(start[0], start[1], mu), _apsis_speed_km_s(start[0], end[1], mu)
+    arriving, after = _apsis_speed_km_s(end[1], start[0], mu), _apsis_speed_km_s(end[1], end[0], mu)
+    # The cost can have a minimum near each end, so search a grid, and narrow it.
+    shares = np.linspace(0, turn_rad, 257)
+    for _ in range(4):
+        costs = abs(before - leaving * np.exp(1j * shares)) + abs(after - arriving * np.exp(1j * (turn_rad - shares)))
+        best = int(costs.argmin())
+        shares = np.linspace(shares[max(best - 1, 0)], shares[min(best + 1, 256)], 257)
+    return float(costs[best])
+
+
+def _apsis_speed_km_s(radius_km: float, opposite_km: float, mu: float) -> float:
+    return math.sqrt(2 * mu * opposite_km / (radius_km * (radius_km + opposite_km)))
+
+
+def _apoapsis_speed_km_s(apsides: tuple[float, float], mu: float) -> float:
+    return _apsis_speed_km_s(apsides[1], apsides[0], mu)
+
+
+def _third_side(one: float, other: float, angle_rad: float) -> float:
+    return math.hypot(one - other * math.cos(angle_rad), other * math.sin(angle_rad))
