@@ -1,0 +1,118 @@
+"""The statement of an optimal control problem."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.ocp.arrays import Floats, interpolate
+
+Expression = Any  # a CasADi SX scalar or a number
+Range = tuple[float, float]
+Constraint = tuple[float, Expression, float]  # lower bound, value, upper bound
+UNBOUNDED: Range = (-math.inf, math.inf)
+
+
+class Point(NamedTuple):
+    """The symbols at one instant."""
+
+    state: list[Expression]
+    control: list[Expression]
+    time: Expression
+    constants: list[Expression]
+
+
+class Ends(NamedTuple):
+    """The symbols at the two ends of the horizon."""
+
+    initial: list[Expression]
+    final: list[Expression]
+    start: Expression
+    end: Expression
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What holds at every instant. It is differentiated once, however many problems and meshes use it.
+
+    `switched` lists the controls in which the Hamiltonian is monotone, so that each is on a bound or singular.
+    `drift` is the exact state at a later time with all of those at their lower bounds; such arcs then need no
+    collocation, and carry no running cost or path constraint. `steering` gives, from the costate, the best value
+    of each control where it has no effect and so no value of its own.
+    """
+
+    state_count: int
+    control_bounds: Sequence[Range]
+    rates: Callable[[Point], Sequence[Expression]]
+    running_cost: Callable[[Point], Expression] = lambda _: 0
+    path: Callable[[Point], Sequence[Constraint]] = lambda _: ()
+    switched: Sequence[int] = ()
+    constant_count: int = 0
+    drift: Callable[[Point, Expression], Sequence[Expression]] | None = None
+    steering: Callable[[Point, list[Expression]], Sequence[Expression]] | None = None
+
+
+class Sample(NamedTuple):
+    """A row for each time asked."""
+
+    states: Floats
+    controls: Floats
+    costates: Floats | None
+
+
+class Path(Protocol):
+    """Anything that can start a solve: a guess or an earlier solution."""
+
+    @property
+    def horizon(self) -> Range: ...
+
+    def sample(self, times: Floats) -> Sample: ...
+
+
+class Guess:
+    """Straight lines through a few rows; two will often do."""
+
+    def __init__(
+        self, times: ArrayLike, states: ArrayLike, controls: ArrayLike, costates: Floats | None = None
+    ) -> None:
+        self.times = np.asarray(times, dtype=float)
+        self.states = np.asarray(states, dtype=float)
+        self.controls = np.asarray(controls, dtype=float)
+        self.costates = costates
+
+    @property
+    def horizon(self) -> Range:
+        return float(self.times[0]), float(self.times[-1])
+
+    def sample(self, times: Floats) -> Sample:
+        costates = None if self.costates is None else interpolate(times, self.times, self.costates)
+        states, controls = (interpolate(times, self.times, rows) for rows in (self.states, self.controls))
+        return Sample(states, controls, costates)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise `cost` plus the integral of the model's running cost.
+
+    In `initial_state` and `final_state` None is free. With a `miss_penalty` the `boundary` constraints may be
+    missed at that price per unit, so that a solve short of room ends near them, with costates that show the way.
+    `blackouts` gives, for a path, the sorted (start, end) rows in which the switched controls must stay low.
+    `drop_idle` says, for the start and for the end, that waiting there with them all low serves nothing.
+    """
+
+    model: Model
+    cost: Callable[[Ends], Expression] = lambda _: 0
+    initial_state: Sequence[float | None] = ()
+    final_state: Sequence[float | None] = ()
+    start: Range = (0.0, 0.0)
+    end: Range = UNBOUNDED
+    max_span: float = math.inf
+    state_bounds: Sequence[Range] = ()
+    boundary: Callable[[Ends], Sequence[Constraint]] = lambda _: ()
+    constants: Sequence[float] = ()
+    miss_penalty: float | None = None
+    blackouts: Callable[[Path], Floats] | None = None
+    drop_idle: tuple[bool, bool] = (False, False)

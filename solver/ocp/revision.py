@@ -1,0 +1,63 @@
+"""Changes of structure after a solve: arcs that have vanished, and arcs that the switching function asks for."""
+
+import numpy as np
+
+from solver.ocp.arrays import Bools, Floats, runs, subdivide
+from solver.ocp.mesh import Arcs, Mode
+from solver.ocp.settings import Settings
+from solver.ocp.solution import Solution
+
+SEED_SHARE = 0.15  # of the stretch that asks for a new arc, the part given to it at first
+
+
+def vanished(arcs: Arcs, settings: Settings) -> Bools:
+    """Which arcs have shrunk to nothing."""
+    active = ~arcs.idle
+    usual = min(arcs.widths[active].mean() if active.any() else np.inf, arcs.widths.mean(), 4 * settings.switch_reach)
+    return arcs.widths < settings.least_width * usual
+
+
+def covered(blackouts: Floats | None, times: Floats) -> Bools:
+    if blackouts is None:
+        return np.zeros(len(times), dtype=bool)
+    return np.searchsorted(blackouts.ravel(), times) % 2 == 1
+
+
+def disagreement(solution: Solution, spacing: float, blackouts: Floats | None) -> tuple[Arcs, Floats]:
+    """Fine cells, and in each the rate at which the other bound of each switched control would lower the cost."""
+    mesh = solution.mesh
+    edges, parent = subdivide(mesh.edges, np.maximum(np.ceil(mesh.widths / spacing).astype(int), 3))
+    cells = Arcs(edges, mesh.modes[parent])
+    sign = (cells.modes == Mode.UPPER).astype(float) - (cells.modes == Mode.LOWER)
+    rates = sign * solution.switching(cells.middles, solution.sample(cells.middles, parent))
+    rates[covered(blackouts, cells.middles)] = 0.0
+    return cells, rates
+
+
+def with_new_arcs(
+    solution: Solution, arcs: Arcs, spacing: float, least_gain: float, blackouts: Floats | None
+) -> Arcs | None:
+    """`arcs` with a short arc wherever the switching function promises its share of `least_gain`; None if nowhere."""
+    cells, rates = disagreement(solution, spacing, blackouts)
+    changes, total = cells.changes, 0.0
+    share = least_gain / np.sqrt(len(arcs.modes))
+    for control in range(rates.shape[1]):
+        gains = rates[:, control] * cells.widths
+        for mode, other in ((Mode.LOWER, Mode.UPPER), (Mode.UPPER, Mode.LOWER)):
+            seeds = []
+            for first, after in zip(*runs((gains > 0) & (cells.modes[:, control] == mode)), strict=True):
+                peak = first + int(np.argmax(rates[first:after, control]))
+                # A peak against a switch only says that the switch should move on.
+                at_switch = (peak > 0 and changes[peak]) or (peak + 1 < len(gains) and changes[peak + 1])
+                if (gain := gains[first:after].sum()) < share or at_switch:
+                    continue
+                start, end = cells.edges[first], cells.edges[after]
+                width = SEED_SHARE * min(end - start, arcs.widths[arcs.modes[:, control] == other].mean()
+                                         if np.any(arcs.modes[:, control] == other) else np.inf)  # fmt: skip
+                opens = np.clip(cells.middles[peak] - width / 2, start, end - width)
+                opens = start if peak == 0 else end - width if peak + 1 == len(gains) else opens
+                seeds.append((opens, end if peak + 1 == len(gains) else opens + width))
+                total += gain
+            if seeds:
+                arcs = arcs.painted(np.array(seeds), control, other)
+    return arcs if total > least_gain else None

@@ -1,0 +1,37 @@
+"""How hard the driver works. The defaults suit a problem whose cost and states are of order one or more."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Settings:
+    mesh_tolerance: float = 1e-8
+    interval_width: float | None = None  # of a new mesh; by default a twentieth of the horizon
+    degree: int = 4  # of a new interval
+    max_degree: int = 10
+    max_rounds: int = 40  # solves after the structure is first detected
+    max_growths: int = 6  # rounds that may add arcs
+    max_points: int = 200_000
+
+    # IPOPT sees the cost times `cost_scale`, and takes its barrier parameter from the first value to the last.
+    cost_scale: float = 1.0
+    first_barrier: float = 1e-1
+    warm_barrier: float = 1e-6  # the first value when starting from an earlier round
+    last_barrier: float = 1e-11
+    max_iterations: int = 500
+    ipopt: Mapping[str, Any] = field(default_factory=dict)
+
+    # The most that a switch, and an end of the horizon, may move in one solve. Moving one shifts the phase of all
+    # the nodes in its domain, which upsets oscillating dynamics.
+    switch_reach: float = math.inf
+    end_reach: float = math.inf
+
+    pulse_period: float | None = None  # if set, a control between its bounds becomes pulses and is never singular
+    least_gain: float = 1e-7  # the share of the cost that a change of structure must promise
+    least_width: float = 1e-5  # a narrower arc has vanished; as a share of the mean width of those of its modes
+
+    # Called after each solve with its iteration count. It may raise to stop the driver.
+    observer: Callable[[int], None] = lambda _: None

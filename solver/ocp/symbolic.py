@@ -1,0 +1,158 @@
+"""A model's functions and derivatives at a single node, built once and kept."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import casadi as ca
+import numpy as np
+
+from solver.ocp.arrays import Floats
+from solver.ocp.mesh import Mode
+from solver.ocp.nlp import Element
+from solver.ocp.problem import Constraint, Ends, Expression, Model, Point, Problem
+
+
+def column(items: Sequence[Expression]) -> ca.SX:
+    return ca.densify(ca.vertcat(ca.SX(0, 1), *items))
+
+
+def _split(constraints: Sequence[Constraint]) -> tuple[Floats, ca.SX, Floats]:
+    lower, upper = (np.array([constraint[i] for constraint in constraints], dtype=float) for i in (0, 2))
+    return lower, column([constraint[1] for constraint in constraints]), upper
+
+
+@dataclass(frozen=True)
+class Node:
+    """A collocation point under one row of modes.
+
+    Its variables are the state, the controls still free, and the shifts of the two ends of its domain. Its data
+    are the domain's ends before the shift, the node's place and its interval's width as shares of the domain, the
+    quadrature weight, the weight of the regularisation, and the values that singular controls are drawn to.
+    Its rows are minus the rates times the interval's width, then the path constraints.
+    """
+
+    element: Element
+    controls: list[int]
+    path_lower: Floats
+    path_upper: Floats
+    path_multipliers: ca.Function  # per unit of time, from state, control, time, constants and costate
+
+
+class Symbolic:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._state, self._costate = (ca.SX.sym(name, model.state_count) for name in ("state", "costate"))
+        self._control = ca.SX.sym("control", len(model.control_bounds))
+        self._time, self._constants = ca.SX.sym("time"), ca.SX.sym("constants", model.constant_count)
+        self._inputs = [self._state, self._control, self._time, self._constants]
+        self._nodes: dict[tuple[int, ...], Node] = {}
+
+    def _point(self, control: Sequence[Expression] | None = None, time: Expression = None) -> Point:
+        control = self._control.nonzeros() if control is None else list(control)
+        return Point(self._state.nonzeros(), control, self._time if time is None else time, self._constants.nonzeros())
+
+    def _hamiltonian(self, point: Point) -> ca.SX:
+        return self.model.running_cost(point) + ca.dot(self._costate, column(self.model.rates(point)))
+
+    def node(self, modes: tuple[int, ...]) -> Node:
+        if modes not in self._nodes:
+            self._nodes[modes] = self._build_node(modes)
+        return self._nodes[modes]
+
+    def _build_node(self, modes: tuple[int, ...]) -> Node:
+        model, symbols = self.model, self._control.nonzeros()
+        control = list(symbols)
+        for index, mode in zip(model.switched, modes, strict=True):
+            if mode in (Mode.LOWER, Mode.UPPER):
+                control[index] = ca.SX(model.control_bounds[index][mode])
+        hamiltonian = self._hamiltonian(self._point(control))
+        used = ca.which_depends(hamiltonian, self._control, 1, False)
+        free = [index for index, is_used in enumerate(used) if is_used]
+        variables = column([symbols[index] for index in free])
+        unused = column([symbol for symbol, is_used in zip(symbols, used, strict=True) if not is_used])
+
+        shifts, data = ca.SX.sym("shifts", 2), ca.SX.sym("data", 6 + len(modes))
+        start, end, place, share, weight, stiffness, *anchors = data.nonzeros()
+        length = end - start + shifts[1] - shifts[0]
+        point = self._point(control, start + shifts[0] + place * length)
+        applies = [not ca.depends_on(ca.SX(row[1]), unused) for row in model.path(point)]
+        lower, path, upper = _split([row for row, keep in zip(model.path(point), applies, strict=True) if keep])
+        cost = model.running_cost(point)
+        for index, mode, anchor in zip(model.switched, modes, anchors, strict=True):
+            if mode == Mode.SINGULAR:
+                low, high = model.control_bounds[index]
+                cost += stiffness / 2 * ((control[index] - anchor) / (high - low)) ** 2
+        element = Element(
+            ca.vertcat(self._state, variables, shifts),
+            data,
+            self._constants,
+            cost * (weight * share * length),
+            ca.vertcat(column(model.rates(point)) * (-share * length), path),
+        )
+
+        # Stationarity in the controls, solved for each constraint as if it were the only one.
+        pull, estimates = ca.gradient(hamiltonian, variables), []
+        for row, keep in zip(model.path(self._point(control)), applies, strict=True):
+            if keep:
+                slope = ca.gradient(ca.SX(row[1]), variables)
+                estimates.append(-ca.dot(slope, pull) / (ca.sumsqr(slope) + 1e-12))
+        multipliers = ca.Function("multipliers", [*self._inputs, self._costate], [column(estimates)])
+        return Node(element, free, lower, upper, multipliers)
+
+    @cached_property
+    def rates(self) -> ca.Function:
+        return ca.Function("rates", self._inputs, [column(self.model.rates(self._point()))])
+
+    @cached_property
+    def switching(self) -> ca.Function:
+        """What the Hamiltonian gains when each switched control goes from its lower bound to its upper."""
+        gains = []
+        for index in self.model.switched:
+            control, values = self._control.nonzeros(), []
+            for bound in self.model.control_bounds[index]:
+                control[index] = ca.SX(bound)
+                values.append(self._hamiltonian(self._point(control)))
+            gains.append(values[1] - values[0])
+        return ca.Function("switching", [*self._inputs, self._costate], [column(gains)], {"cse": True})
+
+    @cached_property
+    def steering(self) -> ca.Function:
+        assert self.model.steering is not None
+        best = column(self.model.steering(self._point(), self._costate.nonzeros()))
+        return ca.Function("steering", [*self._inputs, self._costate], [best], {"cse": True})
+
+    def _drifted(self, start: ca.SX, end: ca.SX) -> ca.SX:
+        assert self.model.drift is not None
+        return column(self.model.drift(self._point(time=start), end))
+
+    @cached_property
+    def drift(self) -> ca.Function:
+        """The state carried forward from one time to another, and the costate carried back."""
+        end = ca.SX.sym("end")
+        state = self._drifted(self._time, end)
+        costate = ca.densify(ca.jtimes(state, self._state, self._costate, True))
+        return ca.Function("drift", [self._state, self._time, end, self._constants, self._costate], [state, costate])
+
+    @cached_property
+    def drift_element(self) -> Element:
+        """Minus the state at the end of an exact arc. Its data are the arc's ends before their shifts."""
+        shifts, ends = ca.SX.sym("shifts", 2), ca.SX.sym("ends", 2)
+        state = self._drifted(ends[0] + shifts[0], ends[1] + shifts[1])
+        return Element(ca.vertcat(self._state, shifts), ends, self._constants, ca.SX(0), -state)
+
+
+@lru_cache(maxsize=64)
+def symbolic(model: Model) -> Symbolic:
+    return Symbolic(model)
+
+
+@lru_cache(maxsize=8)
+def boundary_element(problem: Problem) -> tuple[Element, Floats, Floats]:
+    """The end cost and the boundary rows with their bounds, in the two end states and the shifts of the two ends."""
+    initial, final = (ca.SX.sym(name, problem.model.state_count) for name in ("initial", "final"))
+    shifts, times = ca.SX.sym("shifts", 2), ca.SX.sym("times", 2)
+    ends = Ends(initial.nonzeros(), final.nonzeros(), times[0] + shifts[0], times[1] + shifts[1])
+    lower, rows, upper = _split(problem.boundary(ends))
+    constants = ca.SX.sym("constants", problem.model.constant_count)
+    return Element(ca.vertcat(initial, final, shifts), times, constants, problem.cost(ends), rows), lower, upper

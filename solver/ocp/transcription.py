@@ -1,0 +1,208 @@
+"""Multiple-domain Legendre-Gauss-Radau collocation: one problem on one mesh, as one nonlinear program."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from solver.ocp.arrays import Floats, Ints, evaluate, locate
+from solver.ocp.mesh import Mesh, Mode
+from solver.ocp.nlp import Program, Result
+from solver.ocp.problem import UNBOUNDED, Path, Problem
+from solver.ocp.radau import rule
+from solver.ocp.settings import Settings
+from solver.ocp.singular import Regulariser
+from solver.ocp.solution import Solution
+from solver.ocp.symbolic import boundary_element, symbolic
+
+
+def collocate(
+    problem: Problem,
+    mesh: Mesh,
+    guess: Path,
+    settings: Settings,
+    barrier: float,
+    regulariser: Regulariser,
+    blackouts: Floats | None = None,
+) -> Solution:
+    """Solve on this mesh, from this barrier parameter."""
+    transcription = _Transcription(problem, mesh, guess, settings, regulariser, blackouts)
+    result = transcription.program.solve(settings.cost_scale, _options(settings, barrier, transcription.is_warm))
+    settings.observer(result.iterations)
+    return transcription.read(result)
+
+
+def _options(settings: Settings, barrier: float, is_warm: bool) -> dict[str, Any]:
+    last = settings.last_barrier
+    options = {
+        "mu_init": max(barrier, last),
+        "mu_target": last,
+        "tol": 10 * last,
+        "compl_inf_tol": 10 * last,
+        "constr_viol_tol": min(1e-6, max(1e-10, last / 100)),
+        "max_iter": settings.max_iterations,
+        # On a flat optimum the cost settles long before the gradient does.
+        "acceptable_tol": max(1e-6, 1e4 * last),
+        "acceptable_compl_inf_tol": 1e2 * last,
+        "acceptable_constr_viol_tol": min(1e-5, max(1e-9, last / 10)),
+        "acceptable_obj_change_tol": last,
+        "acceptable_iter": 3,
+    }
+    if is_warm:
+        push = min(1e-2, math.sqrt(barrier) / 10)
+        options |= {"warm_start_init_point": "yes", "warm_start_mult_bound_push": barrier}
+        options |= {f"warm_start_{name}": push for name in ("bound_push", "bound_frac")}
+        options |= {f"warm_start_slack_{name}": push for name in ("bound_push", "bound_frac")}
+    return {**options, **settings.ipopt}
+
+
+def _domain_edges(mesh: Mesh, settings: Settings) -> Ints:
+    """The mesh edges that end a domain: each change of mode, and a fixed edge a safe way in from it on a long arc."""
+    changes = np.flatnonzero(mesh.changes)
+    reach = np.full(len(changes), settings.switch_reach)
+    reach[[0, -1]] = settings.end_reach
+    after = np.searchsorted(mesh.edges, mesh.edges[changes[:-1]] + 4 * reach[:-1])
+    before = np.searchsorted(mesh.edges, mesh.edges[changes[1:]] - 4 * reach[1:], side="right") - 1
+    long = after < before
+    return np.unique(np.concatenate([changes, after[long], before[long]]))
+
+
+class _Transcription:
+    def __init__(
+        self,
+        problem: Problem,
+        mesh: Mesh,
+        guess: Path,
+        settings: Settings,
+        regulariser: Regulariser,
+        blackouts: Floats | None,
+    ) -> None:
+        self.problem, self.mesh, self.program = problem, mesh, Program(problem.constants)
+        states, self.controls, costates = guess.sample(mesh.times)
+        self.is_warm = costates is not None
+        self.costates = np.zeros_like(states) if costates is None else costates
+        self.guessed_states = states
+        self._add_states()
+        self._add_domains(settings, blackouts)
+        self._add_dynamics(regulariser, abs(guess.cost) if isinstance(guess, Solution) else 1.0)
+        self._add_boundary(guess.boundary_multipliers if isinstance(guess, Solution) else np.empty(0))
+
+    def _add_states(self) -> None:
+        problem, guess = self.problem, self.guessed_states
+        bounds = np.transpose(problem.state_bounds or [UNBOUNDED] * problem.model.state_count)
+        lower, upper = (np.tile(bound, (len(guess), 1)).astype(float) for bound in bounds)
+        for node, values in ((0, problem.initial_state), (-1, problem.final_state)):
+            for index, value in enumerate(values):
+                if value is not None:
+                    lower[node, index] = upper[node, index] = value
+        self.states = self.program.add_variables(guess, lower, upper)
+
+    def _add_domains(self, settings: Settings, blackouts: Floats | None) -> None:
+        """A variable for the shift of each domain's end, and rows that keep the ends in order."""
+        problem, mesh, program = self.problem, self.mesh, self.program
+        marks = _domain_edges(mesh, settings)
+        self.ends = ends = mesh.edges[marks]
+        self.domain_of = locate(marks.astype(float), np.arange(len(mesh.degrees), dtype=float))
+        self.reach = reach = np.where(mesh.changes[marks], settings.switch_reach, 0.0)
+        reach[[0, -1]] = settings.end_reach
+        lower, upper = -reach, reach.copy()
+        if blackouts is not None:
+            self._keep_out(blackouts, mesh.idle[marks[:-1]], lower, upper)
+        for index, (low, high) in ((0, problem.start), (-1, problem.end)):
+            lower[index], upper[index] = np.clip([lower[index], upper[index]], low - ends[index], high - ends[index])
+        self.shifts = program.add_variables(np.zeros(len(ends)), lower, upper)
+        tight = np.flatnonzero(np.diff(ends) + lower[1:] - upper[:-1] <= 0)
+        rows = program.add_rows(np.zeros(len(tight)), -np.diff(ends)[tight], np.inf)
+        program.add_terms(rows, self.shifts[tight + 1], 1.0)
+        program.add_terms(rows, self.shifts[tight], -1.0)
+        room = problem.max_span - (ends[-1] - ends[0])
+        if room < upper[-1] - lower[0]:
+            program.add_terms(program.add_rows(np.zeros(1), -np.inf, room), self.shifts[[-1, 0]], [1.0, -1.0])
+
+    def _keep_out(self, blackouts: Floats, idle: Any, lower: Floats, upper: Floats) -> None:
+        """Bound the ends of each active domain by the blackouts before and after it."""
+        active = np.flatnonzero(~idle)
+        following = np.searchsorted(blackouts[:, 0], (self.ends[active] + self.ends[active + 1]) / 2)
+        earliest = np.append(-np.inf, blackouts[:, 1])[following]
+        latest = np.append(blackouts[:, 0], np.inf)[following]
+        for index in (active, active + 1):
+            lower[index] = np.maximum(lower[index], earliest - self.ends[index])
+            upper[index] = np.minimum(upper[index], latest - self.ends[index])
+
+    def _add_dynamics(self, regulariser: Regulariser, cost_size: float) -> None:
+        model, mesh, program = self.problem.model, self.mesh, self.program
+        functions, owner = symbolic(model), mesh.owners
+        weights, exact = mesh.quadrature[1], mesh.degrees[owner] == 0
+        guessed = np.where(exact[:, None], self.costates[1:], self.costates[:-1])
+        self.defects = program.add_rows(-weights[:, None] * guessed, 0.0, 0.0)
+        for degree, _, nodes in mesh.by_degree():
+            slopes = rule(degree).derivative[:, :, None]
+            program.add_terms(self.defects[nodes[:, :-1, None]], self.states[nodes[:, None, :]], slopes)
+
+        domain = self.domain_of[owner]
+        start, end = self.ends[domain], self.ends[domain + 1]
+        shifts = np.column_stack([self.shifts[domain], self.shifts[domain + 1]])
+        if len(at := np.flatnonzero(exact)):
+            program.add_terms(self.defects[at], self.states[at + 1], 1.0)
+            ends = np.column_stack([start[at], end[at]])
+            program.add_copies(
+                functions.drift_element, np.hstack([self.states[at], shifts[at]]), ends, self.defects[at]
+            )
+
+        times, widths, bounds = mesh.times[:-1], mesh.widths[owner], np.array(model.control_bounds, dtype=float)
+        self.controls = controls = self.controls[:-1].copy()
+        stiffness = regulariser.stiffness * cost_size / (self.ends[-1] - self.ends[0])
+        shares = [(times - start) / (end - start), widths / (end - start), weights, np.full(len(owner), stiffness)]
+        data = np.column_stack([start, end, *shares, regulariser.anchors(mesh, controls[:, list(model.switched)])])
+        for rank, index in enumerate(model.switched):
+            for mode in (Mode.LOWER, Mode.UPPER):
+                controls[mesh.modes[owner, rank] == mode, index] = bounds[index, mode]
+        self.free_controls = []
+        for modes in {tuple(row): None for row in mesh.modes[mesh.degrees > 0].tolist()}:
+            at, node = np.flatnonzero(np.all(mesh.modes[owner] == modes, axis=1) & ~exact), functions.node(modes)
+            free = program.add_variables(controls[np.ix_(at, node.controls)], *bounds[node.controls].T)
+            self.free_controls.append((np.ix_(at, node.controls), free))
+            point = (self.guessed_states[at], controls[at], times[at], self.problem.constants, self.costates[at])
+            density = evaluate(node.path_multipliers, len(at), *point)[0]
+            path = program.add_rows(density * mesh.node_widths[at, None], node.path_lower, node.path_upper)
+            variables = np.hstack([self.states[at], free, shifts[at]])
+            program.add_copies(node.element, variables, data[at], np.hstack([self.defects[at], path]))
+
+    def _add_boundary(self, multipliers: Floats) -> None:
+        element, lower, upper = boundary_element(self.problem)
+        known = multipliers if len(multipliers) == len(lower) else np.zeros(len(lower))
+        self.boundary = self.program.add_rows(known, lower, upper)
+        variables = np.concatenate([self.states[0], self.states[-1], self.shifts[[0, -1]]])
+        self.program.add_copies(element, variables[None], self.ends[None, [0, -1]], self.boundary[None])
+        self.slacks = np.empty((2, 0), dtype=int)
+        if (penalty := self.problem.miss_penalty) is not None:
+            # In units of cost, so that the push off their bounds with which IPOPT starts them is harmless.
+            self.slacks = self.program.add_variables(np.zeros((2, len(lower))), 0.0, np.inf)
+            self.program.add_terms(self.boundary, self.slacks, np.array([[1.0], [-1.0]]) / penalty)
+            self.program.add_prices(self.slacks, 1.0)
+
+    def read(self, result: Result) -> Solution:
+        mesh, shifts = self.mesh, result.values[self.shifts]
+        edges = np.maximum.accumulate(mesh.edges + np.interp(mesh.edges, self.ends, shifts))
+        for where, variables in self.free_controls:
+            self.controls[where] = result.values[variables]
+        multipliers = -result.multipliers[self.defects]
+        end_costates = multipliers[mesh.offsets[:-1]]
+        for degree, members, nodes in mesh.by_degree():
+            end_costates[members] = np.einsum("j,ijk->ik", rule(degree).derivative[:, -1], multipliers[nodes[:, :-1]])
+        slacks = result.values[self.slacks]
+        missed = np.abs(slacks[0] - slacks[1])
+        return Solution(
+            problem=self.problem,
+            mesh=Mesh(edges, mesh.modes, mesh.degrees),
+            states=result.values[self.states],
+            controls=self.controls,
+            costates=multipliers / mesh.quadrature[1][:, None],
+            end_costates=end_costates,
+            boundary_multipliers=result.multipliers[self.boundary],
+            cost=result.cost - slacks.sum() + missed.sum(),
+            miss=missed.max(initial=0.0) / (self.problem.miss_penalty or 1.0),
+            held=bool(np.any(np.abs(shifts) > 0.98 * np.where(self.reach > 0, self.reach, np.inf))),
+            converged=result.converged,
+            status=result.status,
+        )
