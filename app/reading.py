@@ -34,25 +34,21 @@ def read_json(body: bytes, charset: str | None = None, max_depth: int = 16) -> o
 def _decode(body: bytes, charset: str | None) -> str:
     # A byte-order mark, or the zero bytes of UTF-16 and UTF-32, say more than a header that a client sets by habit.
     detected = json.detect_encoding(body)
-    encodings = [detected]
+    encodings: list[str] = [detected]
     if detected == "utf-8":
-        declared = _declared_encoding(charset)
+        declared = _declared_encoding(charset) if charset else "utf-8"
         # Western text is all but never valid UTF-8 by chance, so UTF-8 goes first whatever the label.
-        western = declared in (None, "utf-8", "ascii", "iso8859-1", "cp1252")
-        encodings = ["utf-8", "cp1252"] if western or declared is None else [declared]
+        western = declared.startswith("utf") or declared in ("ascii", "iso8859-1", "cp1252")
+        encodings = ["utf-8", "cp1252"] if western else [declared]
     for encoding in encodings:
         try:
             return body.decode(encoding)
         except UnicodeError:
             continue
-        except LookupError:
-            break
     raise refusal(WHOLE_REQUEST, f"The request is not text in {' or '.join(encodings)}. Save it as UTF-8.")
 
 
-def _declared_encoding(charset: str | None) -> str | None:
-    if not charset:
-        return None
+def _declared_encoding(charset: str) -> str:
     try:
         name = codecs.lookup(charset.strip("\"' ")).name
     except (LookupError, ValueError):
@@ -60,7 +56,7 @@ def _declared_encoding(charset: str | None) -> str | None:
     # Python also lists codecs that are no character set, some of them very slow.
     if not re.match(r"utf-(8|16|32)|ascii|iso8859|cp\d|mac-|koi8|shift_jis|euc_|gb|big5", name):
         raise refusal(WHOLE_REQUEST, f"The charset {shown(charset)} is not known. Send UTF-8.")
-    return None if name.startswith("utf") else name
+    return name
 
 
 def _check_depth(text: str, max_depth: int) -> None:

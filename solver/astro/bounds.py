@@ -93,7 +93,7 @@ def apsides_km(orbit: Orbit) -> tuple[float, float]:
 
 
 def nearest_apsides_km(initial: Orbit, target: Orbit) -> tuple[float, float]:
-    """The target's apsides. Where they are free: the initial ones, moved little and with no lower periapsis if can be."""
+    """The target's apsides. Where free, they stay near the initial ones, and the periapsis falls only if it must."""
     low, high = apsides_km(initial)
     axis, eccentricity = target.semi_major_axis_km, target.eccentricity
     if axis is not None and eccentricity is not None:

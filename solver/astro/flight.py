@@ -11,13 +11,15 @@ from solver.astro.bodies import G0_KM_S2, Body
 from solver.astro.spline import spline_pieces
 from solver.astro.stepper import CHUNK, LENGTH, OFFSET
 
-# The error allowed in one step, relative to the radius and the speed.
-TOLERANCE = 1e-13
+# The error allowed in one step, relative to the radius and the circular speed.
+TOLERANCE = 1e-12
 # After a step this wrong, the errors of the later ones say nothing about the true path.
 WILD_ERROR = 1e-5
 MAX_PARTS = 8
 # Steps that may be flown for each row of the grid, and in all on top of that.
-STEPS_PER_ROW, SPARE_STEPS = 60, 20_000
+STEPS_PER_ROW, SPARE_STEPS = 60, 200_000
+# A step that must be shorter than this is at a singularity.
+SHORTEST_STEP_S = 1e-9
 
 
 class FlightError(ValueError):
@@ -130,7 +132,11 @@ def _integrate(start: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.nda
             flown.append(queue[:good])
             states.append(ends[:good])
             state = ends[good - 1]
-        queue = queue[good:] if good == len(errors) else _divided(queue[good:], errors[good:])
+        queue = queue[good:]
+        if good < len(errors):
+            if queue[0, LENGTH] < SHORTEST_STEP_S:
+                break
+            queue = _divided(queue, errors[good:])
     raise FlightError("The path cannot be followed: it falls into the centre, or the grid is far too coarse.")
 
 

@@ -73,7 +73,7 @@ class Spacecraft(Section):
     mass_kg: Mass = Field(description="Mass at the start, with propellant.")
     max_thrust_n: Annotated[float, Field(ge=1e-9, le=1e10), _NUMBER] = Field(description="Thrust at full throttle.")
     isp_s: Annotated[float, Field(ge=1, le=1e7), _NUMBER] = Field(description="Specific impulse; g0 is 9.80665 m/s².")
-    dry_mass_kg: DryMass | None = Field(None, description="The least final mass. Default: 1% of mass_kg.")
+    dry_mass_kg: DryMass | None = Field(default=None, description="The least final mass. Default: 1% of mass_kg.")
 
     @model_validator(mode="after")
     def _check_masses(self) -> Self:
@@ -87,24 +87,30 @@ class Spacecraft(Section):
 
 
 class OrbitFields(Section):
-    semi_major_axis_km: Length | None = Field(None, description="From the body's centre. Goes with eccentricity.")
-    eccentricity: Annotated[float, Field(ge=0, lt=1), _NUMBER] | None = Field(None, description="0 is a circle.")
-    altitude_km: Offset | None = Field(None, description="A circle at this height above the equatorial radius.")
-    periapsis_altitude_km: Offset | None = Field(None, description="Lowest height. Goes with apoapsis_altitude_km.")
-    apoapsis_altitude_km: Offset | None = Field(None, description="Greatest height.")
-    periapsis_radius_km: Length | None = Field(None, description="Least radius. Goes with apoapsis_radius_km.")
-    apoapsis_radius_km: Length | None = Field(None, description="Greatest radius.")
-    inclination_deg: Annotated[float, Field(ge=0, le=180), _NUMBER] | None = Field(
-        None, description="Retrograde above 90. The initial orbit must give it."
+    semi_major_axis_km: Length | None = Field(
+        default=None, description="From the body's centre. Goes with eccentricity."
     )
-    raan_deg: Angle | None = Field(None, description="The ascending node. Free if left out; 0 if equatorial.")
-    arg_periapsis_deg: Angle | None = Field(None, description="Free if left out; 0 on a circle.")
-    true_anomaly_deg: Angle | None = Field(None, description="The place on the orbit. Free if left out.")
+    eccentricity: Annotated[float, Field(ge=0, lt=1), _NUMBER] | None = Field(
+        default=None, description="0 is a circle."
+    )
+    altitude_km: Offset | None = Field(default=None, description="A circle at this height above the equatorial radius.")
+    periapsis_altitude_km: Offset | None = Field(
+        default=None, description="Lowest height. Goes with apoapsis_altitude_km."
+    )
+    apoapsis_altitude_km: Offset | None = Field(default=None, description="Greatest height.")
+    periapsis_radius_km: Length | None = Field(default=None, description="Least radius. Goes with apoapsis_radius_km.")
+    apoapsis_radius_km: Length | None = Field(default=None, description="Greatest radius.")
+    inclination_deg: Annotated[float, Field(ge=0, le=180), _NUMBER] | None = Field(
+        default=None, description="Retrograde above 90. The initial orbit must give it."
+    )
+    raan_deg: Angle | None = Field(default=None, description="The ascending node. Free if left out; 0 if equatorial.")
+    arg_periapsis_deg: Angle | None = Field(default=None, description="Free if left out; 0 on a circle.")
+    true_anomaly_deg: Angle | None = Field(default=None, description="The place on the orbit. Free if left out.")
     position_km: Annotated[tuple[Offset, Offset, Offset], BeforeValidator(_list_of(3, 3))] | None = Field(
-        None, description="With velocity_km_s, in place of all elements. EME2000 at Earth."
+        default=None, description="With velocity_km_s, in place of all elements. EME2000 at Earth."
     )
     velocity_km_s: Annotated[tuple[Speed, Speed, Speed], BeforeValidator(_list_of(3, 3))] | None = Field(
-        None, description="Goes with position_km."
+        default=None, description="Goes with position_km."
     )
 
     def given(self) -> list[str]:
@@ -138,7 +144,7 @@ class InitialOrbit(OrbitFields):
     """Osculating elements, a state or a TLE. The solver picks the best value for an angle that is left out."""
 
     tle: Annotated[tuple[str, str], BeforeValidator(_read_tle)] | None = Field(
-        None, description="The two lines, in place of all else. The start is their SGP4 state at the epoch."
+        default=None, description="The two lines, in place of all else. The start is their SGP4 state at the epoch."
     )
 
     @model_validator(mode="after")
@@ -178,14 +184,15 @@ class Limits(Section):
     """All that are given hold together. For min_fuel with neither revolutions nor duration, the solver sets a limit."""
 
     max_revolutions: Annotated[float, Field(ge=1e-3, le=1e12), _NUMBER] | None = Field(
-        None, description="The most true longitude to sweep, over 2π."
+        default=None, description="The most true longitude to sweep, over 2π."
     )
-    max_duration_s: Duration | None = Field(None, description="The longest that the transfer may take.")
-    duration_s: Duration | None = Field(None, description="The exact duration. A rendezvous needs it.")
+    max_duration_s: Duration | None = Field(default=None, description="The longest that the transfer may take.")
+    duration_s: Duration | None = Field(default=None, description="The exact duration. A rendezvous needs it.")
     min_altitude_km: Annotated[float, Field(ge=0, le=MAX_LENGTH_KM), _NUMBER] | None = Field(
-        None, description="Default: 100 at Earth and 0 elsewhere, or the lower periapsis of the two orbits if less."
+        default=None,
+        description="Default: 100 at Earth and 0 elsewhere, or the lower periapsis of the two orbits if less.",
     )
-    max_altitude_km: Ceiling | None = Field(None, description="Default: ten times the higher apoapsis radius.")
+    max_altitude_km: Ceiling | None = Field(default=None, description="Default: ten times the higher apoapsis radius.")
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -200,39 +207,41 @@ class CentralBody(Section):
     """Earth, unless a name or another μ says otherwise. A number given here overrides the named body's."""
 
     name: Annotated[Label, AfterValidator(str.lower)] | None = Field(
-        None, description="earth, moon, mars or sun. Any other name needs mu_km3_s2 and radius_km."
+        default=None, description="earth, moon, mars or sun. Any other name needs mu_km3_s2 and radius_km."
     )
     mu_km3_s2: Annotated[float, Field(ge=1e-12, le=1e15), _NUMBER] | None = Field(
-        None, description="The gravitational parameter."
+        default=None, description="The gravitational parameter."
     )
-    radius_km: Length | None = Field(None, description="The equatorial radius, from which altitudes count.")
+    radius_km: Length | None = Field(default=None, description="The equatorial radius, from which altitudes count.")
     j2: Annotated[float, Field(ge=-0.5, le=0.5), _NUMBER] | None = Field(
-        None, description="The oblateness coefficient. It acts only with model.j2."
+        default=None, description="The oblateness coefficient. It acts only with model.j2."
     )
     frame: Annotated[Label, AfterValidator(str.upper)] | None = Field(
-        None, description="The name of the inertial frame, for an OEM file. EME2000 at Earth."
+        default=None, description="The name of the inertial frame, for an OEM file. EME2000 at Earth."
     )
 
 
 class ForceModel(Section):
     """What is modelled beside point-mass gravity and thrust."""
 
-    j2: Switch = Field(False, description="Include the body's oblateness.")
-    eclipses: Switch = Field(False, description="No thrust in Earth's umbra or penumbra. Needs the epoch.")
+    j2: Switch = Field(default=False, description="Include the body's oblateness.")
+    eclipses: Switch = Field(default=False, description="No thrust in Earth's umbra or penumbra. Needs the epoch.")
 
 
 class SolverOptions(Section):
     """Never needed."""
 
     initial_guess: Annotated[Literal["auto", "propagated", "chained", "energy", "averaged"], _WORD] = Field(
-        "auto", description="Where the search starts; auto uses whichever serve."
+        default="auto", description="Where the search starts; auto uses whichever serve."
     )
     tolerance: Annotated[float, Field(ge=1e-12, le=1e-2), _NUMBER] | None = Field(
-        None, description="The relative error allowed on the mesh. Default: the solver's own."
+        default=None, description="The relative error allowed on the mesh. Default: the solver's own."
     )
-    time_limit_s: Duration | None = Field(None, description="The longest that the solve may run, by the wall clock.")
+    time_limit_s: Duration | None = Field(
+        default=None, description="The longest that the solve may run, by the wall clock."
+    )
     effort: Annotated[Literal["quick", "normal", "thorough"], _WORD] = Field(
-        "normal", description="How many starts to try; quick is one."
+        default="normal", description="How many starts to try; quick is one."
     )
 
 
@@ -251,17 +260,19 @@ class Request(Section):
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
     name: Annotated[str, Field(max_length=200), BeforeValidator(read_text)] | None = Field(
-        None, description="A label for lists, plots and files."
+        default=None, description="A label for lists, plots and files."
     )
     spacecraft: Spacecraft
     initial_orbit: InitialOrbit
     target_orbit: TargetOrbit
-    objective: Annotated[Literal["min_fuel", "min_time"], _WORD] = Field("min_fuel", description="What to minimise.")
+    objective: Annotated[Literal["min_fuel", "min_time"], _WORD] = Field(
+        default="min_fuel", description="What to minimise."
+    )
     limits: Limits = Field(default_factory=Limits)
     body: CentralBody = Field(default_factory=CentralBody)
     model: ForceModel = Field(default_factory=ForceModel)
     epoch: Annotated[datetime, BeforeValidator(read_date)] | None = Field(
-        None, description="The start, in UTC unless it says otherwise. Eclipses and OEM files need it."
+        default=None, description="The start, in UTC unless it says otherwise. Eclipses and OEM files need it."
     )
     solver: SolverOptions = Field(default_factory=SolverOptions)
 
@@ -285,7 +296,8 @@ class TradeRequest(Request):
     """One transfer, to be solved for a range of durations."""
 
     durations_s: Annotated[tuple[Duration, ...], BeforeValidator(_list_of(1, MAX_TRADE_POINTS))] | None = Field(
-        None, description=f"Up to {MAX_TRADE_POINTS} durations. Default: from about the shortest to near impulsive."
+        default=None,
+        description=f"Up to {MAX_TRADE_POINTS} durations. Default: from about the shortest to near impulsive.",
     )
 
     @model_validator(mode="after")

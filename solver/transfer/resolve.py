@@ -18,6 +18,7 @@ DRY_SHARE = 0.01
 STALE_TLE_DAYS = 14.0
 # A limit this close to an apsis was meant to equal it: converting between radius and altitude rounds.
 ROUNDING = 1e-9
+_NO_BODY = Body(0.0, 0.0, 0.0)
 
 
 def is_earth(mu_km3_s2: float) -> bool:
@@ -96,9 +97,6 @@ def _resolve(request: Request) -> tuple[Specification, Request]:
         "epoch": epoch,
     }
     return specification, request.model_copy(update=defaults)
-
-
-_NO_BODY = Body(0.0, 0.0, 0.0)
 
 
 def _body(request: Request) -> tuple[Body, CentralBody]:
@@ -183,11 +181,10 @@ def _state_orbit(
         )
     escape_km_s = math.sqrt(2 * body.mu_km3_s2 / radius_km)
     if speed_km_s >= escape_km_s:
-        slip = "Check the body, and that the state is in km and km/s, not metres."
         raise refusal(
             f"{section}.velocity_km_s",
             f"{speed_km_s:g} km/s is not below the escape speed there, {escape_km_s:g} km/s, "
-            f"and the orbit must be closed. {slip}",
+            "and the orbit must be closed. Check the body, and that the state is in km and km/s, not metres.",
         )
     elements = cartesian_to_classical(position_km, velocity_km_s, body.mu_km3_s2)
     axis_km, eccentricity = float(elements.semi_major_axis_km), float(elements.eccentricity)

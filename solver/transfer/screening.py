@@ -23,10 +23,10 @@ NEGLIGIBLE = 1e-7
 
 
 def screen(request: Request, max_revolutions: float = DEFAULT_MAX_REVOLUTIONS) -> None:
-    """Raise `RequestError` if the request is not worth solving. `max_revolutions` is the most that the service takes."""
+    """Raise `RequestError` if the request is not worth solving. `max_revolutions` is the service's limit."""
     spec = resolve(request)
     ends = (("initial_orbit", request.initial_orbit, spec.initial), ("target_orbit", request.target_orbit, spec.target))
-    if errors := [error for end in ends if (error := _misplaced(*end, spec))]:
+    if errors := [error for name, fields, orbit in ends if (error := _misplaced(name, fields, orbit, spec))]:
         raise RequestError(*errors)
     if errors := _proved_impossible(request, spec):
         raise RequestError(*errors)
@@ -152,7 +152,7 @@ def _check_revolutions(spec: Specification, most: float) -> None:
 
 
 def _spiral_revolutions(spec: Specification) -> float:
-    """An estimate at full thrust. J2 may bring the node and the periapsis round for nothing, so with it they are free."""
+    """An estimate at full thrust. J2 may bring the node and the periapsis round for nothing, so it frees them."""
     target = replace(spec.target, raan_rad=None, arg_periapsis_rad=None) if spec.j2 else spec.target
     delta_v_km_s = bounds.estimated_delta_v_km_s(spec.initial, target, spec.body.mu_km3_s2)
     return _burn_time_s(spec, delta_v_km_s) / bounds.estimated_period_s(spec.initial, target, spec.body.mu_km3_s2)
