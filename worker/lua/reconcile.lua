@@ -1,0 +1,14 @@
+#!lua flags=allow-oom
+-- Takes back lapsed leases and erases old jobs.
+-- Returns {the time, {id, new status} of each lost job, how many queued jobs have no wake-up message}.
+local lapsed_before_ms, keep_ms, wakeup_list = unpack(ARGV)
+local BATCH = 200 -- A script blocks the store while it runs.
+
+local lost = {}
+for index, id in ipairs(redis.call('ZRANGEBYSCORE', key('leases'), '-inf', lapsed_before_ms, 'LIMIT', 0, BATCH)) do
+  lost[index] = {id, lose(id)}
+end
+for _, id in ipairs(redis.call('ZRANGEBYSCORE', key('ended'), '-inf', now_ms - keep_ms, 'LIMIT', 0, BATCH)) do
+  erase(id)
+end
+return {now_ms, lost, math.min(BATCH, redis.call('ZCARD', key('queue')) - redis.call('LLEN', wakeup_list))}

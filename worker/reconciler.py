@@ -1,0 +1,82 @@
+"""Keeps the promise of a 201: queues again each job whose worker or message is gone, and erases old jobs.
+
+Every API process and every worker runs one. Its steps are atomic, so they need no leader.
+"""
+
+import logging
+import threading
+
+from celery import Celery
+
+from worker.record import JobError
+from worker.settings import WorkerSettings
+from worker.store import StoreError, StoreFullError
+from worker.wakeups import WAKEUP_LIST, wake_worker
+from worker.worker_store import WorkerStore
+
+log = logging.getLogger(__name__)
+
+INTERVAL_S = 1.0
+
+
+class Reconciler(threading.Thread):
+    """Given a worker's name, it also tells the store that this worker lives."""
+
+    def __init__(self, settings: WorkerSettings, celery: Celery, worker_name: str | None = None) -> None:
+        super().__init__(name="reconciler", daemon=True)
+        self._store = WorkerStore(settings.redis_url.get_secret_value(), settings.lease_s)
+        self._keep_days = settings.keep_days
+        self._celery = celery
+        self._worker_name = worker_name
+        self._stopping = threading.Event()
+        self._last_pass_ms = 0
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self.join(INTERVAL_S)
+
+    def run(self) -> None:
+        store_answers = True
+        while not self._stopping.is_set():
+            try:
+                self.reconcile()
+            except StoreError as error:
+                if store_answers:
+                    log.warning("store is away", extra={"detail": f"{error} ({error.__cause__})"})
+                store_answers, self._last_pass_ms = False, 0
+            except Exception:
+                log.exception("reconciler failed")
+            else:
+                if not store_answers:
+                    log.info("store is back")
+                store_answers = True
+            self._stopping.wait(INTERVAL_S)
+        if self._worker_name and store_answers:
+            self._withdraw(self._worker_name)
+
+    def reconcile(self) -> None:
+        if self._worker_name:
+            self._store.announce(self._worker_name)
+        # No lease can be renewed while the store is away. Taking back only those that had lapsed at the previous
+        # pass gives the living workers one interval to renew theirs when it returns.
+        found = self._store.reconcile(self._last_pass_ms, self._keep_days, WAKEUP_LIST)
+        self._last_pass_ms = found.time_ms
+        for job_id, status in found.lost.items():
+            log.warning("lease lapsed", extra={"job": job_id, "status": status})
+        for _ in range(found.missing_wakeups):
+            try:
+                wake_worker(self._celery)
+            except StoreFullError as error:
+                self._fail_next_job(JobError(code="internal", detail=str(error)))
+
+    def _fail_next_job(self, error: JobError) -> None:
+        """A full store takes neither the job's message nor its result, so the job would wait without end."""
+        claim = self._store.claim()
+        if claim and self._store.fail(claim, error):
+            log.error("job failed", extra={"job": claim.job_id, **error.model_dump()})
+
+    def _withdraw(self, worker_name: str) -> None:
+        try:
+            self._store.withdraw(worker_name)
+        except StoreError:
+            log.debug("the worker's entry is left to expire")

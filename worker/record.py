@@ -1,0 +1,54 @@
+"""A job's record, as it is stored and as clients see it."""
+
+import json
+from datetime import UTC, datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from solver.transfer.errors import FailureCode
+from solver.transfer.progress import Progress
+from solver.transfer.solution import Summary
+
+Kind = Literal["transfer", "trade"]
+Ending = Literal["successful", "failed", "dismissed"]
+Status = Literal["accepted", "running", Ending]
+
+
+class JobError(BaseModel):
+    """Why a job failed."""
+
+    code: Literal[FailureCode, "worker_lost", "internal"]
+    detail: str = Field(description="What to change.")
+
+
+class Job(BaseModel):
+    """One request on its way to a result."""
+
+    id: str
+    kind: Kind
+    status: Status
+    name: str | None
+    created: datetime
+    started: datetime | None
+    finished: datetime | None
+    attempts: int = Field(description="How often a worker has started it.")
+    progress: Progress | None = Field(description="Null while it waits in the queue.")
+    summary: Summary | None = Field(description="Of a successful transfer.")
+    error: JobError | None
+
+    @property
+    def has_ended(self) -> bool:
+        return self.status not in ("accepted", "running")
+
+    @classmethod
+    def from_stored(cls, names_and_values: list[bytes]) -> "Job":
+        """Read the reply to HGETALL, as a script passes it on."""
+        stored = dict(zip(map(bytes.decode, names_and_values[::2]), names_and_values[1::2], strict=True))
+        fields: dict[str, object] = {name: stored[name].decode() for name in ("id", "kind", "status", "attempts")}
+        for name in ("created", "started", "finished"):
+            time_ms = stored.get(f"{name}_ms")
+            fields[name] = time_ms and datetime.fromtimestamp(int(time_ms) / 1000, UTC)
+        for name in ("name", "progress", "summary", "error"):
+            fields[name] = json.loads(stored.get(name, b"null"))
+        return cls.model_validate(fields)

@@ -1,0 +1,45 @@
+"""The settings that a worker reads. Each is an environment variable: `lease_s` is THRUSTARC_LEASE_S."""
+
+from typing import Literal
+
+from pydantic import Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+from redis.connection import parse_url
+
+ENV_PREFIX = "THRUSTARC_"
+
+
+class WorkerSettings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix=ENV_PREFIX, env_ignore_empty=True, hide_input_in_errors=True, allow_inf_nan=False
+    )
+
+    redis_url: SecretStr = SecretStr("")
+    time_limit_s: float = Field(default=3600, gt=0)
+    memory_limit_mb: int = Field(default=4096, gt=0)
+    lease_s: float = Field(default=15, ge=1, le=3600)
+    keep_days: float = Field(default=30, gt=0, le=100_000)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("redis_url")
+    @classmethod
+    def _check_redis_url(cls, url: SecretStr) -> SecretStr:
+        text = url.get_secret_value()
+        try:
+            valid = not text or (text.startswith(("redis://", "rediss://")) and "host" in parse_url(text))
+        except ValueError:
+            valid = False
+        if not valid:
+            raise ValueError("write it as redis://:PASSWORD@HOST:PORT/0, with signs in the password percent-encoded")
+        return url
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _ignore_case(cls, level: str) -> str:
+        return level.strip().lower()
+
+    def secrets(self) -> list[str]:
+        """What must never be logged."""
+        url = self.redis_url.get_secret_value()
+        password = parse_url(url).get("password") if url else None
+        return [url, password] if password else []

@@ -1,0 +1,73 @@
+"""The solving process: `python -m worker.solving_child FD`. It is the only part of the service that loads CasADi.
+
+It receives `KIND REQUEST` and answers with `TAG BODY`, as in solving_process.py. Bodies are JSON; nothing is pickled.
+"""
+
+import json
+import os
+import signal
+import sys
+import threading
+import traceback
+from multiprocessing.connection import Connection
+
+from pydantic import BaseModel
+from pydantic_core import to_json
+from solver.transfer.solve import solve, warm_up
+from solver.transfer.trade import trade
+
+from solver.transfer.errors import RequestError, SolveError
+from solver.transfer.request import parse_request, parse_trade_request
+from solver.transfer.solution import Solution
+from worker.lifeline import die_with_parent
+from worker.record import JobError
+
+# Below the API and the store, so that they answer at once while every core solves.
+NICENESS = 10
+
+
+def answer(connection: Connection, kind: bytes, request_json: bytes) -> None:
+    def send(tag: bytes, body: BaseModel) -> None:
+        # The summary goes on a line of its own, so that the worker need not parse megabytes to find it.
+        summary = to_json(body.summary) + b"\n" if isinstance(body, Solution) else b""
+        connection.send_bytes(b"".join([tag, b" ", summary, to_json(body)]))
+
+    def report(progress: BaseModel) -> None:
+        send(b"progress", progress)
+
+    try:
+        data = json.loads(request_json)
+        if kind == b"trade":
+            send(b"trade", trade(parse_trade_request(data), report))
+        else:
+            send(b"solution", solve(parse_request(data), report, lambda plan: send(b"plan", plan)))
+    except SolveError as error:
+        send(b"error", JobError(code=error.code, detail=error.detail))
+    except RequestError as error:
+        send(b"error", JobError(code="target_unreachable", detail=str(error)))
+    except Exception:
+        connection.send_bytes(b"exception " + traceback.format_exc().encode(errors="replace"))
+
+
+def exit_when_stdin_closes() -> None:
+    os.read(0, 1)
+    os._exit(0)
+
+
+def main() -> None:
+    # The thread works everywhere, but must wait for the interpreter's lock; the signal need not.
+    die_with_parent(signal.SIGKILL)
+    threading.Thread(target=exit_when_stdin_closes, daemon=True).start()
+    connection = Connection(int(sys.argv[1]))
+    warm_up()
+    os.nice(NICENESS)
+    try:
+        connection.send_bytes(b"ready ")
+        while True:
+            answer(connection, *connection.recv_bytes().split(b" ", 1))
+    except (EOFError, ConnectionError):
+        return
+
+
+if __name__ == "__main__":
+    main()
