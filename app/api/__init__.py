@@ -1,0 +1,1 @@
+"""The HTTP API. It never loads CasADi: solving is the workers' task."""

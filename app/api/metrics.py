@@ -1,0 +1,71 @@
+"""Prometheus metrics. Those of jobs come from the store, so every API process reports the same."""
+
+import time
+from collections.abc import Iterator
+from typing import get_args
+
+from prometheus_client import CollectorRegistry, Histogram, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from worker.record import Ending
+from worker.store import Census
+
+KNOWN_METHODS = ("GET", "HEAD", "POST", "DELETE")
+
+
+class Snapshot(Collector):
+    def __init__(self, census: Census | None, open_streams: int) -> None:
+        self._census = census
+        self._open_streams = open_streams
+
+    def collect(self) -> Iterator[Metric]:
+        census = self._census
+        yield GaugeMetricFamily("thrustarc_event_streams", "Open event streams of this process.", self._open_streams)
+        yield GaugeMetricFamily("thrustarc_store_up", "Whether the store answers.", census is not None)
+        if census is None:
+            return
+        yield GaugeMetricFamily("thrustarc_workers", "Living workers.", len(census.workers))
+        yield GaugeMetricFamily("thrustarc_jobs_queued", "Jobs that wait for a worker.", census.queued)
+        yield GaugeMetricFamily("thrustarc_jobs_running", "Jobs being solved.", census.running)
+        yield GaugeMetricFamily("thrustarc_jobs_kept", "Finished jobs in the store.", census.ended)
+        yield CounterMetricFamily("thrustarc_jobs_submitted", "Jobs accepted.", census.counts.get("submitted", 0))
+        yield CounterMetricFamily("thrustarc_attempts_lost", "Attempts that died.", census.counts.get("lost", 0))
+        finished = CounterMetricFamily("thrustarc_jobs_finished", "Jobs that ended.", labels=["status"])
+        for status in get_args(Ending):
+            finished.add_metric([status], census.counts.get(status, 0))
+        yield finished
+
+
+class Metrics:
+    def __init__(self) -> None:
+        self._registry = CollectorRegistry()
+        self.response_s = Histogram(
+            "thrustarc_http_response_seconds",
+            "Time until a response begins.",
+            ["method", "route", "status"],
+            registry=self._registry,
+        )
+
+    def text(self, census: Census | None, open_streams: int) -> bytes:
+        return generate_latest(Snapshot(census, open_streams)) + generate_latest(self._registry)
+
+
+class TimeResponses:
+    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
+        self._app = app
+        self._metrics = metrics
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        began_s = time.perf_counter()
+
+        async def send_and_time(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                # Labels come from fixed sets, or a caller could make series without end.
+                method = scope["method"] if scope["method"] in KNOWN_METHODS else "other"
+                route = getattr(scope.get("route"), "path", "other")
+                self._metrics.response_s.labels(method, route, message["status"]).observe(time.perf_counter() - began_s)
+            await send(message)
+
+        await self._app(scope, receive, send_and_time)

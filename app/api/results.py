@@ -1,0 +1,98 @@
+"""Routes that serve a job's result: as JSON, as a file to take elsewhere, or as a plot."""
+
+import gzip
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Annotated, Literal, TypeVar
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
+
+from app.api.context import Context, ServiceContext
+from app.api.jobs import NO_SUCH_JOB, POLL_AFTER_S, FoundJob
+from app.api.problems import documented, retry_later
+from app.exports import export
+from app.plots import PLOT_NAMES, plot
+from solver.transfer.errors import FieldError, RequestError
+from solver.transfer.solution import Solution, Trade
+from worker.record import Job
+
+Rendered = TypeVar("Rendered")
+
+IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
+# One at a time: more would only share the interpreter's lock, and take it from the status polls.
+RENDERING = CapacityLimiter(1)
+
+router = APIRouter(tags=["Results"], responses=NO_SUCH_JOB | documented({409: "The job is not `successful`."}))
+
+
+def accepts_gzip(accept_encoding: str) -> bool:
+    codings = accept_encoding.lower().replace(" ", "").split(",")
+    return any(re.fullmatch(r"gzip(;q=(1|0?\.0*[1-9]).*)?", coding) for coding in codings)
+
+
+async def stored_result(job: Job, context: ServiceContext) -> bytes:
+    if not job.has_ended:
+        raise retry_later(409, f"The job is {job.status} and has no result yet. Wait until it ends.", POLL_AFTER_S)
+    if job.error:
+        raise HTTPException(409, f"The job failed, so it has no result. {job.error.detail}")
+    if job.status == "dismissed":
+        raise HTTPException(409, "The job was dismissed, so it has no result. Post its request again.")
+    return await context.store.result_gzip(job)
+
+
+@lru_cache(maxsize=1)
+def parse_solution(result_gzip: bytes) -> Solution:
+    """Cached, since plots and files of one job are asked for together."""
+    return Solution.model_validate_json(gzip.decompress(result_gzip))
+
+
+async def render(job: Job, context: ServiceContext, field: str, draw: Callable[[Solution], Rendered]) -> Rendered:
+    if job.kind == "trade":
+        detail = "A trade comes as JSON alone. For files and plots, post one of its points' requests to /v1/jobs."
+        raise RequestError(FieldError(field, detail))
+    result_gzip = await stored_result(job, context)
+    return await to_thread.run_sync(lambda: draw(parse_solution(result_gzip)), limiter=RENDERING)
+
+
+@router.get(
+    "/v1/jobs/{id}/results",
+    response_model=Solution | Trade,
+    responses={200: {"content": {"text/csv": {}, "text/plain": {}}}},
+)
+async def get_results(
+    job: FoundJob,
+    http: Request,
+    context: Context,
+    file_format: Annotated[Literal["json", "csv", "burns-csv", "oem"], Query(alias="format")] = "json",
+) -> Response:
+    """The solution of a transfer or the points of a trade; or a transfer's trajectory, burns or CCSDS OEM as a file."""
+    if file_format != "json":
+        download = await render(job, context, "format", lambda solution: export(solution, file_format))
+        headers = {"Content-Disposition": download.content_disposition, "X-Content-Type-Options": "nosniff"}
+        return Response(download.content, headers=headers, media_type=download.media_type)
+    content, headers = await stored_result(job, context), {"Vary": "Accept-Encoding"}
+    if accepts_gzip(http.headers.get("accept-encoding", "")):
+        headers["Content-Encoding"] = "gzip"
+    else:
+        content = await to_thread.run_sync(gzip.decompress, content)
+    return Response(content, headers=headers, media_type="application/json")
+
+
+@router.get(
+    "/v1/jobs/{id}/plots/{name}.{extension}",
+    response_class=Response,
+    responses={200: {"content": {media_type: {} for media_type in IMAGE_TYPES.values()}}},
+)
+async def get_plot(
+    job: FoundJob,
+    context: Context,
+    name: Annotated[str, Path(json_schema_extra={"enum": list(PLOT_NAMES)})],
+    extension: Literal["png", "svg"],
+) -> Response:
+    """A plot of a transfer, fit for a report."""
+    if name not in PLOT_NAMES:
+        raise HTTPException(404, f"There is no such plot. Choose from {', '.join(PLOT_NAMES)}.")
+    image = await render(job, context, "name", lambda solution: plot(solution, name, extension))
+    return Response(image, media_type=IMAGE_TYPES[extension])

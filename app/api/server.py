@@ -1,0 +1,37 @@
+"""Runs the API on an open socket. The supervisor starts it as `python -m app.api.server FD`."""
+
+import logging
+import socket
+import sys
+
+import uvicorn
+
+from app.api.application import create_app
+from app.api.listener import address_of
+from app.settings import Settings
+from worker.logs import configure_logging
+
+log = logging.getLogger("app.api")
+
+SHUTDOWN_LIMIT_S = 5
+# Longer than clients and proxies keep an idle connection, so that they never reuse one that is being closed.
+KEEP_ALIVE_S = 75
+
+
+def run_api(settings: Settings, listener: socket.socket) -> None:
+    configure_logging("api", settings)
+    config = uvicorn.Config(
+        create_app(settings, is_stopping=lambda: server.should_exit),
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_keep_alive=KEEP_ALIVE_S,
+        timeout_graceful_shutdown=SHUTDOWN_LIMIT_S,
+    )
+    server: uvicorn.Server = uvicorn.Server(config)
+    log.info("api ready", extra={"address": address_of(listener)})
+    server.run(sockets=[listener])
+
+
+if __name__ == "__main__":
+    run_api(Settings(), socket.socket(fileno=int(sys.argv[1])))

@@ -1,0 +1,127 @@
+"""Routes that take a request and queue it."""
+
+import logging
+from dataclasses import dataclass
+from email.message import Message
+from typing import Annotated
+
+from celery import Celery
+from fastapi import APIRouter, BackgroundTasks, Depends, Header, HTTPException, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from app.api.access import ANONYMOUS, Owner
+from app.api.context import Context
+from app.api.problems import documented, retry_later
+from app.reading import read_json
+from app.settings import Settings
+from solver.transfer.errors import FieldError, RequestError
+from solver.transfer.request import Request as TransferRequest
+from solver.transfer.request import parse_request, parse_trade_request
+from solver.transfer.screening import screen
+from worker.client_store import RefusedError, Submission
+from worker.record import Job, Kind
+from worker.store import StoreError
+from worker.wakeups import wake_worker
+
+log = logging.getLogger(__name__)
+
+QUEUE_RETRY_AFTER_S = 30
+
+router = APIRouter(
+    tags=["Jobs"],
+    responses=documented(
+        {
+            413: "The body is too large.",
+            422: "The request is malformed, past a limit or provably impossible.",
+            429: "The queue is full, or this client submits too often.",
+        }
+    ),
+)
+
+
+async def read_body(http: Request, max_bytes: int) -> bytes:
+    """Starlette's own limit answers in plain text that names no remedy."""
+    too_large = HTTPException(
+        413, f"The body is larger than {max_bytes} bytes (THRUSTARC_MAX_BODY_BYTES). Post the request alone."
+    )
+    if int(http.headers.get("content-length", 0)) > max_bytes:
+        raise too_large
+    body = bytearray()
+    async for chunk in http.stream():
+        body += chunk
+        if len(body) > max_bytes:
+            raise too_large
+    return bytes(body)
+
+
+def understand(kind: Kind, body: bytes, content_type: str, settings: Settings) -> TransferRequest:
+    """The body is JSON whatever its type claims, since `curl -d` calls everything a form."""
+    header = Message()
+    header["content-type"] = content_type
+    data = read_json(body, header.get_content_charset(), settings.max_nesting)
+    request = parse_trade_request(data) if kind == "trade" else parse_request(data)
+    screen(request, settings.max_revolutions)
+    return request
+
+
+def explain(refusal: RefusedError, settings: Settings) -> Exception:
+    if refusal.reason == "conflict":
+        return RequestError(FieldError("Idempotency-Key", "This key was used for another request. Choose a new key."))
+    if refusal.reason == "queue_full":
+        detail = f"The queue is full at {settings.max_queued_jobs} jobs (THRUSTARC_MAX_QUEUED_JOBS). Try again later."
+        return retry_later(429, detail, QUEUE_RETRY_AFTER_S)
+    limit = f"{settings.max_submissions_per_minute} jobs a minute (THRUSTARC_MAX_SUBMISSIONS_PER_MINUTE)"
+    return retry_later(429, f"One client may submit {limit}. Try again within a minute.", refusal.wait_s)
+
+
+def wake_worker_if_possible(celery: Celery, job_id: str) -> None:
+    try:
+        wake_worker(celery)
+    except StoreError:
+        log.warning("wake-up left to the reconciler", extra={"job": job_id})
+
+
+@dataclass
+class Submitter:
+    """One POST, with all that it needs."""
+
+    http: Request
+    response: Response
+    background: BackgroundTasks
+    context: Context
+    owner: Owner
+    idempotency_key: Annotated[
+        str | None, Header(max_length=255, description="A repeated POST with this key returns the first one's job.")
+    ] = None
+
+    async def submit(self, kind: Kind) -> Job:
+        http, settings = self.http, self.context.settings
+        body = await read_body(http, settings.max_body_bytes)
+        request = await run_in_threadpool(understand, kind, body, http.headers.get("content-type", ""), settings)
+        client = http.client.host if self.owner == ANONYMOUS and http.client else self.owner
+        request_json = request.model_dump_json(exclude_none=True)
+        submission = Submission(kind, request.name, request_json, self.owner, client, self.idempotency_key)
+        try:
+            job, is_new = await self.context.store.submit(
+                submission, settings.max_queued_jobs, settings.max_submissions_per_minute
+            )
+        except RefusedError as refusal:
+            raise explain(refusal, settings) from None
+        if is_new:
+            log.info("job accepted", extra={"job": job.id, "kind": kind})
+            # After the answer: the record is the promise, and a broker that hangs must not hold it up.
+            self.background.add_task(wake_worker_if_possible, self.context.celery, job.id)
+        self.response.headers["Location"] = f"/v1/jobs/{job.id}"
+        return job
+
+
+@router.post("/v1/jobs", status_code=201)
+async def submit_transfer(submitter: Annotated[Submitter, Depends()]) -> Job:
+    """Queue a transfer. Follow `Location` until the job is `successful`, then fetch its results."""
+    return await submitter.submit("transfer")
+
+
+@router.post("/v1/trades", status_code=201)
+async def submit_trade(submitter: Annotated[Submitter, Depends()]) -> Job:
+    """Queue a job whose result is the curve of propellant against duration."""
+    return await submitter.submit("trade")
