@@ -1,0 +1,23 @@
+"""Fixtures that run the real service: API, Celery worker, solving process and Valkey."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from tests.support.service import Service
+
+
+@pytest.fixture(scope="session")
+def service(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Service]:
+    """One worker with default settings, shared by all tests. Leave no job running in it."""
+    with Service(tmp_path_factory.mktemp("service")) as running:
+        yield running
+
+
+@pytest.fixture
+def start_service(tmp_path: Path) -> Iterator[Callable[..., Service]]:
+    """Starts a service of the test's own with the given settings, such as `start_service(api_keys=KEY)`."""
+    with ExitStack() as stack:
+        yield lambda **settings: stack.enter_context(Service(tmp_path, **settings))
