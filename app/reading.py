@@ -13,6 +13,8 @@ from solver.transfer.section import WHOLE_REQUEST, refusal
 # The closing quote is optional so that a cut-off text is passed over once, not once for each quote in it.
 _TEXT_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{}]', re.DOTALL)
 _SURROGATE = re.compile("[\ud800-\udfff]")
+# What the JSON reader leaves unread when the text ends between tokens, or inside a number, a word or an escape.
+_UNFINISHED = re.compile(r"|[-.]|[eE][+-]?|t|tr|tru|f|fa|fal|fals|n|nu|nul|\\?u[0-9a-fA-F]{0,4}")
 _MAX_DIGITS = 300
 
 
@@ -106,7 +108,7 @@ def _checked(value: object, path: str) -> object:
 
 def _syntax_error(text: str, error: json.JSONDecodeError) -> RequestError:
     before, after = text[: error.pos].rstrip(), text[error.pos :].strip()
-    if not after or error.msg.startswith("Unterminated") or any(word.startswith(after) for word in ("true", "false")):
+    if error.msg.startswith("Unterminated") or (error.msg != "Extra data" and _UNFINISHED.fullmatch(after)):
         cause = "it is cut off, or a quote or bracket is never closed. Send all of it"
     elif re.fullmatch(r"\d,\d", text[max(0, error.pos - 2) : error.pos + 1]):
         cause = "a number has a decimal comma or a thousands separator. Write it like 1234.5"

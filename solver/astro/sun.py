@@ -14,7 +14,7 @@ AU_KM = 149_597_870.7
 SUN_RADIUS_KM = BODIES["sun"].radius_km
 LIGHT_TIME_S = 499.0
 # A cubic between knots this far apart is within a kilometre of the ephemeris, which costs 50 µs a call.
-KNOT_DAYS = 2.0
+KNOT_DAYS = 1.5
 
 
 def sun_position_km(epoch: datetime, time_s: ArrayLike) -> np.ndarray:
