@@ -1,0 +1,110 @@
+// Every field of a request, as the form shows it. `kind` is "number" unless it says otherwise.
+
+const field = (path, label, unit, options = {}) => ({ path, label, unit, kind: "number", ...options });
+const choice = (path, label, choices) => field(path, label, "", { kind: "choice", choices });
+const flag = (path, label) => field(path, label, "", { kind: "flag" });
+
+const ANGLES = ["inclination_deg", "raan_deg", "arg_periapsis_deg", "true_anomaly_deg"];
+const ORBIT_FORMS = {
+  "Circle, by altitude": ["altitude_km", ...ANGLES],
+  "Altitudes of the apsides": ["periapsis_altitude_km", "apoapsis_altitude_km", ...ANGLES],
+  "Radii of the apsides": ["periapsis_radius_km", "apoapsis_radius_km", ...ANGLES],
+  "Semi-major axis and eccentricity": ["semi_major_axis_km", "eccentricity", ...ANGLES],
+  "Position and velocity": ["position_km", "velocity_km_s"],
+};
+
+function orbit(path, title, isTarget) {
+  const free = { hint: "free" };
+  const freeInTarget = isTarget ? free : {};
+  const part = (name, ...rest) => field(`${path}.${name}`, ...rest);
+  const forms = isTarget ? ORBIT_FORMS : { ...ORBIT_FORMS, "Two-line elements": ["tle"] };
+  const fields = [
+    part("altitude_km", "Altitude", "km", { ...freeInTarget, wide: true }),
+    part("periapsis_altitude_km", "Periapsis altitude", "km", freeInTarget),
+    part("apoapsis_altitude_km", "Apoapsis altitude", "km", freeInTarget),
+    part("periapsis_radius_km", "Periapsis radius", "km", freeInTarget),
+    part("apoapsis_radius_km", "Apoapsis radius", "km", freeInTarget),
+    part("semi_major_axis_km", "Semi-major axis", "km", freeInTarget),
+    part("eccentricity", "Eccentricity", "", freeInTarget),
+    part("inclination_deg", "Inclination", "deg", freeInTarget),
+    part("raan_deg", "RAAN", "deg", free),
+    part("arg_periapsis_deg", "Arg. of periapsis", "deg", free),
+    part("true_anomaly_deg", "True anomaly", "deg", free),
+    part("position_km", isTarget ? "Position at arrival" : "Position", "km", { kind: "vector", wide: true }),
+    part("velocity_km_s", isTarget ? "Velocity at arrival" : "Velocity", "km/s", { kind: "vector", wide: true }),
+    ...(isTarget ? [] : [part("tle", "The two lines", "", { kind: "lines", wide: true })]),
+  ];
+  return { path, title, forms, fields };
+}
+
+export const SECTIONS = [
+  { fields: [field("name", "Name", "", { kind: "text", wide: true })] },
+  {
+    path: "spacecraft",
+    title: "Spacecraft",
+    fields: [
+      field("spacecraft.mass_kg", "Mass", "kg"),
+      field("spacecraft.dry_mass_kg", "Dry mass", "kg", { hint: "1% of the mass" }),
+      field("spacecraft.max_thrust_n", "Maximum thrust", "N"),
+      field("spacecraft.isp_s", "Specific impulse", "s"),
+    ],
+  },
+  orbit("initial_orbit", "Initial orbit", false),
+  orbit("target_orbit", "Target orbit", true),
+  {
+    path: "limits",
+    title: "Objective and limits",
+    fields: [
+      choice("objective", "Objective", { "": "Least fuel", min_time: "Least time" }),
+      field("limits.max_revolutions", "Revolutions, at most", ""),
+      field("limits.max_duration_s", "Duration, at most", "s"),
+      field("limits.duration_s", "Duration, exactly", "s"),
+      field("limits.min_altitude_km", "Lowest altitude", "km", { hint: "default" }),
+      field("limits.max_altitude_km", "Highest altitude", "km", { hint: "default" }),
+    ],
+  },
+  {
+    path: "model",
+    title: "Epoch and model",
+    folded: true,
+    fields: [
+      field("epoch", "Epoch", "UTC", { kind: "text", wide: true, hint: "YYYY-MM-DD hh:mm:ss" }),
+      flag("model.j2", "Oblateness (J2)"),
+      flag("model.eclipses", "No thrust in shadow"),
+    ],
+  },
+  {
+    path: "body",
+    title: "Central body",
+    folded: true,
+    fields: [
+      choice("body.name", "Body", { "": "Earth, or by μ", earth: "Earth", moon: "Moon", mars: "Mars", sun: "Sun" }),
+      field("body.mu_km3_s2", "μ", "km³/s²", { hint: "the body's" }),
+      field("body.radius_km", "Radius", "km", { hint: "the body's" }),
+      field("body.j2", "J2", "", { hint: "the body's" }),
+      field("body.frame", "Frame, as named in an OEM file", "", { kind: "text", wide: true, hint: "EME2000 at Earth" }),
+    ],
+  },
+  {
+    path: "solver",
+    title: "Solver",
+    folded: true,
+    fields: [
+      choice("solver.effort", "Effort", { quick: "Quick", "": "Normal", thorough: "Thorough" }),
+      choice("solver.initial_guess", "Initial guess", {
+        "": "Automatic",
+        propagated: "Propagated",
+        chained: "Chained",
+        energy: "Energy",
+        averaged: "Averaged",
+      }),
+      field("solver.tolerance", "Tolerance", "", { hint: "default" }),
+      field("solver.time_limit_s", "Time limit", "s", { hint: "default" }),
+    ],
+  },
+  {
+    title: "Trade curve",
+    folded: true,
+    fields: [field("durations_s", "Durations, with spaces between", "s", { kind: "list", wide: true, hint: "default" })],
+  },
+];

@@ -1,0 +1,223 @@
+// The path in three dimensions, projected orthographically onto a canvas.
+
+import { colour, h, painter } from "./dom.js";
+import { ticks } from "./format.js";
+
+const HOME = { azimuth: -1.05, elevation: 0.5, zoom: 1 };
+// Past this many intervals, straight lines replace curves, and only some revolutions are drawn during a turn.
+const SMOOTH_INTERVALS = 6000;
+const SETTLE_MS = 160;
+
+const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+const scaled = (a, factor) => a.map((part) => part * factor);
+const unit = (a) => scaled(a, 1 / Math.hypot(...a));
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+/** One turn of the conic through a state. */
+function osculatingOrbit({ position_km, velocity_km_s, semi_major_axis_km, eccentricity, true_anomaly_deg }) {
+  const radial = unit(position_km);
+  const transverse = cross(unit(cross(position_km, velocity_km_s)), radial);
+  return Array.from({ length: 721 }, (_, step) => {
+    const angle = (step * Math.PI) / 360;
+    const anomaly = angle + (true_anomaly_deg * Math.PI) / 180;
+    const radius_km = (semi_major_axis_km * (1 - eccentricity ** 2)) / (1 + eccentricity * Math.cos(anomaly));
+    return radial.map((part, axis) => radius_km * (part * Math.cos(angle) + transverse[axis] * Math.sin(angle)));
+  });
+}
+
+/** The revolution that each row belongs to. */
+function revolutionOfRows(position_km) {
+  let swept = 0;
+  return position_km.map((point, row) => {
+    const before = position_km[Math.max(0, row - 1)];
+    swept += Math.atan2(Math.hypot(...cross(before, point)), dot(before, point));
+    return Math.floor(swept / (2 * Math.PI));
+  });
+}
+
+class Scene {
+  constructor({ trajectory, initial_state, final_state, request, summary }) {
+    this.trajectory = trajectory;
+    this.revolution = revolutionOfRows(trajectory.position_km);
+    this.radius_km = request.body.radius_km;
+    this.orbits = { initial: osculatingOrbit(initial_state), final: osculatingOrbit(final_state) };
+    this.lineWidth = clamp(5 / Math.sqrt(summary.revolutions + 1), 0.2, 1.5);
+
+    const points = [...trajectory.position_km, ...this.orbits.initial, ...this.orbits.final];
+    const bound = (axis, pick) => points.reduce((most, point) => pick(most, point[axis]), 0);
+    this.centre_km = [0, 1, 2].map((axis) => (bound(axis, Math.min) + bound(axis, Math.max)) / 2);
+    const distance_km = (point) => Math.hypot(...point.map((part, axis) => part - this.centre_km[axis]));
+    this.reach_km = points.reduce((most, point) => Math.max(most, distance_km(point)), 0);
+  }
+
+  draw(context, width, height, { azimuth, elevation, zoom }, isMoving) {
+    const toward = [...scaled([Math.cos(azimuth), Math.sin(azimuth)], Math.cos(elevation)), Math.sin(elevation)];
+    const right = [-Math.sin(azimuth), Math.cos(azimuth), 0];
+    const down = cross(right, toward);
+    const pixelsPerKm = (zoom * Math.min(0.46 * width, 0.54 * height)) / this.reach_km;
+    const focus_km = scaled(this.centre_km, Math.min(1, 1 / zoom ** 2)); // Zooming in closes on the body.
+    const [xAxis, yAxis] = [scaled(right, pixelsPerKm), scaled(down, pixelsPerKm)];
+    const [x0, y0] = [width / 2 - dot(focus_km, xAxis), height / 2 - dot(focus_km, yAxis)];
+    const camera = { toward, xAxis, yAxis, x: (p) => x0 + dot(p, xAxis), y: (p) => y0 + dot(p, yAxis) };
+
+    this.#drawEquator(context, camera, height, zoom);
+    this.#drawHalf(context, camera, false, isMoving);
+    context.fillStyle = colour("body");
+    context.beginPath();
+    context.arc(x0, y0, Math.max(3, this.radius_km * pixelsPerKm), 0, 2 * Math.PI);
+    context.fill();
+    this.#drawHalf(context, camera, true, isMoving);
+    this.#drawEnds(context, camera);
+    drawTriad(context, width - 40, height - 36, right, down);
+  }
+
+  /** Rings in the x-y plane, which give the scale and show the tilt of the path. */
+  #drawEquator(context, { x, y }, height, zoom) {
+    const rings = ticks(0, (this.reach_km + Math.hypot(...this.centre_km)) / Math.max(1, zoom), 5).slice(1);
+    context.strokeStyle = colour("grid");
+    for (const { value: radius_km } of rings) {
+      context.beginPath();
+      for (let step = 0; step <= 96; step++) {
+        const point = scaled([Math.cos((step * Math.PI) / 48), Math.sin((step * Math.PI) / 48), 0], radius_km);
+        context.lineTo(x(point), y(point));
+      }
+      context.stroke();
+    }
+    context.fillStyle = colour("muted");
+    context.fillText(`Rings in the x-y plane, ${rings[0].label} km apart`, 2, height - 6);
+  }
+
+  /** What lies nearer than the body's centre, or what lies beyond it. */
+  #drawHalf(context, camera, near, isMoving) {
+    const { position_km, throttle } = this.trajectory;
+    const intervals = position_km.length - 1;
+    const stride = isMoving ? Math.ceil(intervals / SMOOTH_INTERVALS) : 1;
+    const isInHalf = (point) => dot(point, camera.toward) >= 0 === near;
+    for (const burning of [false, true]) {
+      context.strokeStyle = colour(burning ? "burn" : "coast");
+      // A canvas strokes lines of at most a device pixel many times faster than wider ones.
+      const widest = intervals > SMOOTH_INTERVALS ? 1 / devicePixelRatio : 2.5;
+      context.lineWidth = Math.min(widest, this.lineWidth * Math.sqrt(stride) * (burning ? 1.8 : 0.9));
+      const isShown = (row) =>
+        this.revolution[row] % stride === 0 && throttle[row] > 0 === burning && isInHalf(position_km[row]);
+      strokeRuns(context, camera, position_km, isShown, intervals > SMOOTH_INTERVALS ? null : this.trajectory);
+    }
+    context.lineWidth = 1;
+    context.setLineDash([5, 4]);
+    for (const [name, points] of Object.entries(this.orbits)) {
+      context.strokeStyle = colour(name);
+      strokeRuns(context, camera, points, (row) => isInHalf(points[row]));
+    }
+    context.setLineDash([]);
+  }
+
+  #drawEnds(context, { x, y }) {
+    for (const [name, [point]] of Object.entries(this.orbits)) {
+      context.fillStyle = colour(name);
+      context.beginPath();
+      context.arc(x(point), y(point), 4, 0, 2 * Math.PI);
+      context.fill();
+    }
+  }
+}
+
+/** Strokes each run of shown intervals; given the rates, as the cubics that match the velocity at both ends. */
+function strokeRuns(context, { x, y, xAxis, yAxis }, points, isShown, rates) {
+  for (let row = 0; row < points.length - 1; row++) {
+    if (!isShown(row)) continue;
+    context.beginPath();
+    context.moveTo(x(points[row]), y(points[row]));
+    for (; row < points.length - 1 && isShown(row); row++) {
+      const [from, to] = [points[row], points[row + 1]];
+      if (!rates) {
+        context.lineTo(x(to), y(to));
+        continue;
+      }
+      const third_s = (rates.time_s[row + 1] - rates.time_s[row]) / 3;
+      const handle = (point, velocity, span_s) => [
+        x(point) + span_s * dot(velocity, xAxis),
+        y(point) + span_s * dot(velocity, yAxis),
+      ];
+      const [leaving, arriving] = [rates.velocity_km_s[row], rates.velocity_km_s[row + 1]];
+      context.bezierCurveTo(...handle(from, leaving, third_s), ...handle(to, arriving, -third_s), x(to), y(to));
+    }
+    context.stroke();
+  }
+}
+
+function drawTriad(context, x, y, right, down) {
+  context.strokeStyle = context.fillStyle = colour("muted");
+  context.textAlign = "center";
+  context.textBaseline = "middle";
+  [..."xyz"].forEach((letter, axis) => {
+    context.beginPath();
+    context.moveTo(x, y);
+    context.lineTo(x + 22 * right[axis], y + 22 * down[axis]);
+    context.stroke();
+    context.fillText(letter, x + 30 * right[axis], y + 30 * down[axis]);
+  });
+}
+
+export function orbitView(solution) {
+  const scene = new Scene(solution);
+  const view = { ...HOME };
+  const help = "Drag or use the arrow keys to turn; + and − zoom; 0 resets.";
+  const canvas = h("canvas", { class: "orbit", tabindex: 0, role: "img", "aria-label": `The path in 3-D. ${help}` });
+  let settling = null;
+  const repaint = painter(canvas, (...frame) => scene.draw(...frame, view, settling !== null));
+
+  function move(azimuth, elevation, zoom = 1) {
+    view.azimuth += azimuth;
+    view.elevation = clamp(view.elevation + elevation, -Math.PI / 2, Math.PI / 2);
+    view.zoom = clamp(view.zoom * zoom, 0.5, 60);
+    clearTimeout(settling);
+    settling = setTimeout(() => ((settling = null), repaint()), SETTLE_MS);
+    repaint();
+  }
+  const look = (angles) => (Object.assign(view, angles), repaint());
+  const keys = {
+    ArrowLeft: () => move(0.1, 0),
+    ArrowRight: () => move(-0.1, 0),
+    ArrowUp: () => move(0, -0.1),
+    ArrowDown: () => move(0, 0.1),
+    "+": () => move(0, 0, 1.25),
+    "=": () => move(0, 0, 1.25),
+    "-": () => move(0, 0, 0.8),
+    0: () => look(HOME),
+  };
+  let pointer;
+  canvas.addEventListener("keydown", (event) => {
+    if (!(event.key in keys) || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    keys[event.key]();
+  });
+  canvas.addEventListener("pointerdown", (event) => {
+    canvas.setPointerCapture(event.pointerId);
+    pointer = event;
+  });
+  canvas.addEventListener("pointermove", (event) => {
+    if (!canvas.hasPointerCapture(event.pointerId)) return;
+    move((pointer.clientX - event.clientX) / 150, (event.clientY - pointer.clientY) / 150);
+    pointer = event;
+  });
+  canvas.addEventListener("wheel", (event) => {
+    if (document.activeElement !== canvas) return; // Until it is clicked, the wheel scrolls the page.
+    event.preventDefault();
+    move(0, 0, event.deltaY < 0 ? 1.12 : 1 / 1.12);
+  });
+
+  const button = (label, click, name) => h("button", { click, "aria-label": name }, label);
+  const tools = h(
+    "div",
+    { class: "buttons tools" },
+    button("Top", () => look({ azimuth: -Math.PI / 2, elevation: Math.PI / 2 })),
+    button("Side", () => look({ azimuth: 0, elevation: 0 })),
+    button("+", keys["+"], "Zoom in"),
+    button("−", keys["-"], "Zoom out"),
+    button("Reset", keys[0]),
+  );
+  const legend = Object.entries({ burn: "Burn", coast: "Coast", initial: "Start", final: "Arrival" });
+  const swatches = legend.map(([name, label]) => h("span", { class: `key ${name}` }, label));
+  return [tools, canvas, h("p", { class: "legend" }, swatches, h("span", { class: "help" }, help))];
+}

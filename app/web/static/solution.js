@@ -1,0 +1,115 @@
+// A solved transfer.
+
+import { card, facts, h, notes, table } from "./dom.js";
+import { downloadsCard } from "./downloads.js";
+import { duration, fixed, significant, timeUnit } from "./format.js";
+import { histories } from "./histories.js";
+import { orbitView } from "./orbit-view.js";
+
+const PLOTS = ["Trajectory", "Elements", "Mass", "Control", "Switching"];
+const ELEMENTS = [
+  ["Semi-major axis [km]", "semi_major_axis_km", 3],
+  ["Eccentricity", "eccentricity", 6],
+  ["Inclination [deg]", "inclination_deg", 4],
+  ["RAAN [deg]", "raan_deg", 4],
+  ["Arg. of periapsis [deg]", "arg_periapsis_deg", 4],
+  ["True anomaly [deg]", "true_anomaly_deg", 4],
+];
+
+export function solutionCards(solution, path) {
+  const evidence = h("div", { class: "stack" }, verification(solution), ends(solution));
+  return [
+    summary(solution.summary),
+    h("div", { class: "columns" }, card("Trajectory", orbitView(solution)), evidence),
+    notes(solution.notes),
+    solution.summary.duration_s > 0 && card("Histories", histories(solution)),
+    burns(solution),
+    downloads(path),
+    solver(solution.solver),
+  ];
+}
+
+function summary({ propellant_kg, final_mass_kg, delta_v_m_s, duration_s, thrust_time_s, revolutions, burn_count }) {
+  const withUnit = (text) => text.split(" ").map((part, index) => (index ? h("small", {}, ` ${part}`) : part));
+  const figures = [
+    ["Propellant", `${significant(propellant_kg)} kg`],
+    ["Final mass", `${significant(final_mass_kg)} kg`],
+    ["Delta-v", `${significant(delta_v_m_s)} m/s`],
+    ["Duration", duration(duration_s)],
+    ["Thrusting", duration(thrust_time_s)],
+    ["Revolutions", fixed(revolutions, 2)],
+    ["Burns", fixed(burn_count, 0)],
+  ].map(([term, text]) => [term, withUnit(text)]);
+  return h("section", { class: "card", "aria-label": "Summary" }, facts(figures, "figures"));
+}
+
+function verification({ verification: flight, optimality }) {
+  const verdict = (holds, text) => h("span", { class: holds ? "good" : "doubtful" }, text);
+  const { switching_agrees: agrees, switching_violation: violation, impulsive_delta_v_m_s: impulsive } = optimality;
+  const miss = `${flight.miss.toExponential(1)} of ${flight.allowed_miss.toExponential(1)} allowed`;
+  return card(
+    "Verification",
+    facts([
+      ["Miss in flight", verdict(flight.miss <= flight.allowed_miss, miss)],
+      ["Altitude flown", `${fixed(flight.lowest_altitude_km, 1)} to ${fixed(flight.highest_altitude_km, 1)} km`],
+      ["Switching function", verdict(agrees, agrees ? "agrees" : `disagrees by ${violation.toExponential(1)}`)],
+      ...(impulsive == null ? [] : [["Impulsive delta-v", `${significant(impulsive)} m/s`]]),
+    ]),
+    h("p", { class: "muted" }, optimality.statement),
+  );
+}
+
+function ends({ initial_state, final_state }) {
+  const rows = ELEMENTS.map(([label, name, digits]) => [
+    label,
+    ...[initial_state, final_state].map((state) => fixed(state[name], digits)),
+  ]);
+  return card("Orbits", table(["Element", "Start", "Arrival"], rows));
+}
+
+function burns({ burns: plan, summary: { duration_s }, trajectory }) {
+  if (!plan.length) return card("Burns", h("p", {}, "None: the spacecraft reaches its target without thrust."));
+  const { symbol, unit_s } = timeUnit(duration_s);
+  let row = 0;
+  const massAt = (time_s) => {
+    while (row < trajectory.time_s.length - 1 && trajectory.time_s[row] < time_s - 1e-6) row++;
+    return trajectory.mass_kg[row];
+  };
+  const rows = plan.map(({ start_s, end_s, delta_v_m_s }, index) => [
+    String(index + 1),
+    fixed(start_s / unit_s, 4),
+    fixed(end_s / unit_s, 4),
+    fixed(end_s - start_s, 1),
+    fixed(delta_v_m_s, 3),
+    fixed(massAt(start_s) - massAt(end_s), 4),
+  ]);
+  const headings = ["Burn", `Start [${symbol}]`, `End [${symbol}]`, "Length [s]", "Delta-v [m/s]", "Propellant [kg]"];
+  return card("Burns", h("div", { class: "overflow tall", tabindex: 0 }, table(headings, rows)));
+}
+
+function downloads(path) {
+  const plots = (ending) =>
+    PLOTS.map((label) => {
+      const fileName = `${label.toLowerCase()}.${ending}`;
+      return [label, `${path}/plots/${fileName}`, fileName];
+    });
+  const data = [
+    ["Solution JSON", `${path}/results`, "solution.json"],
+    ["Trajectory CSV", `${path}/results?format=csv`],
+    ["Burns CSV", `${path}/results?format=burns-csv`],
+    ["CCSDS OEM", `${path}/results?format=oem`],
+  ];
+  return downloadsCard([["Data", data], ["PNG plots", plots("png")], ["SVG plots", plots("svg")]]);
+}
+
+function solver({ initial_guess, starts, mesh_intervals, mesh_points, mesh_error, iterations, wall_s }) {
+  const report = [
+    ["Winning guess", initial_guess],
+    ["Starts tried", String(starts.length)],
+    ["Mesh", `${fixed(mesh_intervals, 0)} intervals, ${fixed(mesh_points, 0)} points`],
+    ["Mesh error", mesh_error.toExponential(1)],
+    ["Iterations", fixed(iterations, 0)],
+    ["Solved in", duration(wall_s)],
+  ];
+  return card("Solver", facts(report, "figures minor"));
+}
