@@ -1,5 +1,6 @@
 """The `thrustarc` command. Each command imports what it needs when it runs, so that `api` never loads CasADi."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -16,7 +17,9 @@ cli = typer.Typer(
 )
 
 RequestFile = Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The request; - reads standard input.")]
-Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the result as JSON.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the result as JSON; - is standard output.")
+]
 Server = Annotated[
     str | None,
     typer.Option(
@@ -32,12 +35,13 @@ def solve(
     server: Server = None,
     plots: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plots here, as PNG and SVG.")] = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the trajectory as CSV.")] = None,
+    burns_csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the burn list as CSV.")] = None,
     oem: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CCSDS OEM; needs an epoch.")] = None,
 ) -> None:
     """Solve a transfer. Exits with 0 if solved, 1 if not, 2 for a bad request."""
     from app.terminal.commands import solve_transfer
 
-    solve_transfer(request, server, output=output, plots=plots, csv=csv, oem=oem)
+    solve_transfer(request, server, {"json": output, "csv": csv, "burns-csv": burns_csv, "oem": oem}, plots)
 
 
 @cli.command()
@@ -45,13 +49,13 @@ def trade(request: RequestFile, output: Output = None, server: Server = None) ->
     """Tabulate propellant against duration."""
     from app.terminal.commands import solve_trade
 
-    solve_trade(request, server, output=output)
+    solve_trade(request, server, output)
 
 
 @cli.command()
 def example(name: Annotated[str | None, typer.Argument(metavar="NAME", help="Leave out to list them.")] = None) -> None:
     """Print a request to start from."""
-    from app.terminal.commands import print_example
+    from app.terminal.example import print_example
 
     print_example(name)
 
@@ -62,4 +66,6 @@ cli.command()(service_commands.worker)
 
 
 def main() -> None:
+    # The solver's dense blocks are too small to gain from threads. NumPy reads this when it is first imported.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     cli(prog_name="thrustarc")

@@ -1,0 +1,1 @@
+"""The commands `solve`, `trade` and `example`."""

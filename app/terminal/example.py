@@ -1,0 +1,22 @@
+"""The command `example`."""
+
+import json
+
+from app.examples import EXAMPLES
+from app.labels import one_line
+from app.terminal import files
+from app.terminal.failure import BAD_REQUEST, CommandError, plain_failures
+from solver.transfer.section import nearest
+
+
+def print_example(name: str | None) -> None:
+    with plain_failures():
+        if name is None:
+            width = max(map(len, EXAMPLES))
+            files.show("".join(f"{key:<{width}}  {request['name']}\n" for key, request in EXAMPLES.items()))
+            return
+        key = one_line(name).lower().removesuffix(".json").replace("_", "-").replace(" ", "-")
+        if key not in EXAMPLES:
+            advice = f"The nearest is {nearest(key, EXAMPLES)}; `thrustarc example` lists them all."
+            raise CommandError(f"There is no example {name}. {advice}", BAD_REQUEST)
+        files.show(json.dumps(EXAMPLES[key], indent=2) + "\n")

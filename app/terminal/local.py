@@ -1,0 +1,43 @@
+"""Solving in this process."""
+
+import threading
+from concurrent.futures import Future, wait
+
+from pydantic_core import to_json
+
+from solver.transfer.progress import Report
+from solver.transfer.request import Request, TradeRequest
+from solver.transfer.screening import screen
+
+_WAKE_INTERVAL_S = 0.1
+
+
+def solve_here(request: Request, report: Report) -> bytes:
+    """The JSON of the solution, or of the trade if the request is one.
+
+    CasADi swallows Ctrl-C in the main thread, so the solve runs in another and the main thread only waits.
+    """
+    screen(request)
+    outcome: Future[bytes] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(_solve(request, report))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, name="solver", daemon=True).start()
+    while not outcome.done():
+        wait([outcome], _WAKE_INTERVAL_S)  # A signal that lands on another thread does not end an endless wait.
+    return outcome.result()
+
+
+def _solve(request: Request, report: Report) -> bytes:
+    # Imported late, so that a bad request is answered before CasADi has loaded.
+    if isinstance(request, TradeRequest):
+        from solver.transfer.trade import trade
+
+        return to_json(trade(request, report))
+    from solver.transfer.solve import solve
+
+    return to_json(solve(request, report))
