@@ -15,6 +15,8 @@ _TEXT_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{}]', re.DOTALL)
 _SURROGATE = re.compile("[\ud800-\udfff]")
 # What the JSON reader leaves unread when the text ends between tokens, or inside a number, a word or an escape.
 _UNFINISHED = re.compile(r"|[-.]|[eE][+-]?|t|tr|tru|f|fa|fal|fals|n|nu|nul|\\?u[0-9a-fA-F]{0,4}")
+# A word in another script, two of Shift JIS's kana, or an accent or a dash in UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x82\x83].[\x82\x83]|[\xc2\xc3][\x80-\xbf]|\xe2\x80")
 _MAX_DIGITS = 300
 
 
@@ -37,17 +39,31 @@ def _decode(body: bytes, charset: str | None) -> str:
     # A byte-order mark, or the zero bytes of UTF-16 and UTF-32, say more than a header that a client sets by habit.
     detected = json.detect_encoding(body)
     encodings: list[str] = [detected]
+    declared = "utf-8"
     if detected == "utf-8":
-        declared = _declared_encoding(charset) if charset else "utf-8"
+        declared = _declared_encoding(charset) if charset else declared
         # Western text is all but never valid UTF-8 by chance, so UTF-8 goes first whatever the label.
         western = declared.startswith("utf") or declared in ("ascii", "iso8859-1", "cp1252")
         encodings = ["utf-8", "cp1252"] if western else [declared]
     for encoding in encodings:
+        if encoding == "cp1252" and declared.startswith(("utf", "ascii")):
+            _check_western(body)
         try:
             return body.decode(encoding)
         except UnicodeError:
             continue
     raise refusal(WHOLE_REQUEST, f"The request is not text in {' or '.join(encodings)}. Save it as UTF-8.")
+
+
+def _check_western(body: bytes) -> None:
+    """Nearly any bytes decode as Windows-1252, so another code page would be misread in silence."""
+    if found := _NOT_WESTERN.search(body):
+        line = body.count(b"\n", 0, found.start()) + 1
+        raise refusal(
+            WHOLE_REQUEST,
+            f"Line {line} is in an encoding that is neither UTF-8 nor Windows-1252, or mixes the two. "
+            "Save the request as UTF-8.",
+        )
 
 
 def _declared_encoding(charset: str) -> str:
@@ -118,6 +134,10 @@ def _syntax_error(text: str, error: json.JSONDecodeError) -> RequestError:
         cause = 'single or curly quotes are not JSON. Use straight double quotes (")'
     elif after.startswith(("//", "/*", "#")):
         cause = "JSON has no comments. Remove this one"
+    elif after.startswith("```"):
+        cause = "a Markdown code fence was copied with it. Remove the lines of backticks"
+    elif error.msg.startswith("Invalid \\"):
+        cause = "a backslash in a text starts no escape. Write it twice"
     elif error.msg == "Extra data":
         cause = "more follows the end of the first value. Send one JSON object"
     else:

@@ -16,9 +16,10 @@ from sgp4.exporter import export_tle
 
 from solver.astro import bounds
 from solver.astro.bodies import BODIES, G0_KM_S2, Body
-from solver.astro.elements import classical_to_cartesian
+from solver.astro.elements import cartesian_to_classical, classical_to_cartesian
 from solver.astro.flight import BurnTable, fly
 from solver.astro.sun import AU_KM
+from solver.astro.tle import tle_state
 from solver.transfer.request import parse_request
 from solver.transfer.resolve import resolve
 from solver.transfer.specification import Specification
@@ -27,6 +28,7 @@ Json = dict[str, Any]
 
 REVOLUTIONS = 0.5, 300.0
 ACCELERATION_M_S2 = 1e-5, 20.0
+LOWEST_TLE_KM = 200.0
 SHARE_OF_KIND = {
     "circle to circle": 0.24,
     "ellipse to circle": 0.20,
@@ -179,7 +181,12 @@ def _initial_fields(rng: Generator, form: str, conic: Conic, body: Body, epoch: 
     elements = max(conic.eccentricity, 2e-4), angles[2], inclination, angles[3], motion_rad_min, angles[1]
     satellite = Satrec()
     satellite.sgp4init(WGS72, "i", 99999, days, 0.0, 0.0, 0.0, *elements)
-    return {"tle": list(export_tle(satellite))}
+    lines = export_tle(satellite)
+    axis_km, eccentricity, *_ = cartesian_to_classical(*tle_state(lines, epoch), body.mu_km3_s2)
+    # SGP4's terms for the Sun and the Moon can drag the periapsis of a long ellipse into the ground.
+    if axis_km * (1 - eccentricity) < body.radius_km + LOWEST_TLE_KM:
+        return _initial_fields(rng, "state", conic, body, epoch)
+    return {"tle": list(lines)}
 
 
 def _target_fields(rng: Generator, kind: str, start: Conic, end: Conic, body: Body, j2: bool) -> Json:

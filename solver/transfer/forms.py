@@ -20,6 +20,7 @@ _GROUPED_NUMBER = re.compile(
     r"[+-]?[1-9]\d{0,2}((,\d{3}){2,}(\.\d*)?|,\d{3}\.\d*|([ '\u2019]\d{3})+(\.\d*)?)", re.ASCII
 )
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=$|[T ])")
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 _DATE_REMEDY = "Write it in ISO 8601, such as 2027-03-20T12:00:00Z."
 
@@ -88,6 +89,12 @@ def read_text(value: object) -> str:
     if re.search("[\ud800-\udfff]", value):
         raise ValueError("The text holds half of a surrogate pair, which is no character. Remove it.")
     return value.strip()
+
+
+def read_line(value: object) -> str:
+    """A label as one line without control characters, so that it cannot break a terminal's or a file's layout."""
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", _COLOUR_CODE.sub("", read_text(value)))
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def read_date(value: object) -> datetime:

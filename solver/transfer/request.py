@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from solver.transfer.errors import FieldError, RequestError
-from solver.transfer.forms import read_date, read_number, read_switch, read_text, read_word, shown, tidy
+from solver.transfer.forms import read_date, read_line, read_number, read_switch, read_text, read_word, shown, tidy
 from solver.transfer.section import Section, parse, refusal
 
 MAX_TRADE_POINTS = 50
@@ -259,7 +259,7 @@ class Request(Section):
 
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
-    name: Annotated[str, Field(max_length=200), BeforeValidator(read_text)] | None = Field(
+    name: Annotated[str, Field(max_length=200), BeforeValidator(read_line)] | None = Field(
         default=None, description="A label for lists, plots and files."
     )
     spacecraft: Spacecraft

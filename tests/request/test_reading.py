@@ -23,6 +23,11 @@ def test_code_pages(encoding, charset):
     assert read_json(TEXT.encode(encoding), charset) == DATA
 
 
+@pytest.mark.parametrize("name", ["Elevação", "«\xa0Été\xa0»", "„Größe“", "Jäähdytys 5° ± 1°"])
+def test_western_text_is_not_taken_for_another_code_page(name):
+    assert read_json(f'"{name}"'.encode("cp1252")) == name
+
+
 def test_a_declared_code_page_wins_over_the_western_one():
     assert read_json('"Луна"'.encode("cp1251"), "windows-1251") == "Луна"
 
@@ -44,6 +49,12 @@ def test_a_declared_code_page_wins_over_the_western_one():
         (b'{"a": 1,}', "request", "comma stands before"),
         (b"{'a': 1}", "request", "double quotes"),
         (b'{"a": 1 // one\n}', "request", "comments"),
+        (b"```json\n{}\n```", "request", "code fence"),
+        (b'{"a": "C:\\data"}', "request", "backslash"),
+        ('{\n"a": "Луна"}'.encode("cp1251"), "request", "Line 2 is in an encoding"),
+        ('{"a": "月球"}'.encode("gbk"), "request", "Save the request as UTF-8"),
+        ('{"a": "ロケット"}'.encode("cp932"), "request", "Save the request as UTF-8"),
+        (b'{"a": "\xe9 and \xc3\xa9"}', "request", "mixes"),
         (b"{} {}", "request", "one JSON object"),
         (b'{"a": "\x81"}', "request", "UTF-8"),
         ('{"a": 1}'.encode("utf-16")[:-1], "request", "utf-16"),

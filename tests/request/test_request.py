@@ -103,6 +103,8 @@ def test_faults_in_several_sections_come_together(changed):
         ({"objective": " Min Time "}, {"objective": "min_time"}),
         ({"body.name": "MARS ", "solver.effort": "Quick"}, {"body.name": "mars", "solver.effort": "quick"}),
         ({"model": {"J2": "TRUE", "eclipses": 0}}, {"model.j2": True}),
+        ({"name": " Cafe\u0301\xa0run "}, {"name": "Caf\xe9 run"}),
+        ({"name": "\x1b[32mone\x1b[0m\r\ntwo\tthree\0"}, {"name": "one two three"}),
         ({"limits": None, "epoch": None, "solver.effort": None}, {}),
         ({"initial_orbit": {"tle": "ISS\r\n{}  \r\n{}\r\n".format(*TLE)}}, {"initial_orbit": {"tle": TLE}}),
     ],
