@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from app.api.listener import address_of, listen
+from app.examples import EXAMPLES, FIRST
 from app.settings import Settings, StartupError
 from worker.lifeline import die_with_parent
 from worker.logs import configure_logging
@@ -30,13 +31,6 @@ STOP_LIMIT_S = 10.0
 MAX_RESTART_PAUSE_S = 10.0
 # A part that ran this long was healthy, and is restarted without a pause.
 HEALTHY_UPTIME_S = 5.0
-FIRST_REQUEST = {
-    "name": "LEO to GEO",
-    "spacecraft": {"mass_kg": 1000, "max_thrust_n": 1000, "isp_s": 1000},
-    "initial_orbit": {"altitude_km": 625, "inclination_deg": 28.5},
-    "target_orbit": {"altitude_km": 35786, "inclination_deg": 0},
-    "limits": {"max_revolutions": 1},
-}
 
 
 @dataclass
@@ -150,7 +144,7 @@ class Supervisor:
         return (
             f"thrustarc is at {self._address} (API reference: /docs). Jobs are kept in {self._store.folder}.\n"
             "Open it in a browser, or post a transfer:\n\n"
-            f"  curl {self._address}/v1/jobs{key} -d {shlex.quote(json.dumps(FIRST_REQUEST))}\n\n"
+            f"  curl {self._address}/v1/jobs{key} -d {shlex.quote(json.dumps(EXAMPLES[FIRST]))}\n\n"
             "Ctrl-C stops it."
         )
 

@@ -42,13 +42,14 @@ class Job(BaseModel):
         return self.status not in ("accepted", "running")
 
     @classmethod
-    def from_stored(cls, names_and_values: list[bytes]) -> "Job":
-        """Read the reply to HGETALL, as a script passes it on."""
-        stored = dict(zip(map(bytes.decode, names_and_values[::2]), names_and_values[1::2], strict=True))
-        fields: dict[str, object] = {name: stored[name].decode() for name in ("id", "kind", "status", "attempts")}
+    def from_stored(cls, record_json: bytes) -> "Job":
+        """Read a record as the scripts return it: a list of names and values in turn."""
+        names_and_values = json.loads(record_json)
+        stored = dict(zip(names_and_values[::2], names_and_values[1::2], strict=True))
+        fields: dict[str, object] = {name: stored[name] for name in ("id", "kind", "status", "attempts")}
         for name in ("created", "started", "finished"):
             time_ms = stored.get(f"{name}_ms")
             fields[name] = time_ms and datetime.fromtimestamp(int(time_ms) / 1000, UTC)
         for name in ("name", "progress", "summary", "error"):
-            fields[name] = json.loads(stored.get(name, b"null"))
+            fields[name] = json.loads(stored.get(name, "null"))
         return cls.model_validate(fields)

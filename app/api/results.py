@@ -1,10 +1,13 @@
-"""Routes that serve a job's result: as JSON, as a file to take elsewhere, or as a plot."""
+"""Routes that serve a job's result: as JSON, as a file to take elsewhere, or as a plot.
+
+Files and plots are imported at first use: SciPy and Matplotlib would triple the time that a restart of the API takes.
+"""
 
 import gzip
 import re
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal
 
 from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
@@ -12,14 +15,11 @@ from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
 from app.api.context import Context, ServiceContext
 from app.api.jobs import NO_SUCH_JOB, POLL_AFTER_S, FoundJob
 from app.api.problems import documented, retry_later
-from app.exports import export
-from app.plots import PLOT_NAMES, plot
 from solver.transfer.errors import FieldError, RequestError
 from solver.transfer.solution import Solution, Trade
 from worker.record import Job
 
-Rendered = TypeVar("Rendered")
-
+PLOT_NAMES = ("trajectory", "elements", "mass", "control", "switching")
 IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
 # One at a time: more would only share the interpreter's lock, and take it from the status polls.
 RENDERING = CapacityLimiter(1)
@@ -48,7 +48,21 @@ def parse_solution(result_gzip: bytes) -> Solution:
     return Solution.model_validate_json(gzip.decompress(result_gzip))
 
 
-async def render(job: Job, context: ServiceContext, field: str, draw: Callable[[Solution], Rendered]) -> Rendered:
+def as_file(solution: Solution, file_format: str) -> Response:
+    from app.exports import export
+
+    download = export(solution, file_format)
+    headers = {"Content-Disposition": download.content_disposition, "X-Content-Type-Options": "nosniff"}
+    return Response(download.content, headers=headers, media_type=download.media_type)
+
+
+def as_image(solution: Solution, name: str, extension: str) -> Response:
+    from app.plots import plot
+
+    return Response(plot(solution, name, extension), media_type=IMAGE_TYPES[extension])
+
+
+async def render(job: Job, context: ServiceContext, field: str, draw: Callable[[Solution], Response]) -> Response:
     if job.kind == "trade":
         detail = "A trade comes as JSON alone. For files and plots, post one of its points' requests to /v1/jobs."
         raise RequestError(FieldError(field, detail))
@@ -69,9 +83,7 @@ async def get_results(
 ) -> Response:
     """The solution of a transfer or the points of a trade; or a transfer's trajectory, burns or CCSDS OEM as a file."""
     if file_format != "json":
-        download = await render(job, context, "format", lambda solution: export(solution, file_format))
-        headers = {"Content-Disposition": download.content_disposition, "X-Content-Type-Options": "nosniff"}
-        return Response(download.content, headers=headers, media_type=download.media_type)
+        return await render(job, context, "format", lambda solution: as_file(solution, file_format))
     content, headers = await stored_result(job, context), {"Vary": "Accept-Encoding"}
     if accepts_gzip(http.headers.get("accept-encoding", "")):
         headers["Content-Encoding"] = "gzip"
@@ -94,5 +106,4 @@ async def get_plot(
     """A plot of a transfer, fit for a report."""
     if name not in PLOT_NAMES:
         raise HTTPException(404, f"There is no such plot. Choose from {', '.join(PLOT_NAMES)}.")
-    image = await render(job, context, "name", lambda solution: plot(solution, name, extension))
-    return Response(image, media_type=IMAGE_TYPES[extension])
+    return await render(job, context, "name", lambda solution: as_image(solution, name, extension))

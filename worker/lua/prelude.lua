@@ -21,8 +21,9 @@ local function field(id, name)
   return redis.call('HGET', key('job', id), name)
 end
 
+-- As one JSON text: the client library takes far longer over a reply of many parts.
 local function record(id)
-  return redis.call('HGETALL', key('job', id))
+  return cjson.encode(redis.call('HGETALL', key('job', id)))
 end
 
 local function count(event)
