@@ -63,13 +63,18 @@ def test_a_body_over_a_megabyte_is_refused(service, declared):
         ("utf-8-sig", ""),
         ("utf-16", "application/json"),
         ("cp1252", "application/json; charset=windows-1252"),
-        ("utf-8", "text/plain; charset=nonsense"),
+        ("utf-8", "text/plain; charset=ISO-8859-1"),
     ],
 )
 def test_a_body_is_read_however_it_was_saved(service, encoding, content_type):
     body = CLEAN.replace("LEO to GEO", "Ariane à 28°").encode(encoding)
     response = service.client.post("/v1/jobs", content=body, headers={"Content-Type": content_type})
     assert service.client.wait(response.json()["id"], "successful")["name"] == "Ariane à 28°"
+
+
+def test_an_unknown_charset_is_named(service):
+    response = service.client.post("/v1/jobs", content=CLEAN, headers={"Content-Type": "text/plain; charset=nonsense"})
+    assert "nonsense" in problem_of(response, 422)["detail"]
 
 
 @pytest.mark.parametrize("query", ["status=done", "limit=0", "limit=many", "cursor=nan", "cursor=1%0A"])

@@ -9,7 +9,8 @@ import pytest
 from app.plots import PLOT_NAMES
 from solver.transfer.solution import Solution, Trade
 from tests.support.processes import is_running, wait_for
-from tests.support.transfers import LONG, SHORT
+from tests.support.service import events
+from tests.support.transfers import LONG, SHORT, TRADE
 
 # Two impulses with the plane change split between them cost 4,176 m/s: 346.8 kg at an Isp of 1000 s.
 IMPULSIVE_PROPELLANT_KG = 346
@@ -18,10 +19,6 @@ IMPULSIVE_PROPELLANT_KG = 346
 @pytest.fixture(scope="module")
 def solved(service):
     return service.client.solve(SHORT | {"epoch": "2027-03-20T00:00:00Z"})
-
-
-def events(response):
-    return (json.loads(line.removeprefix("data: ")) for line in response.iter_lines() if line.startswith("data: "))
 
 
 def test_a_posted_transfer_becomes_a_flown_solution(service):
@@ -72,7 +69,7 @@ def test_plots_are_served_in_both_formats(service, solved):
     assert svg.headers["content-type"] == "image/svg+xml"
     assert "<svg" in svg.text
     assert unknown.status_code == 404
-    assert all(name in unknown.json()["detail"] for name in PLOT_NAMES)
+    assert unknown.json()["detail"].endswith(f"Choose from {', '.join(PLOT_NAMES)}.")
 
 
 def test_an_oem_file_needs_an_epoch(service):
@@ -88,8 +85,7 @@ def test_the_stored_request_gives_the_same_transfer(service, solved):
 
 def test_a_trade_is_a_job_whose_result_is_points(service):
     client = service.client
-    spiral = LONG | {"spacecraft": LONG["spacecraft"] | {"max_thrust_n": 1}, "limits": {}, "solver": {}}
-    job_id = client.solve(spiral | {"durations_s": [2.5e6, 4e6]}, "/v1/trades")
+    job_id = client.solve(TRADE, "/v1/trades")
     quick, slow = Trade.model_validate_json(client.get(f"/v1/jobs/{job_id}/results").content).points
     assert (client.job(job_id)["kind"], client.job(job_id)["summary"]) == ("trade", None)
     assert quick.duration_s < slow.duration_s

@@ -8,21 +8,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.support.processes import PATIENCE_S, THRUSTARC, environment, is_running, kill, wait_for
+from tests.support.processes import PATIENCE_S, environment, is_running, kill, refusal, wait_for
 from tests.support.transfers import LONG
-
-
-def refusal(*arguments, **settings):
-    """What a command that must not start says."""
-    ran = subprocess.run(
-        [THRUSTARC, *map(str, arguments)],
-        env=environment(**settings),
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE_S,
-    )
-    assert (ran.returncode, len(ran.stderr.splitlines())) == (1, 1), ran.stderr
-    return ran.stderr
 
 
 def test_the_printed_curl_line_solves_a_transfer(service):

@@ -13,6 +13,7 @@ import psutil
 
 Value = TypeVar("Value")
 
+CHECKOUT = Path(__file__).parents[2]
 THRUSTARC = str(Path(sys.executable).with_name("thrustarc"))
 # Only a bound on a test that fails. Nothing waits this long when all is well.
 PATIENCE_S = 120.0
@@ -32,6 +33,19 @@ def environment(**settings: object) -> dict[str, str]:
     """This process's environment with just the given settings: `lease_s=2` is THRUSTARC_LEASE_S=2."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("THRUSTARC_")}
     return inherited | {f"THRUSTARC_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def refusal(*arguments: object, **settings: object) -> str:
+    """What a command that must not start says."""
+    ran = subprocess.run(
+        [THRUSTARC, *map(str, arguments)],
+        env=environment(**settings),
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE_S,
+    )
+    assert (ran.returncode, len(ran.stderr.splitlines())) == (1, 1), ran.stderr
+    return ran.stderr
 
 
 def is_running(process: psutil.Process) -> bool:

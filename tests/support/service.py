@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal
 
@@ -25,6 +26,11 @@ COMMAND_MARKS = {
 }
 
 
+def events(response: httpx.Response) -> Iterator[Json]:
+    """The jobs of an event stream."""
+    return (json.loads(line.removeprefix("data: ")) for line in response.iter_lines() if line.startswith("data: "))
+
+
 class Client(httpx.Client):
     """An HTTP client that knows a job's routes."""
 
@@ -45,7 +51,7 @@ class Client(httpx.Client):
         """The job once it has ended, or has this status in this attempt or a later one. Outages are waited out."""
 
         def arrived() -> Json | None:
-            if not (response := self._get_if_up(f"/v1/jobs/{job_id}")):
+            if not (response := self.request_if_up("GET", f"/v1/jobs/{job_id}")):
                 return None
             job = response.raise_for_status().json()
             return job if job["finished"] or (job["status"] == status and job["attempts"] >= attempts) else None
@@ -59,7 +65,7 @@ class Client(httpx.Client):
         return self.wait(self.submit(request, route), "successful")["id"]
 
     def wait_until_ready(self) -> None:
-        wait_for(lambda: self._get_if_up("/readyz"), "the service to be ready")
+        wait_for(lambda: self.request_if_up("GET", "/readyz"), "the service to be ready")
 
     def metrics(self) -> dict[str, float]:
         """Samples by name without `thrustarc_`, with any labels' values after it: `jobs_finished_total failed`."""
@@ -70,9 +76,10 @@ class Client(httpx.Client):
             for sample in family.samples
         }
 
-    def _get_if_up(self, path: str) -> httpx.Response | None:
+    def request_if_up(self, method: str, path: str, **options: Any) -> httpx.Response | None:
+        """The answer, or None during an outage."""
         try:
-            response = self.get(path)
+            response = self.request(method, path, **options)
         except httpx.TransportError:
             return None
         return None if response.status_code == 503 else response
@@ -82,6 +89,7 @@ class Service(Background):
     """Ready when constructed. Keywords are settings; another Service on the same folder finds the same jobs."""
 
     def __init__(self, folder: Path, executable: str = THRUSTARC, **settings: object) -> None:
+        folder.mkdir(exist_ok=True)
         self.data_dir = folder / "data"
         env = environment(**{"workers": 1, **settings})
         super().__init__([executable, "serve", "--port", "0", "--data-dir", str(self.data_dir)], folder, env, "serve")

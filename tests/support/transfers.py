@@ -12,12 +12,21 @@ SHORT: dict[str, Any] = {
     "solver": {"effort": "quick"},
 }
 
-# Hundreds of revolutions: still running whenever a test interferes with it.
+# Over a thousand revolutions: still running whenever a test interferes with it.
 LONG: dict[str, Any] = {
-    "name": "GTO to GEO at 0.1 N",
-    "spacecraft": {"mass_kg": 1000, "max_thrust_n": 0.1, "isp_s": 3000},
+    "name": "GTO to GEO at 0.06 N",
+    "spacecraft": {"mass_kg": 1000, "max_thrust_n": 0.06, "isp_s": 3000},
     "initial_orbit": {"periapsis_altitude_km": 250, "apoapsis_altitude_km": 35786, "inclination_deg": 7},
     "target_orbit": {"altitude_km": 35786, "inclination_deg": 0},
-    "limits": {"max_revolutions": 750},
+    "limits": {"max_revolutions": 1400},
     "solver": {"effort": "thorough"},
+}
+
+# Two points of a spiral of some tens of revolutions.
+TRADE: dict[str, Any] = {
+    "name": "GTO to GEO at 1 N",
+    "spacecraft": LONG["spacecraft"] | {"max_thrust_n": 1},
+    "initial_orbit": LONG["initial_orbit"],
+    "target_orbit": LONG["target_orbit"],
+    "durations_s": [3e6, 4.5e6],
 }
