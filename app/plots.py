@@ -63,6 +63,7 @@ def _histories(figure: Figure, solution: Solution, *labels: str) -> tuple[list[A
     stack = list(figure.subplots(len(labels), sharex=True, squeeze=False)[:, 0])
     for axes, label in zip(stack, labels, strict=True):
         shading = axes.broken_barh(burns, (0, 1), transform=axes.get_xaxis_transform(), facecolor=_BURN, alpha=0.16)
+        shading.set_snap(False)  # Snapped to pixels, hundreds of burns form false bands.
         axes.set_ylabel(label)
         axes.ticklabel_format(useOffset=False, scilimits=(-4, 6))
         axes.grid(linewidth=0.4, alpha=0.5)
@@ -95,11 +96,11 @@ def _control(figure: Figure, solution: Solution) -> None:
     time_s = np.array(solution.trajectory.time_s)
     # Both ends of every interval, so that an ignition or a cut-off is drawn as a jump.
     ends_s, middles_s = np.repeat(time_s, 2)[1:-1], np.repeat((time_s[:-1] + time_s[1:]) / 2, 2)
-    throttle, direction_rtn = Steering(solution.burns).at(ends_s, middles_s)
-    direction_rtn[~direction_rtn.any(axis=1)] = np.nan
+    throttle, direction_rtn = Steering(solution.burns).beside(middles_s)(ends_s)
+    direction_rtn[:, ~direction_rtn.any(axis=0)] = np.nan
     ends, width = np.repeat(time, 2)[1:-1], _line_width(solution)
     thrust.plot(ends, throttle * solution.request["spacecraft"]["max_thrust_n"], color=_BURN, linewidth=width)
-    for axes, component in zip(components, direction_rtn.T, strict=True):
+    for axes, component in zip(components, direction_rtn, strict=True):
         axes.plot(ends, component, color=_COAST, linewidth=width)
         axes.set_ylim(-1.1, 1.1)
 
@@ -118,26 +119,32 @@ def _trajectory(figure: Figure, solution: Solution) -> None:
     unit, unit_km = ("10⁶ km", 1e6) if np.abs(extent_km).max() > 3e6 else ("10³ km", 1e3)
 
     axes = figure.add_subplot(projection="3d", proj_type="ortho", computed_zorder=False)
-    longitude, colatitude = np.meshgrid(np.linspace(0, 2 * np.pi, 25), np.linspace(0, np.pi, 13))
+    longitude, colatitude = np.meshgrid(np.linspace(0, 2 * np.pi, 37), np.linspace(0, np.pi, 19))
     sphere = np.array([np.cos(longitude), np.sin(longitude), np.zeros_like(longitude)]) * np.sin(colatitude)
     sphere[2] = np.cos(colatitude)
-    axes.plot_surface(*(sphere * body.radius_km / unit_km), color="#dfe6ee", alpha=0.5, linewidth=0, zorder=1)
+    axes.plot_surface(
+        *(sphere * body.radius_km / unit_km), color="#dfe6ee", edgecolor="#c3cedb", linewidth=0.2, shade=False, zorder=1
+    )
 
     burning = np.array(solution.trajectory.throttle[:-1]) > 0
     width = _line_width(solution)
-    axes.plot(*_runs(position_km / unit_km, ~burning).T, color=_COAST, linewidth=width * 0.8, label="Coast")
-    axes.plot(*_runs(position_km / unit_km, burning).T, color=_BURN, linewidth=width * 1.4, label="Burn")
+    axes.plot(*_runs(position_km / unit_km, ~burning).T, color=_COAST, linewidth=width * 0.8, label="Coast", zorder=3)
+    axes.plot(*_runs(position_km / unit_km, burning).T, color=_BURN, linewidth=width * 1.6, label="Burn", zorder=3)
     for orbit_km, colour, marker, label in zip(
         orbits_km, (_INITIAL, _FINAL), "os", ("Start and its orbit", "Arrival and its orbit"), strict=True
     ):
         axes.plot(*(orbit_km / unit_km).T, f"--{marker}", markevery=[0], ms=4, color=colour, linewidth=0.9, label=label)
+        axes.plot(*(orbit_km[:1] / unit_km).T, marker, ms=4, color=colour, zorder=4)  # Only the marker tops the path.
 
     low, high = extent_km.min(axis=0) / unit_km, extent_km.max(axis=0) / unit_km
     span = 1.05 * np.maximum(high - low, 0.4 * (high - low).max())
     for letter, middle, length in zip("xyz", (low + high) / 2, span, strict=True):
         axes.set(**{f"{letter}lim": (middle - length / 2, middle + length / 2), f"{letter}label": f"{letter} [{unit}]"})
-        axes.locator_params(letter, nbins=round(7 * length / span.max()) + 1)
-    axes.set_box_aspect(span, zoom=0.92)
+        axes.locator_params(letter, nbins=round(5 * length / span.max()) + 1)
+    for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+        axis.labelpad = 12
+    axes.tick_params(labelsize=9)
+    axes.set_box_aspect(span, zoom=0.95)
     for line in figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9).get_lines():
         line.set_linewidth(1.4)
 

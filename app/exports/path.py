@@ -41,32 +41,33 @@ class FlownPath:
 
     def _fly_batch(self, row: np.ndarray, hop_s: Array) -> Array:
         start_s = self.time_s[row]
-        middle_s = start_s + self._step_s[row] / 2
+        control = self._steering.beside(start_s + self._step_s[row] / 2)
 
         def rates(fraction: float, flat: Array) -> Array:
-            control = self._steering.at(start_s + fraction * hop_s, middle_s)
-            return (self._rates(flat.reshape(-1, 7), *control) * hop_s[:, None]).ravel()
+            return (self._rates(flat.reshape(7, -1), *control(start_s + fraction * hop_s)) * hop_s).ravel()
 
-        integrator = DOP853(rates, 0.0, self.rows[row].ravel(), 1.0, rtol=1e-11, atol=1e-9, first_step=1.0)
+        integrator = DOP853(rates, 0.0, self.rows[row].T.ravel(), 1.0, rtol=1e-11, atol=1e-9, first_step=1.0)
         while integrator.status == "running":
             integrator.step()
         if integrator.status != "finished":
             raise ArithmeticError("The trajectory could not be integrated between its rows.")
-        return integrator.y.reshape(-1, 7)
+        return integrator.y.reshape(7, -1).T
 
     def _rates(self, states: Array, throttle: Array, direction_rtn: Array) -> Array:
+        """A column per hop: NumPy is several times faster on long rows than on rows of three."""
         specification, body = self._specification, self._specification.body
-        position, velocity, mass_kg = states[:, :3], states[:, 3:6], states[:, 6:]
-        radius_km = np.linalg.norm(position, axis=1, keepdims=True)
+        position, velocity, mass_kg = states[:3], states[3:6], states[6]
+        radius_km = np.linalg.norm(position, axis=0)
         radial = position / radius_km
-        normal = np.cross(position, velocity)
-        normal /= np.linalg.norm(normal, axis=1, keepdims=True)
-        axes = np.stack([radial, np.cross(normal, radial), normal], axis=1)
+        transverse = velocity - (velocity * radial).sum(axis=0) * radial
+        transverse /= np.linalg.norm(transverse, axis=0)
+        normal = np.cross(radial, transverse, axis=0)
 
         gravity = -body.mu_km3_s2 / radius_km**2 * radial
         if specification.j2:
             oblateness = 1.5 * body.j2 * (body.radius_km / radius_km) ** 2
-            gravity *= 1 + oblateness * (np.array([1.0, 1.0, 3.0]) - 5 * radial[:, 2:] ** 2)
-        thrust_kn = specification.max_thrust_n / 1000 * throttle[:, None]
-        acceleration = gravity + thrust_kn / mass_kg * np.einsum("ni,nij->nj", direction_rtn, axes)
-        return np.hstack([velocity, acceleration, -thrust_kn / (specification.isp_s * G0_KM_S2)])
+            gravity *= 1 + oblateness * (np.array([[1.0], [1.0], [3.0]]) - 5 * radial[2] ** 2)
+        thrust_kn = specification.max_thrust_n / 1000 * throttle
+        outward, forward, sideways = thrust_kn / mass_kg * direction_rtn
+        acceleration = gravity + outward * radial + forward * transverse + sideways * normal
+        return np.vstack([velocity, acceleration, -thrust_kn / (specification.isp_s * G0_KM_S2)])

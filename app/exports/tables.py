@@ -25,7 +25,7 @@ def trajectory_csv(solution: Solution) -> str:
             **dict(zip(("vx_km_s", "vy_km_s", "vz_km_s"), zip(*path.velocity_km_s, strict=True), strict=True)),
             "mass_kg": path.mass_kg,
             "throttle": path.throttle,
-            **dict(zip(("direction_r", "direction_t", "direction_n"), direction_rtn.T.tolist(), strict=True)),
+            **dict(zip(("direction_r", "direction_t", "direction_n"), direction_rtn.tolist(), strict=True)),
             "semi_major_axis_km": path.semi_major_axis_km,
             "eccentricity": path.eccentricity,
             "inclination_deg": path.inclination_deg,
