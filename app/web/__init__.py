@@ -47,7 +47,7 @@ def mount_web(app: FastAPI) -> None:
     def reference() -> FileResponse:
         return FileResponse(_STATIC / "docs.html", headers=_HEADERS)
 
-    @app.get("/v1/examples", tags=["examples"])
+    @app.get("/v1/examples", tags=["Examples"])
     def list_examples() -> dict[str, dict[str, Any]]:
         """Requests to start from, by name."""
         return EXAMPLES

@@ -4,6 +4,7 @@ const field = (path, label, unit, options = {}) => ({ path, label, unit, kind: "
 const choice = (path, label, choices) => field(path, label, "", { kind: "choice", choices });
 const flag = (path, label) => field(path, label, "", { kind: "flag" });
 
+const BODIES = ["earth", "moon", "mars", "sun"];
 const ANGLES = ["inclination_deg", "raan_deg", "arg_periapsis_deg", "true_anomaly_deg"];
 const ORBIT_FORMS = {
   "Circle, by altitude": ["altitude_km", ...ANGLES],
@@ -78,7 +79,7 @@ export const SECTIONS = [
     title: "Central body",
     folded: true,
     fields: [
-      choice("body.name", "Body", { "": "Earth, or by μ", earth: "Earth", moon: "Moon", mars: "Mars", sun: "Sun" }),
+      field("body.name", "Body", "", { kind: "suggested", hint: "earth", suggestions: BODIES }),
       field("body.mu_km3_s2", "μ", "km³/s²", { hint: "the body's" }),
       field("body.radius_km", "Radius", "km", { hint: "the body's" }),
       field("body.j2", "J2", "", { hint: "the body's" }),

@@ -22,6 +22,11 @@ function textControl(properties, parse, print = String, tag = "input") {
 const CONTROLS = {
   number: (properties) => textControl(properties, toNumber),
   text: (properties) => textControl(properties, String),
+  suggested(properties, { suggestions }) {
+    const list = h("datalist", { id: `${properties.id}-names` }, suggestions.map((value) => h("option", { value })));
+    const control = textControl({ ...properties, list: list.id }, String);
+    return { ...control, inputs: [...control.inputs, list] };
+  },
   list: (properties) => textControl(properties, (text) => text.split(/,?\s+/).map(toNumber), (list) => list.join(" ")),
   lines(properties) {
     const size = { rows: 3, wrap: "off" };
@@ -62,7 +67,7 @@ function buildField(field) {
     h("label", { for: path }, label, unit ? h("span", { class: "unit" }, ` [${unit}]`) : null),
     h("div", { class: "inputs" }, control.inputs),
   );
-  return { ...control, path, name: path.split(".").at(-1), element, error };
+  return { ...control, path, label, name: path.split(".").at(-1), element, error };
 }
 
 /** The choice of how an orbit is given. Fields of the other ways are hidden, and not sent. */
@@ -135,7 +140,8 @@ export class RequestForm {
     const homeless = errors.filter(({ field, detail }) => {
       const place = places.find(({ path, element }) => !element.hidden && `${field}.`.startsWith(`${path}.`));
       if (!place) return true;
-      say(place.error, `${place.error.textContent} ${detail}`.trim());
+      // Two fields share a row, so each message says whose it is.
+      say(place.error, `${place.error.textContent || (place.label ? `${place.label}:` : "")} ${detail}`.trim());
       place.inputs.forEach((input) => input.setAttribute("aria-invalid", "true"));
       place.element.closest("details")?.setAttribute("open", "");
       return false;

@@ -10,7 +10,7 @@ import { tradeCards } from "./trade.js";
 export async function showJob(view, id, signal, editor) {
   const path = jobPath(id);
   let [job, request] = await Promise.all([get(path, signal), get(`${path}/request`, signal)]);
-  editor.offer(request);
+  editor.offer(id, request);
   document.title = `${jobName(job)} · thrustarc`;
 
   const trouble = errorLine();

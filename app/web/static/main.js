@@ -11,14 +11,16 @@ const form = new RequestForm(byId("fields"));
 let examples = {};
 let leaving = new AbortController();
 let posting = false;
-let formIsInUse = false;
+let hasUnsentEdits = false;
+let postedId = null;
 
 function showCurl() {
   byId("curl").textContent = curlLine("jobs", form.read("jobs"));
 }
 
-function fillForm(request, example = "") {
-  formIsInUse = true;
+function fillForm(request, example = "own") {
+  hasUnsentEdits = false;
+  postedId = null;
   form.write(request);
   byId("example").value = example;
   say(byId("request-error"), "");
@@ -31,11 +33,13 @@ async function post(collection) {
   form.showErrors([]);
   say(byId("request-error"), "");
   try {
-    location.hash = jobLink(await submit(collection, form.read(collection)));
+    const job = await submit(collection, form.read(collection));
+    [hasUnsentEdits, postedId] = [false, job.id];
+    location.hash = jobLink(job);
     byId("view").focus();
   } catch ({ message, errors = [] }) {
     const homeless = form.showErrors(errors).map(({ field, detail }) => (field ? `${field}: ${detail}` : detail));
-    say(byId("request-error"), errors.length ? homeless.join(" ") || "Not sent: see the messages above." : message);
+    say(byId("request-error"), errors.length ? homeless.join(" ") || "Not accepted: see the messages above." : message);
   } finally {
     posting = false;
   }
@@ -43,8 +47,8 @@ async function post(collection) {
 
 // What a view may do with the form.
 const editor = {
-  /** A job opened by its link fills the form, unless that would wipe out someone's typing. */
-  offer: (request) => formIsInUse || fillForm(request),
+  /** A job that is opened fills the form, unless it came from there or that would wipe out someone's typing. */
+  offer: (id, request) => hasUnsentEdits || id === postedId || fillForm(request),
   edit(request) {
     fillForm(request);
     byId("name").focus();
@@ -73,7 +77,7 @@ async function route() {
 async function loadExamples() {
   examples = await get("v1/examples").catch(() => ({}));
   const options = Object.entries(examples).map(([value, request]) => h("option", { value }, request.name ?? value));
-  byId("example").replaceChildren(byId("example").options[0], ...options);
+  byId("example").append(...options);
 }
 
 function askForKey(reason) {
@@ -85,7 +89,8 @@ function askForKey(reason) {
 
 byId("example").addEventListener("change", ({ target }) => fillForm(examples[target.value] ?? {}, target.value));
 byId("fields").addEventListener("input", () => {
-  formIsInUse = true;
+  hasUnsentEdits = true;
+  byId("example").value = "own";
   showCurl();
 });
 byId("fields").addEventListener("change", showCurl);
@@ -102,7 +107,6 @@ byId("key-form").addEventListener("submit", (event) => {
   setApiKey(byId("key").value.trim());
   byId("key-dialog").close();
   showCurl();
-  if (!Object.keys(examples).length) loadExamples();
   route();
 });
 
