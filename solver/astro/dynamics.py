@@ -1,0 +1,96 @@
+"""Motion in modified equinoctial elements (p, f, g, h, k) against true longitude, as CasADi expressions. μ is 1."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import casadi as ca
+
+Scalar = Any  # a CasADi SX scalar or a number
+Vector = Sequence[Scalar]
+
+
+def dot(one: Vector, other: Vector) -> Scalar:
+    return sum(a * b for a, b in zip(one, other, strict=True))
+
+
+def cross(a: Vector, b: Vector) -> list[Scalar]:
+    return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+
+
+def mix(weights: Vector, vectors: Sequence[Vector]) -> list[Scalar]:
+    """The weighted sum of vectors."""
+    return [dot(weights, components) for components in zip(*vectors, strict=True)]
+
+
+def plane_axes(h: Scalar, k: Scalar) -> list[list[Scalar]]:
+    """The unit vectors at true longitudes of 0 and 90°, and the orbit's normal."""
+    scale = 1 / (1 + h * h + k * k)
+    axes = [
+        [1 + h * h - k * k, 2 * h * k, -2 * k],
+        [2 * h * k, 1 - h * h + k * k, 2 * h],
+        [2 * k, -2 * h, 1 - h * h - k * k],
+    ]
+    return [[scale * component for component in axis] for axis in axes]
+
+
+class Place:
+    """One point of an orbit."""
+
+    def __init__(self, elements: Vector, longitude: Scalar) -> None:
+        self.p, self.f, self.g, self.h, self.k = elements[:5]
+        self.longitude, self.cos, self.sin = longitude, ca.cos(longitude), ca.sin(longitude)
+        self.e_cos = self.f * self.cos + self.g * self.sin  # of the true anomaly
+        self.e_sin = self.f * self.sin - self.g * self.cos
+        self.w = 1 + self.e_cos
+        self.root_p = ca.sqrt(self.p)
+        self.radius = self.p / self.w
+        self.lever = self.root_p / self.w
+        self.height = self.h * self.sin - self.k * self.cos  # tan(i/2) sin(argument of latitude)
+
+    def rates(self, push: Vector) -> list[Scalar]:
+        """Gauss's equations: the change of the elements for a radial, transverse and normal change of velocity."""
+        radial, transverse, normal = push
+        swing, tilt = self.height * normal, self.lever * (1 + self.h**2 + self.k**2) / 2 * normal
+        outward, along = self.root_p * radial + self.lever * self.e_sin * transverse, 2 * self.root_p * transverse
+        # (w + 1) cos L + f is 2 w cos L + e sin ν sin L, and likewise for g. The normal term of g has f; Holden and
+        # Rao misprint it as g.
+        return [
+            self.radius * along,
+            along * self.cos + outward * self.sin - self.lever * self.g * swing,
+            along * self.sin - outward * self.cos + self.lever * self.f * swing,
+            tilt * self.cos,
+            tilt * self.sin,
+        ]
+
+    def primer(self, costate: Vector) -> list[Scalar]:
+        """The direction of push that lowers the product of the costate and the rates most. It is not normalised."""
+        return [-dot(costate[:5], self.rates(axis)) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
+
+    def time_per_radian(self, normal_acceleration: Scalar = 0) -> Scalar:
+        return 1 / (self.root_p / self.radius**2 + self.lever * self.height * normal_acceleration)
+
+    def local(self, vector: Vector) -> list[Scalar]:
+        """The radial, transverse and normal components of a vector."""
+        first, second, normal = (dot(axis, vector) for axis in plane_axes(self.h, self.k))
+        return [first * self.cos + second * self.sin, second * self.cos - first * self.sin, normal]
+
+    def oblateness(self, strength: Scalar, pole: Vector) -> list[Scalar]:
+        """The acceleration from J2, where `strength` is 1.5 J2 R²."""
+        radial, transverse, normal = self.local(pole)
+        size = -strength / self.radius**4
+        return [size * (1 - 3 * radial**2), size * 2 * radial * transverse, size * 2 * radial * normal]
+
+    def time_lead(self) -> Scalar:
+        """The mean longitude less the true, as a time. It is smooth through circular orbits."""
+        flat = ca.sqrt(1 - self.f**2 - self.g**2)
+        angle = -2 * ca.atan(self.e_sin / (self.w + flat)) - flat * self.e_sin / self.w
+        return angle * self.mean_time_per_radian()
+
+    def mean_time_per_radian(self) -> Scalar:
+        return (self.p / (1 - self.f**2 - self.g**2)) ** 1.5
+
+
+def coast_time(elements: Vector, start: Scalar, end: Scalar) -> Scalar:
+    """Kepler's equation: the time from one true longitude to another, over any number of revolutions."""
+    here, there = Place(elements, start), Place(elements, end)
+    return (end - start) * here.mean_time_per_radian() + there.time_lead() - here.time_lead()

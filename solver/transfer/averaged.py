@@ -1,0 +1,205 @@
+"""The averaged problem, whose size does not depend on the revolutions. It is only ever a guess or an estimate.
+
+Each slow node holds a throttle and a direction at every one of a ring of longitudes. The slow variable is mostly
+propellant spent: against revolutions the optimiser would exploit the coarse mesh.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from solver.astro.dynamics import Place, Scalar, Vector, dot, mix
+from solver.ocp.arrays import Floats
+from solver.ocp.driver import relax
+from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Guess, Model, Path, Point, Problem
+from solver.ocp.settings import Settings
+from solver.ocp.solution import Solution
+from solver.transfer.draft import Outcome
+from solver.transfer.ends import fixed_elements, other_rows, pinned_rows
+from solver.transfer.physics import (
+    CLOCK,
+    CONSTANT_COUNT,
+    CONTROL_BOUNDS,
+    SPENT,
+    Physics,
+    Scales,
+    altitude_rows,
+    constants,
+    physics,
+)
+from solver.transfer.relaxed import stage_thrust
+from solver.transfer.scaled import Transfer
+from solver.transfer.shadow import YEAR_S, sunlight
+from solver.transfer.spiral import Spiral
+from solver.transfer.statement import CORNER_ROUNDING, goal_cost, limit_rows, miss_penalty, state_bounds
+
+# After the usual states: the share of the span flown, and the true longitudes of the two ends, which are constant.
+SWEPT, FIRST_PHASE, LAST_PHASE = 7, 8, 9
+SPAN_WEIGHT = 0.1  # in the slow variable, so that it still advances through revolutions with no thrust
+J2_SAMPLES = 12  # per radian, the rates from J2 are trigonometric polynomials of degree five
+DEGREE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Averaged(Outcome):
+    slow: Solution
+
+    @property
+    def ring(self) -> Floats:
+        return _ring((self.slow.controls.shape[1] - 1) // 4)
+
+
+def _ring(count: int) -> Floats:
+    return np.arange(count) * math.tau / count
+
+
+def _j2_rates(state: Vector, longitude: Scalar, of: Physics) -> list[Scalar]:
+    place = Place(state, longitude)
+    return place.rates([place.time_per_radian() * x for x in place.oblateness(of.oblateness, of.pole)])
+
+
+def _osculating(state: Vector, samples: list[list[Scalar]], past_first: float) -> list[Scalar]:
+    """Mean elements plus the zero-mean integral of a ring of J2 rates, at an angle past the ring's first sample."""
+    orders = np.arange(1, J2_SAMPLES // 2)
+    kernel = np.sin(np.outer(past_first - _ring(J2_SAMPLES), orders)) @ (2 / J2_SAMPLES / orders)
+    return [mean + wave for mean, wave in zip(state, mix(kernel.tolist(), samples), strict=False)]
+
+
+@cache
+def averaged_model(count: int, j2: bool, eclipses: bool) -> Model:
+    """The first control is the share of the span per unit of the slow variable."""
+
+    def per_share(at: Point) -> list[Scalar]:
+        of, rows = physics(at.constants), []
+        drifts = [_j2_rates(at.state, longitude, of) for longitude in _ring(J2_SAMPLES).tolist()] if j2 else []
+        for index, longitude in enumerate(_ring(count).tolist()):
+            throttle, *direction = at.control[1 + 4 * index : 5 + 4 * index]
+            place = Place(at.state, longitude)
+            pace = clock_pace = place.time_per_radian()
+            if j2:
+                true = Place(_osculating(at.state, drifts, longitude), longitude)
+                clock_pace = true.time_per_radian(true.oblateness(of.oblateness, of.pole)[2])
+            lit = throttle * pace * (sunlight(place, at.state[CLOCK] * of.time_unit, of.sun) if eclipses else 1)
+            rows.append([*place.rates([lit * component for component in direction]), lit, clock_pace])
+        *pushed, burning, elapsed = mix([1] * count, rows)
+        step = of.span_unit / count
+        elements = [x * (step * of.thrust / (1 - of.propellant_unit * at.state[SPENT])) for x in pushed]
+        if j2:
+            elements = mix([1, *[of.span_unit / J2_SAMPLES] * J2_SAMPLES], [elements, *drifts])
+        return [
+            *elements,
+            burning * (step * of.thrust / of.exhaust / of.propellant_unit),
+            elapsed * step / of.time_unit,
+        ]
+
+    def rates(at: Point) -> list[Scalar]:
+        return [*(at.control[0] * rate for rate in per_share(at)), at.control[0], 0, 0]
+
+    def path(at: Point) -> list[Constraint]:
+        directions = [at.control[2 + 4 * index : 5 + 4 * index] for index in range(count)]
+        return [
+            (1 + SPAN_WEIGHT, at.control[0] * (per_share(at)[SPENT] + SPAN_WEIGHT), 1 + SPAN_WEIGHT),
+            *altitude_rows(at.state, physics(at.constants)),
+            *((-math.inf, dot(direction, direction), 1.0) for direction in directions),
+        ]
+
+    return Model(10, [(0.0, math.inf), *CONTROL_BOUNDS * count], rates, path=path, constant_count=CONSTANT_COUNT)
+
+
+def _problem(transfer: Transfer, scales: Scales, count: int, guess: Path, span: float | None) -> Problem:
+    spec, values = transfer.spec, constants(transfer, scales)
+    orbits, of = (transfer.initial, transfer.target), physics(values)
+    fixed = [fixed_elements(transfer, orbit) for orbit in orbits]
+
+    def boundary(ends: Ends) -> list[Constraint]:
+        rows, clock = [], ends.final[CLOCK]
+        for end, (orbit, state) in enumerate(zip(orbits, (ends.initial, ends.final), strict=True)):
+            phase = state[FIRST_PHASE + end]
+            if orbit.true_anomaly_rad is not None:
+                clock += (2 * end - 1) * Place(state, phase).time_lead() / scales.duration
+            if spec.j2:
+                state = _osculating(state, [_j2_rates(state, phase + x, of) for x in _ring(J2_SAMPLES).tolist()], 0.0)
+            rows += other_rows(transfer, orbit, Place(state, phase), True, CORNER_ROUNDING * scales.delta_v)
+            rows += pinned_rows(fixed[end], state) if end or spec.j2 else []
+        if span is not None or math.isfinite(transfer.max_span):
+            over = ends.final[SWEPT] - (span or transfer.max_span) / scales.span
+            rows.append((-math.inf if span is None else 0.0, over, 0.0))
+        return [*rows, *limit_rows(transfer, scales, ends.final[SPENT], clock)]
+
+    # A phase that nothing depends on stays at its guess.
+    guessed = guess.sample(np.zeros(1)).states[0, FIRST_PHASE:]
+    phases = [
+        known[5] if spec.j2 or orbit.true_anomaly_rad is not None else float(phase)
+        for known, orbit, phase in zip(fixed, orbits, guessed, strict=True)
+    ]
+    return Problem(
+        model=averaged_model(count, spec.j2, spec.eclipses),
+        cost=lambda ends: goal_cost(transfer, *ends.final[SPENT : SWEPT + 1]),
+        initial_state=[*([None] * 5 if spec.j2 else fixed[0][:5]), 0.0, 0.0, 0.0, *phases],
+        end=(1e-3, math.inf),
+        state_bounds=[*state_bounds(transfer, scales), *[UNBOUNDED] * 3],
+        boundary=boundary,
+        constants=values,
+        miss_penalty=miss_penalty(scales),
+    )
+
+
+def solve_averaged(route: Spiral, base: Settings, bump: float = 0.0) -> Averaged | None:
+    """Start from a spiral of the route's span, made more eccentric on the way by `bump`. None if the solve fails.
+
+    Between circles the symmetric spiral is a saddle point, which the bump leaves.
+    """
+    transfer, shares = route.transfer, np.linspace(0, 1, 25)
+    elements = route.elements(shares)
+    count = 24 if np.hypot(elements[:, 1], elements[:, 2]).max() < 0.8 and not transfer.spec.eclipses else 40
+    pushes, pace = route.pushes(shares, _ring(count))
+    sizes = np.linalg.norm(pushes, axis=2) + 1e-12
+    gained, elapsed = (np.append(0.0, np.cumsum(x[1:] + x[:-1])) for x in ((sizes * pace).sum(1), pace.sum(1)))
+    delta_v, duration = route.likely_delta_v, route.span * route.time_per_radian
+    mass = np.exp(-gained / gained[-1] * delta_v / transfer.exhaust)
+    scales = Scales(delta_v, duration, route.span, stage_thrust(transfer, delta_v / duration))
+    spent = (1 - mass) / transfer.propellant(delta_v)
+    slow = (spent + SPAN_WEIGHT * shares) / (1 + SPAN_WEIGHT)
+
+    swell = bump * np.sin(math.pi * slow)
+    elements[:, 0] *= 1 + 0.5 * np.abs(swell)
+    elements[:, 1:3] += np.outer(swell, [math.cos(route.key_longitude), math.sin(route.key_longitude)])
+    phases = np.tile([route.departure_longitude, route.arrival_longitude], (len(shares), 1))
+    states = np.column_stack([elements, spent, elapsed / elapsed[-1], shares, phases])
+    throttle = np.clip(sizes * mass[:, None] / (route.span * scales.thrust), 0.1, 0.9)
+    ring = np.concatenate([throttle[..., None], 0.9 * pushes / sizes[..., None]], axis=2).reshape(len(shares), -1)
+    guess = Guess(slow, states, np.column_stack([np.gradient(shares, slow), ring]))
+
+    turning = route.drift_rad + transfer.spec.eclipses * (2 + math.tau * duration * transfer.time_s / YEAR_S)
+    edges = np.linspace(0, 1, 5 + min(28, int(1.5 * turning)))
+    return _solved(transfer, scales, count, guess, edges, None, base, 1e-1)
+
+
+def resolve_averaged(
+    earlier: Averaged, transfer: Transfer, base: Settings, span: float | None = None
+) -> Averaged | None:
+    """Solve a nearby transfer from an earlier answer, with its span fixed if `span` is given."""
+    slow = earlier.slow
+    return _solved(transfer, earlier.scales, len(earlier.ring), slow, slow.mesh.edges, span, base, 1e-2)
+
+
+def _solved(
+    transfer: Transfer,
+    scales: Scales,
+    count: int,
+    guess: Path,
+    edges: Floats,
+    span: float | None,
+    base: Settings,
+    barrier: float,
+) -> Averaged | None:
+    settings = replace(base, interval_width=math.inf, degree=DEGREE, first_barrier=barrier, last_barrier=1e-4)
+    settings = replace(settings, cost_scale=count * len(edges), max_iterations=250)
+    slow = relax(_problem(transfer, scales, count, guess, span), guess, settings, edges)
+    if not slow.converged:
+        return None
+    spent, clock, swept = slow.states[-1, SPENT : SWEPT + 1]
+    propellant = spent * transfer.propellant(scales.delta_v)
+    return Averaged(transfer, scales, propellant, clock * scales.duration, swept * scales.span, slow.miss, slow)

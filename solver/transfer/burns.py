@@ -1,0 +1,127 @@
+"""The burn stage: each burn a domain with free ends, at the engine's true thrust."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from solver.ocp.arrays import Floats
+from solver.ocp.driver import resume, solve_arcs
+from solver.ocp.mesh import Arcs
+from solver.ocp.problem import Path, Range, Sample
+from solver.ocp.settings import Settings
+from solver.ocp.solution import Solution
+from solver.transfer.draft import Draft
+from solver.transfer.physics import burn_model, relaxed_model
+from solver.transfer.relaxed import as_draft
+from solver.transfer.scaled import Transfer
+from solver.transfer.statement import CORNER_ROUNDING, statement
+
+SWITCH_REACH_RAD, END_REACH_RAD = 0.5, 1.0
+MOST_THRUST_STEP = 6.0
+COARSE_TOLERANCE = 1e-3
+
+
+class Warped:
+    """A path whose arcs have been moved, with directions of unit length."""
+
+    def __init__(self, path: Path, old_edges: Floats, new_edges: Floats) -> None:
+        self.path, self.old_edges, self.new_edges = path, old_edges, new_edges
+
+    @property
+    def horizon(self) -> Range:
+        return float(self.new_edges[0]), float(self.new_edges[-1])
+
+    def sample(self, times: Floats) -> Sample:
+        states, controls, costates = self.path.sample(np.interp(times, self.new_edges, self.old_edges))
+        controls[:, 1:] /= np.linalg.norm(controls[:, 1:], axis=1, keepdims=True) + 1e-12
+        return Sample(states, controls, costates)
+
+
+def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
+    revolutions = max(1.0, draft.span / math.tau)
+    longitudes = np.linspace(*draft.path.horizon, 50)
+    eccentricity = min(0.98, np.hypot(*draft.path.sample(longitudes).states[:, 1:3].T).max())
+    return replace(
+        base,
+        mesh_tolerance=tolerance,
+        interval_width=min(1.3, 2.5 * math.sqrt(1 - eccentricity), draft.span / 4),
+        degree=4,
+        max_degree=8,
+        max_rounds=20,
+        max_growths=3,
+        cost_scale=10 * revolutions,
+        warm_barrier=1e-4,
+        last_barrier=1e-6,
+        max_iterations=150,
+        switch_reach=SWITCH_REACH_RAD,
+        end_reach=min(END_REACH_RAD, draft.span / 3),
+        least_gain=2e-5,
+        least_width=2e-3,
+    )
+
+
+def with_burns(draft: Draft, base: Settings, is_convex: bool = False) -> Draft | None:
+    """Solve for the burns on a coarse mesh, turning the thrust up by steps. None if a solve fails."""
+    transfer, scales, arcs = _with_corner_settled(draft), draft.scales, draft.arcs
+    if arcs.idle.all():
+        return None
+    guarded, j2 = touches_limits(draft), transfer.spec.j2
+    model = relaxed_model(j2, False, guarded) if is_convex else burn_model(j2, guarded)
+    settings, path = burn_settings(draft, base, COARSE_TOLERANCE), draft.path
+    steps = math.ceil(math.log(transfer.thrust / scales.thrust) / math.log(MOST_THRUST_STEP) - 1e-9)
+    for thrust in np.geomspace(scales.thrust, transfer.thrust, steps + 1):
+        edges = _shortened(arcs, scales.thrust / thrust)
+        scales = replace(scales, thrust=float(thrust))
+        guess = Warped(path, arcs.edges, edges)
+        problem = statement(transfer, scales, model, guess.horizon, is_final=True)
+        found = solve_arcs(problem, Arcs(edges, arcs.modes), guess, settings)
+        if not found.converged:
+            return None
+        path, arcs = found, found.arcs
+    return as_draft(draft.guess, transfer, scales, found, arcs)
+
+
+def refined(draft: Draft, base: Settings, tolerance: float, guarded: Transfer | None = None) -> Draft | None:
+    """The same burns on a mesh that meets `tolerance`, and within the altitude limits of `guarded` if given."""
+    assert isinstance(draft.path, Solution)
+    transfer, problem = guarded or draft.transfer, None
+    if guarded is not None:
+        problem = statement(guarded, draft.scales, burn_model(guarded.spec.j2, True), draft.path.horizon, is_final=True)
+    settings = replace(burn_settings(draft, base, tolerance), warm_barrier=1e-6, last_barrier=1e-7, max_growths=1)
+    found = resume(draft.path, settings, problem)
+    return as_draft(draft.guess, transfer, draft.scales, found, found.arcs) if found.converged else None
+
+
+def touches_limits(draft: Draft) -> bool:
+    """Whether the path itself, and not just its osculating orbit, comes near an altitude limit."""
+    longitudes = np.linspace(*draft.path.horizon, 32 + int(5 * draft.span))
+    p, f, g = draft.path.sample(longitudes).states[:, :3].T
+    radii = p / (1 + f * np.cos(longitudes) + g * np.sin(longitudes))
+    return bool(radii.min() < 1.005 * draft.transfer.floor or radii.max() > 0.9 * draft.transfer.ceiling)
+
+
+def _shortened(arcs: Arcs, factor: float) -> Floats:
+    """The edges with each burn shrunk about its middle, or towards the end of the transfer that it touches."""
+    edges, burns = arcs.edges.copy(), np.flatnonzero(~arcs.idle)
+    pivots = np.where(burns == 0, edges[0], np.where(burns == len(edges) - 2, edges[-1], arcs.middles[burns]))
+    for side in (burns, burns + 1):
+        edges[side] = pivots + factor * (arcs.edges[side] - pivots)
+    return edges
+
+
+def _with_corner_settled(draft: Draft) -> Transfer:
+    """A target that fixes one apsis and is best met by a circle becomes that circle, where the row has no slope."""
+    transfer, target = draft.transfer, draft.transfer.target
+    radius_km = target.periapsis_radius_km or target.apoapsis_radius_km
+    _, f, g = draft.path.sample(np.array(draft.path.horizon[1:])).states[0, :3]
+    is_open = target.eccentricity is None and target.true_anomaly_rad is None
+    if radius_km is None or not is_open or math.hypot(f, g) > 5 * CORNER_ROUNDING * draft.scales.delta_v:
+        return transfer
+    circle = replace(target, semi_major_axis_km=radius_km, periapsis_radius_km=radius_km, apoapsis_radius_km=radius_km)
+    return replace(transfer, target=replace(circle, eccentricity=0.0, arg_periapsis_rad=0.0))
+
+
+def is_guarded(solution: Solution) -> bool:
+    """Whether the altitude limits were imposed."""
+    return any(solution.problem.model in (burn_model(j2, True), relaxed_model(j2, False, True)) for j2 in (False, True))

@@ -1,0 +1,77 @@
+"""The relaxed stage: the true goal on a coarse mesh with the throttle free, solved only far enough to show the burns."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from solver.ocp.arrays import Floats
+from solver.ocp.driver import relax
+from solver.ocp.mesh import Arcs
+from solver.ocp.problem import Path
+from solver.ocp.settings import Settings
+from solver.ocp.solution import Solution
+from solver.ocp.structure import detect_arcs
+from solver.transfer.draft import Draft
+from solver.transfer.physics import CLOCK, SPENT, Scales, relaxed_model
+from solver.transfer.scaled import Transfer
+from solver.transfer.statement import statement
+
+INTERVALS_PER_REVOLUTION, LEAST_INTERVALS = 6, 10
+# A stronger engine is turned down to this many times the mean need, or its burns would fall between nodes.
+MOST_THRUST_OVER_NEED = 8.0
+PULSE_PERIOD_RAD = math.pi
+MAX_SLIDES = 4
+
+
+def stage_thrust(transfer: Transfer, mean_need: float) -> float:
+    return min(transfer.thrust, MOST_THRUST_OVER_NEED * mean_need if transfer.goal == "fuel" else math.inf)
+
+
+def graded_edges(path: Path, per_revolution: float, least: int) -> Floats:
+    """Mesh edges that crowd round the apoapsis of a long ellipse, where a radian takes most time."""
+    longitudes = np.linspace(*path.horizon, 32 + int(10 * (path.horizon[1] - path.horizon[0])))
+    _, f, g = path.sample(longitudes).states[:, :3].T
+    closeness = np.maximum(1 + f * np.cos(longitudes) + g * np.sin(longitudes), 0.02)
+    density = np.maximum(1.0, np.sqrt(0.7 / closeness))
+    measure = np.append(0.0, np.cumsum(np.diff(longitudes) * (density[1:] + density[:-1]) / 2))
+    count = max(least, math.ceil(per_revolution * measure[-1] / math.tau))
+    return np.interp(np.linspace(0, measure[-1], count + 1), measure, longitudes)
+
+
+def relaxed_draft(
+    name: str, transfer: Transfer, scales: Scales, guess: Path, base: Settings, guarded: bool = True
+) -> Draft | None:
+    """None if the solve fails."""
+    spec = transfer.spec
+    problem = statement(transfer, scales, relaxed_model(spec.j2, spec.eclipses, guarded), guess.horizon, is_final=False)
+    settings = replace(
+        base,
+        interval_width=math.inf,
+        degree=3,
+        cost_scale=10 * max(1.0, scales.span / math.tau),
+        first_barrier=1e-2,
+        last_barrier=1e-4,
+        max_iterations=200,
+    )
+    found: Solution | None = None
+    for _ in range(MAX_SLIDES):
+        settings = replace(settings, end_reach=min(1.0, (guess.horizon[1] - guess.horizon[0]) / 3))
+        attempt = relax(problem, guess, settings, graded_edges(guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS))
+        if not attempt.converged:
+            break
+        is_gaining = found is None or attempt.cost < found.cost - 1e-3 * abs(found.cost)
+        guess = found = attempt
+        if not (found.held and is_gaining):
+            break
+        settings = replace(settings, first_barrier=1e-3)
+    if found is None:
+        return None
+    return as_draft(name, transfer, scales, found, detect_arcs(found, PULSE_PERIOD_RAD))
+
+
+def as_draft(name: str, transfer: Transfer, scales: Scales, found: Solution, arcs: Arcs) -> Draft:
+    spent, clock = found.states[-1, [SPENT, CLOCK]]
+    propellant = spent * transfer.propellant(scales.delta_v)
+    span = found.horizon[1] - found.horizon[0]
+    return Draft(transfer, scales, propellant, clock * scales.duration, span, found.miss, name, found, arcs)

@@ -1,0 +1,121 @@
+"""Try several starts, and fly the best that arrives."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+from solver.transfer.burns import with_burns
+from solver.transfer.draft import Draft
+from solver.transfer.errors import SolveError
+from solver.transfer.journal import Journal
+from solver.transfer.plan import Plan
+from solver.transfer.reach import check_propellant, check_thrust, nearest_within_limits
+from solver.transfer.request import SolverOptions
+from solver.transfer.scaled import Transfer
+from solver.transfer.solution import Start
+from solver.transfer.starts import Attempt, Starts
+from solver.transfer.verification import verified
+
+# The starts that normal effort finishes, up to so many revolutions. Beyond, one burn more or less hardly matters.
+NORMAL_STARTS = ((12.0, 3), (45.0, 2), (math.inf, 1))
+THOROUGH_FACTOR = 3
+SPARE_STARTS = 8  # tried one at a time while nothing has flown
+EARLY_FLIGHT_S = 5.0  # a search this old flies what it has, so that a time limit finds a plan
+
+
+@dataclass
+class Search:
+    transfer: Transfer
+    options: SolverOptions
+    journal: Journal
+    on_plan: Callable[[Plan], None]
+    tried: list[Attempt] = field(default_factory=list)
+    flights: dict[Draft, Plan | None] = field(default_factory=dict)
+
+    def run(self) -> Plan:
+        """Raises `SolveError`."""
+        starts = Starts(self.transfer, self.journal)
+        count = next(count for most, count in NORMAL_STARTS if starts.revolutions <= most)
+        count += self.transfer.goal != "fuel" and starts.revolutions <= NORMAL_STARTS[1][0]
+        count = {"quick": 1, "normal": count, "thorough": THOROUGH_FACTOR * count}[self.options.effort]
+        starts.compared = {"quick": 1, "normal": 2 if count == 1 else 1, "thorough": 4}[self.options.effort]
+        attempts = starts.named(self.options.initial_guess)
+        if plan := self._batch(attempts, count):
+            return plan
+        if not any(draft and draft.arrives for _, draft in self.tried):
+            # One more try first: the probe for a limit that binds costs more than a start.
+            if count == 1 and (plan := self._batch(attempts, 1)):
+                return plan
+            nearest = nearest_within_limits(self.transfer, self.journal)
+        else:
+            nearest = None
+        for _ in range(SPARE_STARTS):
+            if plan := self._batch(attempts, 1):
+                return plan
+        if nearest is not None:
+            restated = replace(nearest, transfer=self.transfer)
+            if plan := self._batch(iter([(nearest.guess, restated)]), 1):
+                return plan
+        if self.transfer.spec.target.position_km is not None and not self.flights:
+            check_thrust(self.transfer, self.journal)
+        raise self._failure()
+
+    def starts(self, plan: Plan) -> list[Start]:
+        """What became of each start, now that `plan` has won."""
+        rows = []
+        for name, draft in self.tried:
+            if draft is None or not draft.arrives:
+                rows.append(Start(initial_guess=name, outcome="failed", propellant_kg=None, duration_s=None))
+                continue
+            flight = self.flights.get(draft)
+            rows.append(
+                Start(
+                    initial_guess=name,
+                    outcome="won"
+                    if flight is plan
+                    else "finished"
+                    if flight and not flight.fault()
+                    else "failed"
+                    if draft in self.flights
+                    else "pruned",
+                    propellant_kg=draft.propellant * self.transfer.spec.mass_kg,
+                    duration_s=draft.duration * self.transfer.time_s,
+                )
+            )
+        return rows
+
+    def _batch(self, attempts: Iterator[Attempt], count: int) -> Plan | None:
+        for index, (name, draft) in enumerate(itertools.islice(attempts, count), 1):
+            self.tried.append((name, draft and self._finished(draft)))
+            is_due = self.journal.wall_s > min(EARLY_FLIGHT_S, (self.options.time_limit_s or math.inf) / 4)
+            if index < count and is_due and not self.flights and (plan := self._best_flown(is_last=False)):
+                self.on_plan(plan)
+        return self._best_flown()
+
+    def _finished(self, draft: Draft) -> Draft | None:
+        if not draft.arrives and draft.miss > 0.05 * draft.scales.delta_v:
+            return None
+        with self.journal.stage("burns") as settings:
+            found = with_burns(draft, settings) or with_burns(draft, settings, is_convex=True)
+        if found is not None and found.arrives and all(found.rank < x.rank for _, x in self.tried if x):
+            self.journal.propellant_kg = found.propellant * self.transfer.spec.mass_kg
+        return found
+
+    def _best_flown(self, is_last: bool = True) -> Plan | None:
+        for draft in sorted((x for _, x in self.tried if x and x.arrives), key=lambda x: x.rank):
+            if self.transfer.goal == "fuel" and is_last:
+                check_propellant(draft)
+            if draft not in self.flights:
+                self.flights[draft] = verified(draft, self.journal, self.options.tolerance)
+            if (plan := self.flights[draft]) and not plan.fault():
+                return plan
+        return None
+
+    def _failure(self) -> SolveError:
+        advice = "Set solver.effort to thorough, or loosen the limits on revolutions, duration or altitude."
+        if faults := [plan.fault() for plan in self.flights.values() if plan]:
+            return SolveError(
+                "verification_failed", f"In flight the best plan {faults[0]}, so it is withheld. {advice}"
+            )
+        return SolveError("not_converged", f"None of {len(self.tried)} starts led to the target. {advice}")

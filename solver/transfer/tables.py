@@ -1,0 +1,96 @@
+"""From the burn stage's polynomials to the steering tables that are published, and the times at which to draw."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.astro.flight import BurnTable
+from solver.astro.spline import spline_pieces
+from solver.ocp.arrays import Floats, Ints, evaluate, locate, subdivide
+from solver.ocp.solution import Solution
+from solver.ocp.symbolic import symbolic
+from solver.transfer.draft import Draft
+from solver.transfer.physics import CLOCK
+
+ROW_SPACING_RAD = 0.2
+LEAST_TABLE_STEPS, LEAST_PATH_STEPS = 4, 240
+MAX_HALVINGS = 8
+
+
+@dataclass(frozen=True)
+class Timeline:
+    tables: list[BurnTable]
+    time_s: Floats  # holds every row of every table
+    longitudes: Floats
+
+
+def timeline(draft: Draft, solution: Solution, tolerance_rad: float) -> Timeline:
+    """Rows are added until the spline through them is within `tolerance_rad` of the steering, on average."""
+    arcs, unit_s = solution.arcs, draft.scales.duration * draft.transfer.time_s
+    steps = np.maximum(np.ceil(arcs.widths / ROW_SPACING_RAD), LEAST_TABLE_STEPS).astype(int)
+    burns = np.flatnonzero(~arcs.idle)
+    owner = np.repeat(burns, steps[burns] + 1)
+    rows = np.concatenate([np.linspace(*arcs.edges[burn : burn + 2], steps[burn] + 1) for burn in burns])
+    steering = _Steering(solution)
+    clock, direction = steering.at(rows, owner)
+    for _ in range(MAX_HALVINGS):
+        pieces = spline_pieces(clock, direction, np.unique(owner, return_counts=True)[1])
+        left = np.flatnonzero(owner[1:] == owner[:-1])
+        middles = (rows[left] + rows[left + 1]) / 2
+        between, wanted = steering.at(middles, owner[left])
+        past = (between - clock[left])[:, None] ** np.arange(4)
+        error_rad = np.linalg.norm(_unit(np.einsum("ip,ipc->ic", past, pieces[left])) - wanted, axis=1)
+        poor = error_rad * (rows[left + 1] - rows[left]) > tolerance_rad * ROW_SPACING_RAD
+        poor &= (between > clock[left]) & (between < clock[left + 1])
+        if not poor.any():
+            break
+        tables = zip((rows, owner, clock, direction), (middles, owner[left], between, wanted), strict=True)
+        rows, owner, clock, direction = (np.insert(old, left[poor] + 1, new[poor], axis=0) for old, new in tables)
+
+    end_s = min(draft.duration, draft.transfer.max_time) * draft.transfer.time_s
+    rows_s = np.clip(clock * unit_s, 0.0, end_s)
+    cuts = np.flatnonzero(np.diff(owner)) + 1
+    parts = zip(np.split(rows_s, cuts), np.split(direction, cuts), strict=True)
+    published = [BurnTable(time_s, np.ones(len(time_s)), directions) for time_s, directions in parts]
+
+    eccentricity = min(0.99, np.hypot(solution.states[:, 1], solution.states[:, 2]).max())
+    spacing = min(ROW_SPACING_RAD * min(1.0, 2.2 * math.sqrt(1 - eccentricity)), draft.span / LEAST_PATH_STEPS)
+    marks = np.unique(np.concatenate([rows, solution.horizon]))
+    longitudes = subdivide(marks, np.ceil(np.diff(marks) / spacing - 1e-6).astype(int).clip(1))[0]
+    fill_s = solution.sample(longitudes).states[:, CLOCK] * unit_s
+    fill_s = fill_s[~np.isin(longitudes, marks) & (fill_s > 0) & (fill_s < end_s)]
+    time_s = np.unique(np.concatenate([[0.0, end_s], rows_s, fill_s]))
+    known_s = np.maximum.accumulate(solution.sample(longitudes).states[:, CLOCK] * unit_s)
+    return Timeline(published, time_s, np.interp(time_s, known_s, longitudes))
+
+
+class _Steering:
+    """The primer vector of the costates, which is far smoother between nodes than the controls' own polynomials.
+
+    Whatever sets the controls apart from it at the nodes is interpolated and added, so there the two agree.
+    """
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution, mesh = solution, solution.mesh
+        primer = self._primer(mesh.times[:-1], solution.states[:-1], solution.controls, solution.costates)
+        apart = np.column_stack([solution.controls[:, 0], _unit(solution.controls[:, 1:]) - primer])
+        self.apart = Solution(**{**vars(solution), "controls": apart})
+        self.arc_starts = np.flatnonzero(mesh.changes)
+
+    def _primer(self, longitudes: Floats, states: Floats, controls: Floats, costates: Floats) -> Floats:
+        problem = self.solution.problem
+        arguments = states, controls, longitudes, problem.constants, costates
+        return evaluate(symbolic(problem.model).steering, len(longitudes), *arguments)[0][:, 1:]
+
+    def at(self, longitudes: Floats, arcs: Ints) -> tuple[Floats, Floats]:
+        """The clock and the direction, each within its own arc even at that arc's ends."""
+        intervals = locate(self.solution.mesh.edges, longitudes)
+        intervals = np.clip(intervals, self.arc_starts[arcs], self.arc_starts[arcs + 1] - 1)
+        states, apart, costates = self.apart.sample(longitudes, intervals)
+        assert costates is not None
+        return states[:, CLOCK], _unit(self._primer(longitudes, states, apart, costates) + apart[:, 1:])
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)

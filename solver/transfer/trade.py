@@ -1,0 +1,121 @@
+"""Propellant against duration: averaged estimates over many revolutions, flown solutions over few."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from solver.astro.bodies import G0_KM_S2
+from solver.transfer.allowance import MOST_REVOLUTIONS, within_use
+from solver.transfer.averaged import Averaged, resolve_averaged
+from solver.transfer.coasting import coasting_plan
+from solver.transfer.draft import Outcome
+from solver.transfer.errors import SolveError
+from solver.transfer.journal import Journal
+from solver.transfer.progress import Progress, Report
+from solver.transfer.reach import check_propellant, least, rounded_up
+from solver.transfer.request import Request, TradeRequest, parse_request
+from solver.transfer.resolve import resolve, understood
+from solver.transfer.scaled import Transfer, scaled
+from solver.transfer.solution import Trade, TradePoint
+from solver.transfer.solve import solve
+from solver.transfer.spiral import spiral
+from solver.transfer.starts import Starts
+
+DEFAULT_POINTS = 10
+# The curve falls steeply just past the shortest transfer, and is within a few percent of its floor by six times it.
+LEAST_EXTRA, MOST_OVER_SHORTEST = 0.02, 6.0
+LEAST_ESTIMATED_REVOLUTIONS = 15.0  # with fewer, an averaged estimate can be more than 1% out
+
+
+def trade(request: TradeRequest, report: Report | None = None) -> Trade:
+    """Raises `SolveError` if no duration has a transfer."""
+    done = 0.0
+
+    def tell(progress: Progress) -> None:
+        if report is not None:
+            report(Progress(stage=progress.stage, fraction=done))
+
+    journal = Journal(tell, request.solver.time_limit_s)
+    durations_s, notes = sorted(set(request.durations_s or ())), list(resolve(request).notes)
+    if not durations_s:
+        durations_s = _default_durations_s(request, journal, notes)
+    points: list[TradePoint] = []
+    failure, earlier = None, None
+    for index, duration_s in enumerate(durations_s):
+        done = (index + 1) / (len(durations_s) + 1)
+        try:
+            point, earlier = _point(_limited(request, duration_s), earlier, journal)
+            points.append(point)
+        except SolveError as error:
+            failure = error
+            notes.append(f"No point at {duration_s:.10g} s: {error.detail}")
+            if error.code == "time_limit":
+                break
+    if failure is not None and not points:
+        raise failure
+    if not all(point.flown for point in points):
+        notes.append("A point that is not flown is an averaged estimate. Post its request for the burn plan.")
+    return Trade(request=understood(request), points=points, notes=notes, wall_s=round(journal.wall_s, 4))
+
+
+def _limited(request: TradeRequest, duration_s: float | None) -> Request:
+    """The request for one point. An exact duration stays exact."""
+    fields: dict[str, Any] = request.model_dump(mode="json", exclude_none=True, exclude={"durations_s"})
+    limits = {name: x for name, x in fields["limits"].items() if name not in ("duration_s", "max_duration_s")}
+    if duration_s is not None:
+        limits["max_duration_s" if request.limits.duration_s is None else "duration_s"] = duration_s
+    return parse_request({**fields, "objective": "min_fuel", "limits": limits})
+
+
+def _default_durations_s(request: TradeRequest, journal: Journal, notes: list[str]) -> list[float]:
+    transfer = scaled(resolve(_limited(request, None)))
+    turn_s = math.tau * spiral(transfer).time_per_radian * transfer.time_s
+    if coasting_plan(transfer) is not None:
+        return [rounded_up(turn_s)]
+    shortest = least(transfer, "time", journal, probes=2)
+    if shortest is None:
+        raise SolveError(
+            "not_converged", "The shortest transfer was not found. Give durations_s, or loosen the limits."
+        )
+    shortest_s, revolutions = shortest.duration * transfer.time_s, shortest.span / math.tau
+    longest_s = max(shortest_s * min(MOST_OVER_SHORTEST, max(1.5, MOST_REVOLUTIONS / revolutions)), 3 * turn_s)
+    longest_s = max(request.limits.duration_s or request.limits.max_duration_s or longest_s, 1.1 * shortest_s)
+    notes.append(f"No durations_s were given. The shortest transfer found takes about {shortest_s:.0f} s.")
+    extras = np.geomspace(LEAST_EXTRA, longest_s / shortest_s - 1, DEFAULT_POINTS)
+    return sorted({float(f"{shortest_s * (1 + extra):.5g}") for extra in extras})
+
+
+def _point(request: Request, earlier: Averaged | None, journal: Journal) -> tuple[TradePoint, Averaged | None]:
+    transfer = within_use(scaled(resolve(request)))[0]
+    starts, limits = Starts(transfer, journal), request.limits
+    duration_s = limits.duration_s or limits.max_duration_s or 0.0
+    estimate = _estimate(transfer, starts, earlier) if starts.revolutions > LEAST_ESTIMATED_REVOLUTIONS else None
+    if estimate is not None and estimate.span / math.tau > LEAST_ESTIMATED_REVOLUTIONS:
+        check_propellant(estimate)
+        return _estimated_point(estimate, duration_s, understood(request)), estimate
+    solution = solve(request, journal.relay)
+    figures = {name: getattr(solution.summary, name) for name in ("propellant_kg", "delta_v_m_s", "revolutions")}
+    return TradePoint(duration_s=duration_s, flown=True, request=solution.request, **figures), None
+
+
+def _estimate(transfer: Transfer, starts: Starts, earlier: Averaged | None) -> Averaged | None:
+    """From the last point's answer if that serves: a longer transfer never needs more propellant."""
+    if earlier is not None and np.array_equal(earlier.transfer.frame, transfer.frame):
+        with starts.journal.stage("averaged") as settings:
+            found = resolve_averaged(earlier, transfer, settings)
+        if found is not None and found.arrives and found.propellant < 1.002 * earlier.propellant:
+            return found
+    return next((found for found in starts.best_averaged() if found.arrives), None)
+
+
+def _estimated_point(estimate: Outcome, duration_s: float, request: dict[str, Any]) -> TradePoint:
+    spec = estimate.transfer.spec
+    return TradePoint(
+        duration_s=duration_s,
+        propellant_kg=estimate.propellant * spec.mass_kg,
+        delta_v_m_s=-1e3 * G0_KM_S2 * spec.isp_s * math.log1p(-estimate.propellant),
+        revolutions=estimate.span / math.tau,
+        flown=False,
+        request=request,
+    )
