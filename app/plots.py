@@ -15,13 +15,14 @@ from app.steering import Array, Steering
 from solver.transfer.errors import FieldError, RequestError
 from solver.transfer.request import parse_request
 from solver.transfer.resolve import resolve
-from solver.transfer.solution import Solution, State
+from solver.transfer.solution import Solution, State, Trajectory
 
 IMAGE_FORMATS = ("png", "svg")
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. The web page uses the same.
 _BURN, _COAST, _INITIAL, _FINAL = "#d55e00", "#0072b2", "#555555", "#009e73"
 _TITLE_CHARACTERS = 60
+_SMOOTH_POINTS = 8000
 # Matplotlib's font and text caches are shared between figures and are not thread-safe.
 _DRAWING = threading.Lock()
 
@@ -113,7 +114,7 @@ def _switching(figure: Figure, solution: Solution) -> None:
 
 def _trajectory(figure: Figure, solution: Solution) -> None:
     body = resolve(parse_request(solution.request)).body
-    position_km = np.array(solution.trajectory.position_km)
+    position_km, burning = _smooth_path_km(solution.trajectory)
     orbits_km = [_osculating_orbit_km(end, body.mu_km3_s2) for end in (solution.initial_state, solution.final_state)]
     extent_km = np.vstack([position_km, *orbits_km, body.radius_km * np.eye(3), -body.radius_km * np.eye(3)])
     unit, unit_km = ("10⁶ km", 1e6) if np.abs(extent_km).max() > 3e6 else ("10³ km", 1e3)
@@ -125,8 +126,8 @@ def _trajectory(figure: Figure, solution: Solution) -> None:
     axes.plot_surface(
         *(sphere * body.radius_km / unit_km), color="#dfe6ee", edgecolor="#c3cedb", linewidth=0.2, shade=False, zorder=1
     )
+    axes.plot(0, 0, 0, "o", ms=3, color="#c3cedb", zorder=1)  # Between planets, the Sun is smaller than a pixel.
 
-    burning = np.array(solution.trajectory.throttle[:-1]) > 0
     width = _line_width(solution)
     axes.plot(*_runs(position_km / unit_km, ~burning).T, color=_COAST, linewidth=width * 0.8, label="Coast", zorder=3)
     axes.plot(*_runs(position_km / unit_km, burning).T, color=_BURN, linewidth=width * 1.6, label="Burn", zorder=3)
@@ -144,9 +145,21 @@ def _trajectory(figure: Figure, solution: Solution) -> None:
     for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
         axis.labelpad = 12
     axes.tick_params(labelsize=9)
-    axes.set_box_aspect(span, zoom=0.95)
+    axes.set_box_aspect(span, zoom=0.9)
     for line in figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9).get_lines():
         line.set_linewidth(1.4)
+
+
+def _smooth_path_km(path: Trajectory) -> tuple[Array, np.ndarray]:
+    """Points on the cubics that match the velocity at each row, and whether each interval between them burns."""
+    position_km, velocity_km_s = np.array(path.position_km), np.array(path.velocity_km_s)
+    parts = int(np.clip(_SMOOTH_POINTS // len(position_km), 1, 6))
+    share = np.arange(parts)[:, None, None] / parts
+    step_s, chord_km = np.diff(path.time_s)[:, None], np.diff(position_km, axis=0)
+    bend_km = (1 - share) * (velocity_km_s[:-1] * step_s - chord_km) - share * (velocity_km_s[1:] * step_s - chord_km)
+    points_km = position_km[:-1] + share * (chord_km + (1 - share) * bend_km)
+    burning = np.repeat(np.array(path.throttle[:-1]) > 0, parts)
+    return np.vstack([*points_km.swapaxes(0, 1), position_km[-1]]), burning
 
 
 def _runs(points: Array, chosen: np.ndarray) -> Array:

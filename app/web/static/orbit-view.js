@@ -3,7 +3,7 @@
 import { colour, h, painter } from "./dom.js";
 import { ticks } from "./format.js";
 
-const HOME = { azimuth: -1.05, elevation: 0.5, zoom: 1 };
+const HOME = { azimuth: -1.05, elevation: 0.5 };
 // Past this many intervals, straight lines replace curves, and only some revolutions are drawn during a turn.
 const SMOOTH_INTERVALS = 6000;
 const SETTLE_MS = 160;
@@ -36,6 +36,13 @@ function revolutionOfRows(position_km) {
   });
 }
 
+/** Unit vectors toward the viewer, to the right of the canvas and down it. */
+function viewAxes({ azimuth, elevation }) {
+  const toward = [...scaled([Math.cos(azimuth), Math.sin(azimuth)], Math.cos(elevation)), Math.sin(elevation)];
+  const right = [-Math.sin(azimuth), Math.cos(azimuth), 0];
+  return { toward, right, down: cross(right, toward) };
+}
+
 class Scene {
   constructor({ trajectory, initial_state, final_state, request, summary }) {
     this.trajectory = trajectory;
@@ -44,18 +51,28 @@ class Scene {
     this.orbits = { initial: osculatingOrbit(initial_state), final: osculatingOrbit(final_state) };
     this.lineWidth = clamp(5 / Math.sqrt(summary.revolutions + 1), 0.2, 1.5);
 
-    const points = [...trajectory.position_km, ...this.orbits.initial, ...this.orbits.final];
+    const points = (this.points = [...trajectory.position_km, ...this.orbits.initial, ...this.orbits.final]);
     const bound = (axis, pick) => points.reduce((most, point) => pick(most, point[axis]), 0);
     this.centre_km = [0, 1, 2].map((axis) => (bound(axis, Math.min) + bound(axis, Math.max)) / 2);
     const distance_km = (point) => Math.hypot(...point.map((part, axis) => part - this.centre_km[axis]));
     this.reach_km = points.reduce((most, point) => Math.max(most, distance_km(point)), 0);
   }
 
-  draw(context, width, height, { azimuth, elevation, zoom }, isMoving) {
-    const toward = [...scaled([Math.cos(azimuth), Math.sin(azimuth)], Math.cos(elevation)), Math.sin(elevation)];
-    const right = [-Math.sin(azimuth), Math.cos(azimuth), 0];
-    const down = cross(right, toward);
-    const pixelsPerKm = (zoom * Math.min(0.46 * width, 0.54 * height)) / this.reach_km;
+  /** The view from these angles that just holds the path and the body. Turning it keeps its scale. */
+  framed(angles) {
+    const { right, down } = viewAxes(angles);
+    const [halfWidth_km, halfHeight_km] = [right, down].map((axis) => {
+      const middle_km = dot(this.centre_km, axis);
+      const widen = (most, point) => Math.max(most, Math.abs(dot(point, axis) - middle_km));
+      return this.points.reduce(widen, this.radius_km + Math.abs(middle_km));
+    });
+    return { ...angles, zoom: 1, halfWidth_km, halfHeight_km };
+  }
+
+  draw(context, width, height, view, isMoving) {
+    const { zoom, halfWidth_km, halfHeight_km } = view;
+    const { toward, right, down } = viewAxes(view);
+    const pixelsPerKm = 0.45 * zoom * Math.min(width / halfWidth_km, height / halfHeight_km);
     const focus_km = scaled(this.centre_km, Math.min(1, 1 / zoom ** 2)); // Zooming in closes on the body.
     const [xAxis, yAxis] = [scaled(right, pixelsPerKm), scaled(down, pixelsPerKm)];
     const [x0, y0] = [width / 2 - dot(focus_km, xAxis), height / 2 - dot(focus_km, yAxis)];
@@ -161,8 +178,8 @@ function drawTriad(context, x, y, right, down) {
 
 export function orbitView(solution) {
   const scene = new Scene(solution);
-  const view = { ...HOME };
-  const help = "Drag or use the arrow keys to turn; + and − zoom; 0 resets.";
+  const view = scene.framed(HOME);
+  const help = "Drag or arrow keys turn; + and − zoom; 0 resets.";
   const canvas = h("canvas", { class: "orbit", tabindex: 0, role: "img", "aria-label": `The path in 3-D. ${help}` });
   let settling = null;
   const repaint = painter(canvas, (...frame) => scene.draw(...frame, view, settling !== null));
@@ -170,12 +187,12 @@ export function orbitView(solution) {
   function move(azimuth, elevation, zoom = 1) {
     view.azimuth += azimuth;
     view.elevation = clamp(view.elevation + elevation, -Math.PI / 2, Math.PI / 2);
-    view.zoom = clamp(view.zoom * zoom, 0.5, 60);
+    view.zoom = clamp(view.zoom * zoom, 0.25, 60);
     clearTimeout(settling);
     settling = setTimeout(() => ((settling = null), repaint()), SETTLE_MS);
     repaint();
   }
-  const look = (angles) => (Object.assign(view, angles), repaint());
+  const look = (angles) => (Object.assign(view, scene.framed(angles)), repaint());
   const keys = {
     ArrowLeft: () => move(0.1, 0),
     ArrowRight: () => move(-0.1, 0),

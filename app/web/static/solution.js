@@ -8,7 +8,7 @@ import { orbitView } from "./orbit-view.js";
 
 const PLOTS = ["Trajectory", "Elements", "Mass", "Control", "Switching"];
 const ELEMENTS = [
-  ["Semi-major axis [km]", "semi_major_axis_km", 3],
+  ["Semi-major axis [km]", "semi_major_axis_km", 2],
   ["Eccentricity", "eccentricity", 6],
   ["Inclination [deg]", "inclination_deg", 4],
   ["RAAN [deg]", "raan_deg", 4],
@@ -16,13 +16,16 @@ const ELEMENTS = [
   ["True anomaly [deg]", "true_anomaly_deg", 4],
 ];
 
+/** Round the Sun, fractions of a kilometre would only crowd the card. */
+const rounded = (value, digits) => fixed(value, Math.abs(value) < 1e6 ? digits : 0);
+
 export function solutionCards(solution, path) {
   const evidence = h("div", { class: "stack" }, verification(solution), ends(solution));
   return [
     summary(solution.summary),
     h("div", { class: "columns" }, card("Trajectory", orbitView(solution)), evidence),
-    notes(solution.notes),
     solution.summary.duration_s > 0 && card("Histories", histories(solution)),
+    notes(solution.notes),
     burns(solution),
     downloads(path),
     solver(solution.solver),
@@ -51,7 +54,7 @@ function verification({ verification: flight, optimality }) {
     "Verification",
     facts([
       ["Miss in flight", verdict(flight.miss <= flight.allowed_miss, miss)],
-      ["Altitude flown", `${fixed(flight.lowest_altitude_km, 1)} to ${fixed(flight.highest_altitude_km, 1)} km`],
+      ["Altitude flown", `${rounded(flight.lowest_altitude_km, 1)} to ${rounded(flight.highest_altitude_km, 1)} km`],
       ["Switching function", verdict(agrees, agrees ? "agrees" : `disagrees by ${violation.toExponential(1)}`)],
       ...(impulsive == null ? [] : [["Impulsive delta-v", `${significant(impulsive)} m/s`]]),
     ]),
@@ -62,9 +65,9 @@ function verification({ verification: flight, optimality }) {
 function ends({ initial_state, final_state }) {
   const rows = ELEMENTS.map(([label, name, digits]) => [
     label,
-    ...[initial_state, final_state].map((state) => fixed(state[name], digits)),
+    ...[initial_state, final_state].map((state) => rounded(state[name], digits)),
   ]);
-  return card("Orbits", table(["Element", "Start", "Arrival"], rows));
+  return card("Orbits", h("div", { class: "overflow" }, table(["Element", "Start", "Arrival"], rows)));
 }
 
 function burns({ burns: plan, summary: { duration_s }, trajectory }) {
