@@ -30,7 +30,8 @@ class FlownPath:
             return np.tile(self.rows[0, :6], (len(time_s), 1))
         row = np.clip(np.searchsorted(self.time_s, time_s, side="right") - 1, 0, len(self._step_s) - 1)
         hop_s = time_s - self.time_s[row]
-        return (self._fly(row, hop_s) + self._defects[row] * (hop_s / self._step_s[row])[:, None])[:, :6]
+        share = np.clip(hop_s / self._step_s[row], 0, 1)  # A rounded time may lie just past the last row.
+        return (self._fly(row, hop_s) + self._defects[row] * share[:, None])[:, :6]
 
     def _fly(self, row: np.ndarray, hop_s: Array) -> Array:
         ends = np.empty((len(row), 7))

@@ -27,7 +27,7 @@ class Segment:
 
 def sample(path: FlownPath, switches_s: list[float], mu_km3_s2: float) -> list[Segment]:
     """One segment between each two switches, each refined until its interpolation meets the tolerance."""
-    edges_s = np.unique([path.time_s[0], *switches_s, path.time_s[-1]])
+    edges_s = np.unique(np.round([path.time_s[0], *switches_s, path.time_s[-1]], 6))
     spans_s = [(start, end) for start, end in pairwise(edges_s) if end - start > 2 * LAGRANGE_DEGREE * _TICK_S]
     if not spans_s:
         return [Segment(path.time_s[:1], path.states(path.time_s[:1]))]
