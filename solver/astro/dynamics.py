@@ -52,7 +52,7 @@ class Place:
         radial, transverse, normal = push
         swing, tilt = self.height * normal, self.lever * (1 + self.h**2 + self.k**2) / 2 * normal
         outward, along = self.root_p * radial + self.lever * self.e_sin * transverse, 2 * self.root_p * transverse
-        # (w + 1) cos L + f is 2 w cos L + e sin ν sin L, and likewise for g. The normal term of g has f; Holden and
+        # (w + 1) cos L + f is 2 w cos L + e_sin sin L, and likewise for g. The normal term of g has f; Holden and
         # Rao misprint it as g.
         return [
             self.radius * along,

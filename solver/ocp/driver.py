@@ -40,9 +40,12 @@ def relax(problem: Problem, guess: Path, settings: Settings, edges: Floats | Non
     return collocate(problem, mesh, guess, settings, settings.first_barrier, Regulariser())
 
 
-def solve_arcs(problem: Problem, arcs: Arcs, guess: Path, settings: Settings) -> Solution:
-    """Solve from a first idea of the structure, which is then free to change."""
-    return _Rounds(problem, settings, _width(arcs, settings)).run(arcs, guess, None)
+def solve_arcs(problem: Problem, arcs: Arcs, guess: Path, settings: Settings, edges: Floats | None = None) -> Solution:
+    """Solve from a first idea of the structure, which is then free to change. `edges` cuts the arcs into intervals."""
+    grading = None
+    if edges is not None:
+        grading = Mesh(edges, np.zeros((len(edges) - 1, 0), dtype=int), np.full(len(edges) - 1, settings.degree))
+    return _Rounds(problem, settings, _width(arcs, settings)).run(arcs, guess, grading)
 
 
 def resume(solution: Solution, settings: Settings, problem: Problem | None = None) -> Solution:
@@ -79,7 +82,7 @@ class _Rounds:
                 continue
 
             errors, missed = interval_errors(solution), solution.miss > MISS_TOLERANCE
-            gain = np.inf if previous is None else abs(previous.cost - solution.cost)
+            gain = np.inf if previous is None else previous.cost - solution.cost
             is_gaining = gain > settings.least_gain * abs(solution.cost)
             is_coarse = errors.max() > settings.mesh_tolerance and not missed and len(mesh.times) < settings.max_points
             arcs, is_revised = self.revised(solution, is_gaining or is_coarse)
@@ -109,7 +112,7 @@ class _Rounds:
             least_gain = settings.least_gain * abs(solution.cost)
             grown = with_new_arcs(solution, arcs, self.width / 8, least_gain, self._blackouts(solution))
             self.growths_left -= grown is not None
-        return grown or arcs, grown is not None or bool(gone.any())
+        return grown or arcs, grown is not None or bool(gone.any() and not settings.keeps_vanished)
 
     def _mesh(self, arcs: Arcs, earlier: Mesh | None, blackouts: Floats | None) -> Mesh:
         if blackouts is not None:

@@ -40,7 +40,7 @@ class Element:
 
     def __init__(self, variables: ca.SX, data: ca.SX, constants: ca.SX, cost: ca.SX, rows: ca.SX) -> None:
         inputs, shared = [variables, data, constants], {"cse": True}
-        cost, rows = ca.densify(ca.SX(cost)), ca.densify(rows)
+        cost, rows = ca.cse([ca.densify(ca.SX(cost)), ca.densify(rows)])
         cost_weight, multipliers = ca.SX.sym("cost_weight"), ca.SX.sym("multipliers", rows.numel())
         lagrangian = cost_weight * cost + ca.dot(multipliers, rows)
         gradient, _, self.gradient_columns = _nonzeros(ca.jacobian(cost, variables))

@@ -27,7 +27,7 @@ def interval_errors(solution: Solution) -> Floats:
 
 def refined(mesh: Mesh, errors: Floats, settings: Settings) -> Mesh:
     """A mesh that should meet the tolerance."""
-    excess = np.maximum(errors / settings.mesh_tolerance, 1.0)
+    excess = np.maximum(errors * settings.mesh_margin / settings.mesh_tolerance, 1.0)
     wanted = mesh.degrees + np.ceil(np.log(excess) / np.log(np.maximum(mesh.degrees, 3))).astype(int)
     too_high = wanted > settings.max_degree
     edges, parent = subdivide(mesh.edges, np.where(too_high, -(-wanted // settings.degree), 1))

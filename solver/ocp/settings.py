@@ -9,6 +9,7 @@ from typing import Any
 @dataclass(frozen=True)
 class Settings:
     mesh_tolerance: float = 1e-8
+    mesh_margin: float = 1.0  # refinement aims this many times below the tolerance, to save rounds
     interval_width: float | None = None  # of a new mesh; by default a twentieth of the horizon
     degree: int = 4  # of a new interval
     max_degree: int = 10
@@ -32,6 +33,7 @@ class Settings:
     pulse_period: float | None = None  # if set, a control between its bounds becomes pulses and is never singular
     least_gain: float = 1e-7  # the share of the cost that a change of structure must promise
     least_width: float = 1e-5  # a narrower arc has vanished; as a share of the mean width of those of its modes
+    keeps_vanished: bool = False  # leave them to a later `resume`, if nothing else asks for another solve
 
     # Called after each solve with its iteration count. It may raise to stop the driver.
     observer: Callable[[int], None] = lambda _: None

@@ -10,7 +10,8 @@ from functools import cache
 
 import numpy as np
 
-from solver.astro.dynamics import Place, Scalar, Vector, dot, mix
+from solver.astro.dynamics import Place, Scalar, dot, mix
+from solver.astro.mean_elements import osculating_j2, secular_j2
 from solver.ocp.arrays import Floats
 from solver.ocp.driver import relax
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Guess, Model, Path, Point, Problem
@@ -23,7 +24,6 @@ from solver.transfer.physics import (
     CONSTANT_COUNT,
     CONTROL_BOUNDS,
     SPENT,
-    Physics,
     Scales,
     altitude_rows,
     constants,
@@ -38,7 +38,6 @@ from solver.transfer.statement import CORNER_ROUNDING, goal_cost, limit_rows, mi
 # After the usual states: the share of the span flown, and the true longitudes of the two ends, which are constant.
 SWEPT, FIRST_PHASE, LAST_PHASE = 7, 8, 9
 SPAN_WEIGHT = 0.1  # in the slow variable, so that it still advances through revolutions with no thrust
-J2_SAMPLES = 12  # per radian, the rates from J2 are trigonometric polynomials of degree five
 DEGREE = 3
 
 
@@ -55,43 +54,29 @@ def _ring(count: int) -> Floats:
     return np.arange(count) * math.tau / count
 
 
-def _j2_rates(state: Vector, longitude: Scalar, of: Physics) -> list[Scalar]:
-    place = Place(state, longitude)
-    return place.rates([place.time_per_radian() * x for x in place.oblateness(of.oblateness, of.pole)])
-
-
-def _osculating(state: Vector, samples: list[list[Scalar]], past_first: float) -> list[Scalar]:
-    """Mean elements plus the zero-mean integral of a ring of J2 rates, at an angle past the ring's first sample."""
-    orders = np.arange(1, J2_SAMPLES // 2)
-    kernel = np.sin(np.outer(past_first - _ring(J2_SAMPLES), orders)) @ (2 / J2_SAMPLES / orders)
-    return [mean + wave for mean, wave in zip(state, mix(kernel.tolist(), samples), strict=False)]
-
-
 @cache
 def averaged_model(count: int, j2: bool, eclipses: bool) -> Model:
     """The first control is the share of the span per unit of the slow variable."""
 
     def per_share(at: Point) -> list[Scalar]:
         of, rows = physics(at.constants), []
-        drifts = [_j2_rates(at.state, longitude, of) for longitude in _ring(J2_SAMPLES).tolist()] if j2 else []
         for index, longitude in enumerate(_ring(count).tolist()):
             throttle, *direction = at.control[1 + 4 * index : 5 + 4 * index]
             place = Place(at.state, longitude)
-            pace = clock_pace = place.time_per_radian()
-            if j2:
-                true = Place(_osculating(at.state, drifts, longitude), longitude)
-                clock_pace = true.time_per_radian(true.oblateness(of.oblateness, of.pole)[2])
-            lit = throttle * pace * (sunlight(place, at.state[CLOCK] * of.time_unit, of.sun) if eclipses else 1)
-            rows.append([*place.rates([lit * component for component in direction]), lit, clock_pace])
-        *pushed, burning, elapsed = mix([1] * count, rows)
+            light = sunlight(place, at.state[CLOCK] * of.time_unit, of.sun) if eclipses else 1
+            firing = throttle * light * place.time_per_radian()
+            rows.append([*place.rates([firing * component for component in direction]), firing])
+        *pushed, burning = mix([1] * count, rows)
         step = of.span_unit / count
         elements = [x * (step * of.thrust / (1 - of.propellant_unit * at.state[SPENT])) for x in pushed]
+        pace = Place(at.state, 0.0).mean_time_per_radian()
         if j2:
-            elements = mix([1, *[of.span_unit / J2_SAMPLES] * J2_SAMPLES], [elements, *drifts])
+            drift, pace = secular_j2(at.state, of.oblateness, of.pole)
+            elements = mix([1, of.span_unit], [elements, drift])
         return [
             *elements,
             burning * (step * of.thrust / of.exhaust / of.propellant_unit),
-            elapsed * step / of.time_unit,
+            pace * of.span_unit / of.time_unit,
         ]
 
     def rates(at: Point) -> list[Scalar]:
@@ -120,7 +105,7 @@ def _problem(transfer: Transfer, scales: Scales, count: int, guess: Path, span: 
             if orbit.true_anomaly_rad is not None:
                 clock += (2 * end - 1) * Place(state, phase).time_lead() / scales.duration
             if spec.j2:
-                state = _osculating(state, [_j2_rates(state, phase + x, of) for x in _ring(J2_SAMPLES).tolist()], 0.0)
+                state = osculating_j2(state, phase, of.oblateness, of.pole)
             rows += other_rows(transfer, orbit, Place(state, phase), True, CORNER_ROUNDING * scales.delta_v)
             rows += pinned_rows(fixed[end], state) if end or spec.j2 else []
         if span is not None or math.isfinite(transfer.max_span):

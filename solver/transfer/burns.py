@@ -9,17 +9,19 @@ from solver.ocp.arrays import Floats
 from solver.ocp.driver import resume, solve_arcs
 from solver.ocp.mesh import Arcs
 from solver.ocp.problem import Path, Range, Sample
+from solver.ocp.revision import vanished
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 from solver.transfer.draft import Draft
 from solver.transfer.physics import burn_model, relaxed_model
-from solver.transfer.relaxed import as_draft
+from solver.transfer.relaxed import as_draft, graded_edges
 from solver.transfer.scaled import Transfer
 from solver.transfer.statement import CORNER_ROUNDING, statement
 
 SWITCH_REACH_RAD, END_REACH_RAD = 0.5, 1.0
 MOST_THRUST_STEP = 6.0
-COARSE_TOLERANCE = 1e-3
+INTERVALS_PER_REVOLUTION = 4.5
+COARSE_TOLERANCE = 2e-3
 
 
 class Warped:
@@ -40,12 +42,11 @@ class Warped:
 
 def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
     revolutions = max(1.0, draft.span / math.tau)
-    longitudes = np.linspace(*draft.path.horizon, 50)
-    eccentricity = min(0.98, np.hypot(*draft.path.sample(longitudes).states[:, 1:3].T).max())
     return replace(
         base,
         mesh_tolerance=tolerance,
-        interval_width=min(1.3, 2.5 * math.sqrt(1 - eccentricity), draft.span / 4),
+        interval_width=min(math.tau / INTERVALS_PER_REVOLUTION, draft.span / 4),
+        mesh_margin=10.0,
         degree=4,
         max_degree=8,
         max_rounds=20,
@@ -68,14 +69,17 @@ def with_burns(draft: Draft, base: Settings, is_convex: bool = False) -> Draft |
         return None
     guarded, j2 = touches_limits(draft), transfer.spec.j2
     model = relaxed_model(j2, False, guarded) if is_convex else burn_model(j2, guarded)
-    settings, path = burn_settings(draft, base, COARSE_TOLERANCE), draft.path
+    settings, path = replace(burn_settings(draft, base, COARSE_TOLERANCE), keeps_vanished=True), draft.path
     steps = math.ceil(math.log(transfer.thrust / scales.thrust) / math.log(MOST_THRUST_STEP) - 1e-9)
     for thrust in np.geomspace(scales.thrust, transfer.thrust, steps + 1):
+        arcs = arcs.without(vanished(arcs, settings)) if thrust > scales.thrust else arcs
         edges = _shortened(arcs, scales.thrust / thrust)
         scales = replace(scales, thrust=float(thrust))
         guess = Warped(path, arcs.edges, edges)
         problem = statement(transfer, scales, model, guess.horizon, is_final=True)
-        found = solve_arcs(problem, Arcs(edges, arcs.modes), guess, settings)
+        found = solve_arcs(
+            problem, Arcs(edges, arcs.modes), guess, settings, graded_edges(guess, INTERVALS_PER_REVOLUTION, 4)
+        )
         if not found.converged:
             return None
         path, arcs = found, found.arcs

@@ -51,8 +51,8 @@ def check_propellant(outcome: Outcome) -> None:
     if needed_kg > carried_kg * (1 + 1e-5):
         raise _unreachable(
             f"spacecraft.dry_mass_kg leaves {carried_kg:.6g} kg of propellant, and the best transfer found within the "
-            f"limits needs about {needed_kg:.6g} kg. Lower dry_mass_kg to {_rounded_down(spec.mass_kg - needed_kg):g}, raise "
-            "isp_s, or allow more time."
+            f"limits needs about {needed_kg:.6g} kg. Lower dry_mass_kg to "
+            f"{_rounded_down(spec.mass_kg - needed_kg):g}, raise isp_s, or allow more time."
         )
 
 
@@ -69,16 +69,17 @@ def nearest_within_limits(transfer: Transfer, journal: Journal) -> Draft | None:
         if _exceeds(found, needed / spec.max_revolutions):
             raise _unreachable(
                 f"limits.max_revolutions is {spec.max_revolutions:g}, and at this thrust the transfer needs about "
-                f"{needed:.3g} revolutions. Raise the limit to {rounded_up(1.05 * needed):g} or more, or raise max_thrust_n."
+                f"{needed:.3g} revolutions. Raise the limit to {rounded_up(1.05 * needed):g} or more, "
+                "or raise max_thrust_n."
             )
     allowed_s = spec.duration_s or spec.max_duration_s
     if allowed_s is not None and (found := least(light, "time", journal)):
         needed_s = found.duration * transfer.time_s
         if _exceeds(found, needed_s / allowed_s):
             raise _unreachable(
-                f"limits.{'duration_s' if spec.duration_s else 'max_duration_s'} is {allowed_s:.0f} s, and the shortest "
-                f"duration found is about {needed_s:.0f} s ({needed_s / DAY_S:.3g} days). Raise the limit to "
-                f"{rounded_up(1.05 * needed_s):.0f} or more, or raise max_thrust_n."
+                f"limits.{'duration_s' if spec.duration_s else 'max_duration_s'} is {allowed_s:.0f} s, and the "
+                f"shortest duration found is about {needed_s:.0f} s ({needed_s / DAY_S:.3g} days). Raise the "
+                f"limit to {rounded_up(1.05 * needed_s):.0f} or more, or raise max_thrust_n."
             )
     if found is None:
         _check_altitudes(transfer, journal)

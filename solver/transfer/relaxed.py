@@ -1,4 +1,4 @@
-"""The relaxed stage: the true goal on a coarse mesh with the throttle free, solved only far enough to show the burns."""
+"""The relaxed stage: the true goal on a coarse mesh with the throttle free, solved far enough to show the burns."""
 
 import math
 from dataclasses import replace

@@ -45,7 +45,7 @@ class Starts:
         if self.revolutions < LEAST_AVERAGED_REVOLUTIONS:
             order = [energy, energy, energy, averaged, self.classified(), energy, energy, averaged]
         elif self.revolutions < MOST_MIXED_REVOLUTIONS:
-            order = [averaged, energy, averaged, energy, averaged, energy, energy, self.classified()]
+            order = [energy, averaged, energy, averaged, averaged, energy, energy, self.classified()]
         elif self.revolutions < MOST_UNAVERAGED_REVOLUTIONS:
             order = [averaged, averaged, averaged, energy, averaged, energy]
         else:
@@ -126,8 +126,9 @@ class Starts:
 
     def _energy_plans(self) -> list[tuple[Spiral, Range]]:
         transfer, span = self.transfer, self.span
-        if self.revolutions >= LEAST_AVERAGED_REVOLUTIONS and (known := self.best_averaged()) and known[0].arrives:
-            span = known[0].span
+        is_guessed = span < transfer.max_span or math.isfinite(transfer.max_time)
+        if is_guessed and self.revolutions >= LEAST_AVERAGED_REVOLUTIONS:
+            span = next((known.span for known in self.best_averaged() if known.arrives), span)
         if transfer.goal != "fuel":
             spans = [span, span + math.pi / 2, span + math.pi, max(0.5 * span, span - math.pi), span + math.tau]
         elif math.isfinite(transfer.max_time):
@@ -137,7 +138,7 @@ class Starts:
         plans: list[tuple[float, Spiral, Range]] = []
         for rank, length in enumerate(min(x, transfer.max_span) for x in spans if x > 0):
             for side, route in enumerate(self._routes(length)):
-                for place, offset in enumerate((0.0, math.pi, math.pi / 2, -math.pi / 2)):
+                for place, offset in enumerate(_offsets(route)):
                     horizon = _horizon(route, length, offset)
                     is_new = all(
                         np.abs(np.subtract(horizon, x)).max() > 0.3 or r.last[1] != route.last[1] for _, r, x in plans
@@ -168,7 +169,7 @@ class Starts:
 
     def _departures(self) -> list[tuple[Spiral, float]]:
         route = spiral(self.transfer, self.span)
-        starts = (_horizon(route, self.span, offset)[0] for offset in (0.0, math.pi, math.pi / 2, -math.pi / 2))
+        starts = (_horizon(route, self.span, offset)[0] for offset in _offsets(route))
         return [(route, start) for start in dict.fromkeys(starts)]
 
     def _relaxed(self, name: str, scales: Scales, guess: Path) -> Draft | None:
@@ -182,6 +183,14 @@ def expected_span(transfer: Transfer) -> float:
         # However strong the engine, the path still has to curve round.
         return min(transfer.max_span, math.hypot(route.least_span * (1 + 0.3 * transfer.spec.eclipses), 1.5))
     return min(transfer.max_span, transfer.max_time / route.time_per_radian)
+
+
+def _offsets(route: Spiral) -> list[float]:
+    """Where to start, from the likeliest place. Between circles, half a turn on is the same transfer mirrored."""
+    is_mirrored = not (
+        route.first[1:3].round(9).any() or route.last[1:3].round(9).any() or route.transfer.spec.eclipses
+    )
+    return [0.0, math.pi / 2] if is_mirrored else [0.0, math.pi, math.pi / 2, -math.pi / 2]
 
 
 def _horizon(route: Spiral, span: float, offset: float) -> Range:

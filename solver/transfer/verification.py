@@ -1,5 +1,6 @@
 """Refine a draft only as far as its flight needs."""
 
+import math
 from dataclasses import replace
 
 from solver.astro.flight import FlightError
@@ -21,16 +22,19 @@ LEAST_TOLERANCE = 1e-12
 
 def verified(draft: Draft, journal: Journal, tolerance: float | None) -> Plan | None:
     """The best of the flights tried, which may still have a fault. None if none could be flown."""
-    steering_rad = 3 * allowed_miss(draft.span / 6.3) / max(draft.scales.delta_v, 0.1)
+    revolutions = max(1.0, draft.span / math.tau)
+    wanted = WANTED_MISS * min(allowed_miss(revolutions), max(1e-6, draft.scales.delta_v / 100))
+    # The miss is about the largest error of an interval times the revolutions, and a rendezvous adds its phase.
+    goal = wanted / (revolutions if draft.transfer.target.true_anomaly_rad is not None else 1)
+    tolerance, steering_rad = tolerance or 5 * goal / revolutions, min(1e-3, goal / draft.scales.delta_v)
     guarded: Transfer | None = None
     best: Plan | None = None
     for _ in range(MAX_FLIGHTS):
-        if tolerance is not None:
-            with journal.stage("refinement") as settings:
-                finer = refined(draft, settings, tolerance, guarded)
-            if finer is None or not finer.arrives:
-                break
-            draft, guarded = finer, None
+        with journal.stage("refinement") as settings:
+            finer = refined(draft, settings, tolerance, guarded)
+        if finer is None or not finer.arrives:
+            break
+        draft, guarded = finer, None
         solution = draft.path
         assert isinstance(solution, Solution)
         with journal.stage("flight"):
@@ -38,14 +42,14 @@ def verified(draft: Draft, journal: Journal, tolerance: float | None) -> Plan | 
         excess = 100.0
         if plan is not None:
             best = plan if best is None or best.fault() or not plan.fault() else best
-            excess = plan.miss / (WANTED_MISS * min(plan.allowed_miss, max(1e-6, draft.scales.delta_v / 100)))
-            if excess <= 1 and not plan.fault():
+            excess = plan.miss / wanted
+            if excess <= 2 and not plan.fault():
                 break
             if plan.breaks_altitude:
                 guarded = _guarded(plan, solution)
         step = min(max(3 * excess, 1.0 if guarded else 4.0), 100.0)
-        tolerance = max(min(tolerance or 1.0, interval_errors(solution).max()) / step, LEAST_TOLERANCE)
-        steering_rad /= min(step, 8.0) ** 0.5
+        tolerance = max(min(tolerance, 5 * interval_errors(solution).max()) / step, LEAST_TOLERANCE)
+        steering_rad /= min(step, 10.0)
     return best
 
 
