@@ -14,7 +14,7 @@ from worker.attempt import Attempt
 from worker.logs import configure_logging
 from worker.reconciler import Reconciler
 from worker.settings import WorkerSettings
-from worker.solving_process import SolverDiedError, SolvingProcess
+from worker.solving_process import SolverDiedError, SolverTemplate, SolvingProcess
 from worker.store import StoreError
 from worker.wakeups import TASK_NAME, create_celery
 from worker.worker_store import WorkerStore
@@ -52,6 +52,7 @@ class Worker:
         """Work until SIGINT or SIGTERM, then hand back the job in hand."""
         for stop_signal in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop_signal, self._request_stop)
+        self._template = SolverTemplate()
         self._start_solver()
 
         @self._celery.task(name=TASK_NAME)
@@ -76,6 +77,7 @@ class Worker:
             controller.start()
         finally:
             self._solver.kill()
+            self._template.kill()
             reconciler.stop()
         if not self._stopping.is_set():
             raise SystemExit(1)  # Celery has logged why it gave up.
@@ -86,12 +88,14 @@ class Worker:
         threading.Thread(target=self._stopping.set).start()
 
     def _start_solver(self) -> None:
-        self._solver = SolvingProcess()
+        if not self._template.is_alive():
+            self._template = SolverTemplate()
+        self._solver = SolvingProcess(self._template)
         self._solver.wait_until_warm(self._stopping)
         self._warm_memory_mb = self._solver.memory_mb()
 
     def _renew_spent_solver(self) -> None:
-        if not self._solver.is_alive() or self._solver.memory_mb() > self._warm_memory_mb + MAX_IDLE_GROWTH_MB:
+        if not self._solver.is_idle() or self._solver.memory_mb() > self._warm_memory_mb + MAX_IDLE_GROWTH_MB:
             self._solver.kill()
             if not self._stopping.is_set():
                 self._start_solver()
@@ -109,6 +113,8 @@ class Worker:
 
 def run_worker(settings: WorkerSettings) -> None:
     configure_logging("worker", settings)
+    # It warns when a message that arrives during a stop is put back, which is as it should be.
+    logging.getLogger("kombu.transport.virtual.base").setLevel(logging.ERROR)
     try:
         Worker(settings).run()
     except SolverDiedError as error:

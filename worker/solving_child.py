@@ -1,11 +1,16 @@
-"""The solving process: `python -m worker.solving_child FD`. It is the only part of the service that loads CasADi.
+"""The only part of the service that loads CasADi: `python -m worker.solving_child FD`.
 
-It receives `KIND REQUEST` and answers with `TAG BODY`, as in solving_process.py. Bodies are JSON; nothing is pickled.
+It warms up and then serves as a template: for each connection that it is sent on FD, it forks a solving process and
+reports that one's exit status. The fork receives `KIND REQUEST` and answers with `TAG BODY`, as in
+solving_process.py. Bodies are JSON; nothing is pickled.
 """
 
+import contextlib
+import gc
 import json
 import os
 import signal
+import socket
 import sys
 import threading
 import traceback
@@ -13,12 +18,12 @@ from multiprocessing.connection import Connection
 
 from pydantic import BaseModel
 from pydantic_core import to_json
-from solver.transfer.solve import solve, warm_up
-from solver.transfer.trade import trade
 
 from solver.transfer.errors import RequestError, SolveError
 from solver.transfer.request import parse_request, parse_trade_request
 from solver.transfer.solution import Solution
+from solver.transfer.solve import solve, warm_up
+from solver.transfer.trade import trade
 from worker.lifeline import die_with_parent
 from worker.record import JobError
 
@@ -54,20 +59,29 @@ def exit_when_stdin_closes() -> None:
     os._exit(0)
 
 
-def main() -> None:
+def solve_jobs(connection: Connection) -> None:
     # The thread works everywhere, but must wait for the interpreter's lock; the signal need not.
     die_with_parent(signal.SIGKILL)
     threading.Thread(target=exit_when_stdin_closes, daemon=True).start()
-    connection = Connection(int(sys.argv[1]))
-    warm_up()
     os.nice(NICENESS)
-    try:
-        connection.send_bytes(b"ready ")
-        while True:
-            answer(connection, *connection.recv_bytes().split(b" ", 1))
-    except (EOFError, ConnectionError):
-        return
+    connection.send_bytes(b"ready %d" % os.getpid())
+    while True:
+        answer(connection, *connection.recv_bytes().split(b" ", 1))
+
+
+def serve_as_template(control: socket.socket) -> None:
+    die_with_parent(signal.SIGKILL)
+    warm_up()
+    gc.collect()
+    gc.freeze()  # A fork's collector would otherwise touch, and so copy, every page of the template.
+    while connection_fds := socket.recv_fds(control, 1, 1)[1]:
+        if (pid := os.fork()) == 0:
+            control.close()
+            return solve_jobs(Connection(connection_fds[0]))
+        os.close(connection_fds[0])
+        control.sendall(b"%d" % os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))
 
 
 if __name__ == "__main__":
-    main()
+    with contextlib.suppress(EOFError, ConnectionError):  # The worker has gone.
+        serve_as_template(socket.socket(fileno=int(sys.argv[1])))

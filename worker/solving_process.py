@@ -1,11 +1,12 @@
-"""A worker's handle on its solving process.
+"""A worker's handles on the process that solves, and on the warm template of which that is a fork.
 
-CasADi swallows signals and soft time limits, so the only sure way to stop a solve is to kill its process. One is kept
-warm between jobs, so that a short solve does not pay for imports.
+CasADi swallows signals and soft time limits, so the only sure way to stop a solve is to kill its process. A fork
+replaces it in milliseconds, where loading and warming the solver again would take seconds.
 """
 
 import contextlib
 import os
+import socket
 import subprocess
 import sys
 import threading
@@ -17,18 +18,24 @@ from worker.settings import ENV_PREFIX
 from worker.worker_store import Claim
 
 WARM_UP_LIMIT_S = 300
+EXIT_LIMIT_S = 5
 STOP_CHECK_INTERVAL_S = 0.25
-# A worker is given one core.
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+# A worker is given one core, and only a process with one thread can fork safely.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 class SolverDiedError(RuntimeError):
     """The solving process ended without an answer."""
 
 
-class SolvingProcess:
+class SolverTemplate:
+    """It has one fork at a time. Killing it takes the fork along."""
+
     def __init__(self) -> None:
-        self._connection, child_end = Pipe()
+        self._control, child_end = socket.socketpair()
+        self._control.settimeout(EXIT_LIMIT_S)
         environment = {name: value for name, value in os.environ.items() if not name.startswith(ENV_PREFIX)}
         with child_end:
             self._process = subprocess.Popen(
@@ -40,15 +47,49 @@ class SolvingProcess:
                 process_group=0,  # Ctrl-C is for the worker, which hands the job back first.
             )
 
+    def fork(self, connection_fd: int) -> None:
+        """Ask for a solving process that talks on this connection."""
+        with contextlib.suppress(OSError):  # The connection's other end then reads that it is closed.
+            socket.send_fds(self._control, [b"."], [connection_fd])
+
+    def wait_for_fork(self) -> int:
+        """The exit status of the fork, or of the template if that has died too."""
+        with contextlib.suppress(OSError):
+            if status := self._control.recv(16):
+                return int(status)
+        return self.kill()
+
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def kill(self) -> int:
+        with self._process, self._control:
+            self._process.kill()
+        return self._process.returncode
+
+
+class SolvingProcess:
+    def __init__(self, template: SolverTemplate) -> None:
+        self._template = template
+        self._process: psutil.Process | None = None
+        self._exit_status: int | None = None
+        self._connection, child_end = Pipe()
+        with child_end:
+            template.fork(child_end.fileno())
+
     def wait_until_warm(self, stopping: threading.Event) -> None:
         for _ in range(round(WARM_UP_LIMIT_S / STOP_CHECK_INTERVAL_S)):
-            if stopping.is_set() or self.receive(STOP_CHECK_INTERVAL_S):
+            if stopping.is_set():
+                return
+            if ready := self.receive(STOP_CHECK_INTERVAL_S):
+                with contextlib.suppress(psutil.NoSuchProcess):  # The next `receive` reports the death.
+                    self._process = psutil.Process(int(ready[1]))
                 return
         self.kill()
         raise SolverDiedError(f"The solving process did not start within {WARM_UP_LIMIT_S} s.")
 
     def start_job(self, claim: Claim) -> None:
-        with contextlib.suppress(ConnectionError):  # The next `receive` reports the death.
+        with contextlib.suppress(OSError):  # The next `receive` reports the death.
             self._connection.send_bytes(claim.kind.encode() + b" " + claim.request_json)
 
     def receive(self, timeout_s: float) -> tuple[bytes, bytes] | None:
@@ -59,18 +100,26 @@ class SolvingProcess:
             tag, _, body = self._connection.recv_bytes().partition(b" ")
         except (EOFError, OSError):
             self.kill()
-            raise SolverDiedError(f"The solving process ended with status {self._process.returncode}.") from None
+            raise SolverDiedError(f"The solving process ended with status {self._exit_status}.") from None
         return tag, body
 
-    def is_alive(self) -> bool:
-        return self._process.poll() is None
+    def is_idle(self) -> bool:
+        """Between jobs it says nothing, so a connection that can be read has been closed by its death."""
+        return not (self._connection.closed or self._connection.poll())
 
     def memory_mb(self) -> float:
         try:
-            return psutil.Process(self._process.pid).memory_info().rss / 2**20
+            return self._process.memory_info().rss / 2**20 if self._process else 0.0
         except psutil.Error:
             return 0.0
 
     def kill(self) -> None:
-        with self._process, self._connection:
-            self._process.kill()
+        if self._connection.closed:
+            return
+        with self._connection:
+            if self._process is None:
+                self._exit_status = self._template.kill()
+                return
+            with contextlib.suppress(psutil.NoSuchProcess):
+                self._process.kill()
+            self._exit_status = self._template.wait_for_fork()

@@ -11,7 +11,7 @@ from tests.support.transfers import SHORT
 from worker.attempt import Attempt
 from worker.record import JobError
 from worker.settings import WorkerSettings
-from worker.solving_process import SolvingProcess
+from worker.solving_process import SolverTemplate, SolvingProcess
 from worker.worker_store import WorkerStore
 
 NEVER = threading.Event()
@@ -29,9 +29,16 @@ def store(idle):
     return WorkerStore(idle.redis_url, lease_s=600)
 
 
+@pytest.fixture(scope="module")
+def template():
+    warm = SolverTemplate()
+    yield warm
+    warm.kill()
+
+
 class OutOfTimeAfterFirstPlan(SolvingProcess):
-    def __init__(self, settings):
-        super().__init__()
+    def __init__(self, template, settings):
+        super().__init__(template)
         self.settings = settings
         self.has_plan = False
 
@@ -45,14 +52,14 @@ class OutOfTimeAfterFirstPlan(SolvingProcess):
         return message
 
 
-def test_at_the_time_limit_the_best_flown_plan_is_returned_with_a_note(idle, store):
+def test_at_the_time_limit_the_best_flown_plan_is_returned_with_a_note(idle, store, template):
     settings = WorkerSettings()
-    solver = OutOfTimeAfterFirstPlan(settings)
+    solver = OutOfTimeAfterFirstPlan(template, settings)
     job_id = idle.client.submit(SHORT | {"solver": {"effort": "thorough"}})
     try:
         solver.wait_until_warm(NEVER)
         Attempt(store.claim(), solver, store, settings, NEVER).run()
-        assert not solver.is_alive()
+        assert not solver.is_idle()
     finally:
         solver.kill()
     solution = idle.client.get(f"/v1/jobs/{job_id}/results").json()
@@ -61,11 +68,11 @@ def test_at_the_time_limit_the_best_flown_plan_is_returned_with_a_note(idle, sto
     assert solution["summary"] == idle.client.job(job_id)["summary"]
 
 
-def test_an_exception_in_the_solver_fails_the_job_and_is_logged(idle, store, caplog):
+def test_an_exception_in_the_solver_fails_the_job_and_is_logged(idle, store, template, caplog):
     job_id = idle.client.submit(SHORT)
     with idle.redis() as raw:
         raw.set(f"thrustarc:request:{job_id}", "{ damaged")
-    solver = SolvingProcess()
+    solver = SolvingProcess(template)
     try:
         solver.wait_until_warm(NEVER)
         Attempt(store.claim(), solver, store, WorkerSettings(), NEVER).run()

@@ -57,8 +57,11 @@ def assert_store_is_missed(client, job_id):
 
 def test_a_killed_solving_process_is_replaced_and_the_job_runs_again(service):
     job_id, solver = hold_a_job(service)
+    template = solver.parent()
     kill(solver)
     assert service.client.wait(job_id, "successful")["attempts"] == 2
+    assert service.part("solver").parent() == template, "the replacement should need no warm-up"
+    assert "status -9" in service.log_entries(job=job_id, message="solving process died")[0]["detail"]
 
 
 def test_a_solving_process_killed_while_idle_costs_no_attempt(service):
@@ -66,9 +69,10 @@ def test_a_solving_process_killed_while_idle_costs_no_attempt(service):
     assert service.client.job(service.client.solve(SHORT))["attempts"] == 1
 
 
-def test_a_killed_worker_takes_its_solver_along_and_the_job_runs_again(service):
+@pytest.mark.parametrize("part", ["worker", "template"])
+def test_a_killed_parent_takes_the_solver_along_and_the_job_runs_again(service, part):
     job_id, solver = hold_a_job(service)
-    kill(service.part("worker"))
+    kill(service.part(part))
     assert service.client.wait(job_id, "successful")["attempts"] == 2
     assert not is_running(solver)
 

@@ -16,13 +16,15 @@ from tests.support.processes import PATIENCE_S, THRUSTARC, Background, environme
 from tests.support.transfers import SHORT
 
 Json = dict[str, Any]
-PartName = Literal["api", "worker", "solver", "store"]
+PartName = Literal["api", "worker", "template", "solver", "store"]
 
+# What its own command line holds, and its parent's. A solving process is a fork, so it has its template's.
 COMMAND_MARKS = {
-    "api": "app.api.server",
-    "worker": "worker.celery_worker",
-    "solver": "worker.solving_child",
-    "store": "valkey-server",
+    "api": ("app.api.server", "thrustarc serve"),
+    "worker": ("worker.celery_worker", "thrustarc serve"),
+    "template": ("worker.solving_child", "worker.celery_worker"),
+    "solver": ("worker.solving_child", "worker.solving_child"),
+    "store": ("valkey-server", "thrustarc serve"),
 }
 
 
@@ -112,10 +114,11 @@ class Service(Background):
 
     def parts(self, name: PartName) -> list[psutil.Process]:
         """The living processes of one kind."""
-        found = []
+        found, marks = [], COMMAND_MARKS[name]
         for process in self.family():
             with contextlib.suppress(psutil.NoSuchProcess):
-                if COMMAND_MARKS[name] in " ".join(process.cmdline()) and is_running(process):
+                lines = (" ".join(psutil.Process(pid).cmdline()) for pid in (process.pid, process.ppid()))
+                if all(mark in line for mark, line in zip(marks, lines, strict=True)) and is_running(process):
                     found.append(process)
         return found
 
