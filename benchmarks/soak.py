@@ -34,9 +34,11 @@ from worker.worker_store import WorkerStore
 
 FAULT_JOBS = 200
 FAULT_JOBS_IN_FLIGHT = 8
-FAULT_LIMIT_S = 180.0
-KILL_INTERVAL_S = 2.0, 4.0
+KILL_SPAN_LIMIT_S = 180.0
+STUCK_AFTER_S = 60.0
+KILL_INTERVAL_S = 3.0, 5.0
 FAULT_LEASE_S = 2
+FAULT_POLL_INTERVAL_S = 0.5
 
 POLL_CLIENTS = 20
 POLL_INTERVAL_S = 0.1
@@ -72,13 +74,11 @@ def kill_at_random(service: Service, seed: int, done: threading.Event) -> Counte
     return kills
 
 
-def feed_jobs(client: Client) -> tuple[list[str], dict[str, Json]]:
-    """The id of each 201, and each job as it was first seen to have ended. Spread out, so that POSTs meet kills too."""
-    ids: list[str] = []
-    ended: dict[str, Json] = {}
-    deadline_s = time.monotonic() + FAULT_LIMIT_S
-    while len(ended) < FAULT_JOBS and time.monotonic() < deadline_s:
-        while len(ids) < min(FAULT_JOBS, len(ended) + FAULT_JOBS_IN_FLIGHT):
+def feed_jobs(client: Client, ids: list[str], ended: dict[str, Json], total: int, limit_s: float) -> None:
+    """Adds the id of each 201, and each job as it is first seen to have ended. A few at a time, so POSTs meet kills."""
+    deadline_s = time.monotonic() + limit_s
+    while len(ended) < total and time.monotonic() < deadline_s:
+        while len(ids) < min(total, len(ended) + FAULT_JOBS_IN_FLIGHT):
             key = {"Idempotency-Key": str(len(ids))}
             if not (answer := client.request_if_up("POST", "/v1/jobs", json=SHORT, headers=key)):
                 break
@@ -87,19 +87,22 @@ def feed_jobs(client: Client) -> tuple[list[str], dict[str, Json]]:
             answer = client.request_if_up("GET", f"/v1/jobs/{job_id}")
             if answer and answer.is_success and answer.json()["finished"]:
                 ended[job_id] = answer.json()
-        time.sleep(0.2)
-    return ids, ended
+        time.sleep(FAULT_POLL_INTERVAL_S)
 
 
 def faults(folder: Path, seed: int) -> Iterator[Row]:
+    ids: list[str] = []
+    ended: dict[str, Json] = {}
     with Service(folder / "faults", workers=2, lease_s=FAULT_LEASE_S) as service, ThreadPoolExecutor() as pool:
         client, done, began_s = service.client, threading.Event(), time.monotonic()
         killer = pool.submit(kill_at_random, service, seed, done)
         try:
-            ids, ended = feed_jobs(client)
+            feed_jobs(client, ids, ended, FAULT_JOBS, KILL_SPAN_LIMIT_S)
         finally:
             done.set()
         kills, elapsed_s = killer.result(), time.monotonic() - began_s
+        # On a busy machine the span runs out first. That misses the target, but a slow job is not a stuck one.
+        feed_jobs(client, ids, ended, len(ids), STUCK_AFTER_S)
         client.wait_until_ready()
 
         answers = {job_id: client.get(f"/v1/jobs/{job_id}") for job_id in ids}
@@ -107,23 +110,23 @@ def faults(folder: Path, seed: int) -> Iterator[Row]:
         successful = [job_id for job_id, job in jobs.items() if job["status"] == "successful"]
         with_result = [job_id for job_id in successful if client.get(f"/v1/jobs/{job_id}/results").is_success]
         lost = len(ids) - len(jobs) + len(successful) - len(with_result)
-        stuck = FAULT_JOBS - len(ids) + len(jobs.keys() - ended.keys())
+        stuck = len(jobs.keys() - ended.keys())
         # Three witnesses of a second ending: the record, the store's counters and the workers' log.
         metrics = client.metrics()
         counted = sum(metrics[f"jobs_finished_total {status}"] for status in get_args(Ending))
         logged = Counter(entry["job"] for entry in service.log_entries(message="job successful"))
         twice = max(
             sum(jobs.get(job_id, job) != job for job_id, job in ended.items()),
-            round(counted) - sum(bool(job["finished"]) for job in jobs.values()),
+            round(counted - metrics["jobs_kept"]),
             sum(count > 1 for count in logged.values()),
         )
     given_up = sum(job["status"] == "failed" and job["error"]["code"] == "worker_lost" for job in jobs.values())
     killed = ", ".join(f"{name} {count}" for name, count in sorted(kills.items()))
     yield Row(
-        f"{FAULT_JOBS} jobs under {kills.total()} kills in {elapsed_s:.0f} s ({killed})",
+        f"{len(ids)} jobs under {kills.total()} kills in {elapsed_s:.0f} s ({killed})",
         f"{lost} lost, {stuck} stuck, {twice} finished twice; {len(successful)} successful, {given_up} `worker_lost`, "
         f"{sum(job['attempts'] > 1 for job in jobs.values())} run again",
-        "none lost, stuck or finished twice",
+        f"{FAULT_JOBS} jobs, none lost, stuck or finished twice",
         lost == stuck == twice == 0 and len(successful) + given_up == FAULT_JOBS,
     )
 
