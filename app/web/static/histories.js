@@ -115,7 +115,9 @@ function drawChart(context, width, height, chart, burns, window_s, unit_s) {
   context.rect(MARGIN.left, MARGIN.top, across + 1, tall);
   context.clip();
   context.fillStyle = colour("shade");
-  for (const { start_s, end_s } of burns) context.fillRect(x(start_s), MARGIN.top, x(end_s) - x(start_s), tall);
+  context.beginPath(); // One path: filled one by one, burns thinner than a pixel round to false colours.
+  for (const { start_s, end_s } of burns) context.rect(x(start_s), MARGIN.top, x(end_s) - x(start_s), tall);
+  context.fill();
   for (const line of chart.lines) strokeLine(context, line, window_s, x, y);
 }
 

@@ -4,7 +4,7 @@ import { colour, h, painter } from "./dom.js";
 import { ticks } from "./format.js";
 
 const HOME = { azimuth: -1.05, elevation: 0.5 };
-// Past this many intervals, straight lines replace curves, and only some revolutions are drawn during a turn.
+// Past this many intervals, a turning view draws only some revolutions, and those with straight lines.
 const SMOOTH_INTERVALS = 6000;
 const SETTLE_MS = 160;
 
@@ -118,7 +118,7 @@ class Scene {
       context.lineWidth = Math.min(widest, this.lineWidth * Math.sqrt(stride) * (burning ? 1.8 : 0.9));
       const isShown = (row) =>
         this.revolution[row] % stride === 0 && throttle[row] > 0 === burning && isInHalf(position_km[row]);
-      strokeRuns(context, camera, position_km, isShown, intervals > SMOOTH_INTERVALS ? null : this.trajectory);
+      strokeRuns(context, camera, position_km, isShown, stride > 1 ? null : this.trajectory);
     }
     context.lineWidth = 1;
     context.setLineDash([5, 4]);
