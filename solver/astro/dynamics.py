@@ -7,6 +7,7 @@ import casadi as ca
 
 Scalar = Any  # a CasADi SX scalar or a number
 Vector = Sequence[Scalar]
+LEAST_LONGITUDE_FACTOR = 0.1
 
 
 def dot(one: Vector, other: Vector) -> Scalar:
@@ -67,7 +68,11 @@ class Place:
         return [-dot(costate[:5], self.rates(axis)) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
 
     def time_per_radian(self, normal_acceleration: Scalar = 0) -> Scalar:
-        return 1 / (self.root_p / self.radius**2 + self.lever * self.height * normal_acceleration)
+        coasting = self.radius**2 / self.root_p
+        factor = 1 + self.lever * self.height * normal_acceleration * coasting
+        # Enough normal thrust would stop the longitude. A tangent in its place keeps time running forwards.
+        held = ca.fmax(factor, LEAST_LONGITUDE_FACTOR)
+        return coasting * (2 * held - factor) / held**2
 
     def local(self, vector: Vector) -> list[Scalar]:
         """The radial, transverse and normal components of a vector."""

@@ -52,12 +52,16 @@ def resume(solution: Solution, settings: Settings, problem: Problem | None = Non
     """Go on from an earlier solution and its mesh, with other settings or a nearby problem."""
     rounds = _Rounds(problem or solution.problem, settings, _width(solution.mesh, settings))
     errors = interval_errors(solution)
-    arcs = rounds.revised(solution, errors.max() > settings.mesh_tolerance)[0]
-    return rounds.run(arcs, solution, refined(solution.mesh, errors, settings))
+    arcs = rounds.revised(solution, may_grow=True)[0]
+    return rounds.run(arcs, solution, refined(solution, errors, settings))
 
 
 def _width(arcs: Arcs, settings: Settings) -> float:
     return settings.interval_width or (arcs.edges[-1] - arcs.edges[0]) / 20
+
+
+def _is_worse(solution: Solution, earlier: Solution) -> bool:
+    return not solution.converged or solution.miss > max(MISS_TOLERANCE, 2 * earlier.miss)
 
 
 class _Rounds:
@@ -65,6 +69,7 @@ class _Rounds:
         self.problem, self.settings, self.width = problem, settings, width
         self.pad = BLACKOUT_PAD * width
         self.growths_left = settings.max_growths
+        self.least_width, self.has_removed = settings.least_width, False
 
     def run(self, arcs: Arcs, guess: Path, earlier: Mesh | None) -> Solution:
         problem, settings = self.problem, self.settings
@@ -75,6 +80,11 @@ class _Rounds:
             blackouts = self._blackouts(guess)
             mesh = self._mesh(arcs, earlier, blackouts)
             solution = collocate(problem, mesh, guess, settings, barrier, regulariser, blackouts)
+            if self.has_removed and isinstance(guess, Solution) and _is_worse(solution, guess):
+                # A short arc was needed after all.
+                self.least_width /= 100
+                arcs = self.revised(guess, may_grow=False)[0]
+                continue
             if not solution.converged:
                 if barrier >= 100 * settings.warm_barrier or fallback is not None:
                     return fallback or solution
@@ -94,7 +104,7 @@ class _Rounds:
                 fallback = solution
             elif missed and previous is not None and solution.miss > 0.95 * previous.miss > MISS_TOLERANCE:
                 return fallback or solution
-            earlier = refined(solution.mesh, errors, settings) if is_coarse else solution.mesh
+            earlier = refined(solution, errors, settings) if is_coarse else solution.mesh
             guess = previous = solution
             barrier, regulariser = settings.warm_barrier, regulariser.relaxed()
             self.pad *= 2 if is_dark else 1
@@ -103,11 +113,11 @@ class _Rounds:
     def revised(self, solution: Solution, may_grow: bool) -> tuple[Arcs, bool]:
         """The solution's arcs less those that vanished and with those that it asks for, and whether they differ."""
         settings, arcs = self.settings, solution.arcs
-        gone = vanished(arcs, settings)
+        gone = vanished(solution, self.least_width, settings.switch_reach)
         if self.problem.blackouts is not None:
             holders = locate(arcs.edges, self.problem.blackouts(solution).mean(axis=1))
             gone[holders] &= ~arcs.idle[holders]
-        arcs, grown = arcs.without(gone), None
+        arcs, grown, self.has_removed = arcs.without(gone), None, bool(gone.any())
         if may_grow and self.growths_left > 0:
             least_gain = settings.least_gain * abs(solution.cost)
             grown = with_new_arcs(solution, arcs, self.width / 8, least_gain, self._blackouts(solution))

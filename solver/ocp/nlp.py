@@ -47,6 +47,7 @@ class Element:
         jacobian, self.jacobian_rows, self.jacobian_columns = _nonzeros(ca.jacobian(rows, variables))
         hessian, self.hessian_rows, self.hessian_columns = _nonzeros(ca.triu(ca.hessian(lagrangian, variables)[0]))
         self.row_count = rows.numel()
+        self.has_constants = constants.numel() > 0
         self.has_cost = not cost.is_zero()
         self.cost = ca.Function("cost", inputs, [cost], shared)
         self.rows = ca.Function("rows", inputs, [rows], shared)
@@ -157,7 +158,7 @@ class Program:
         for part in copies:
             element, count = part.element, len(part.variables)
             local = ca.reshape(x[part.variables.ravel().tolist()], -1, count)
-            inputs = (local, ca.MX(ca.DM(part.data.T)), self._constants)
+            inputs = (local, ca.MX(ca.DM(part.data.T)), self._constants if element.has_constants else ca.DM(0, 1))
             weights = ca.reshape(multipliers[part.rows.ravel().tolist()], element.row_count, count)
             if element.has_cost:
                 costs.append(ca.sum2(element.cost.map(count)(*inputs)))

@@ -41,7 +41,7 @@ class Model:
     `switched` lists the controls in which the Hamiltonian is monotone, so that each is on a bound or singular.
     `drift` is the exact state at a later time with all of those at their lower bounds; such arcs then need no
     collocation, and carry no running cost or path constraint. `steering` gives, from the costate, the best value
-    of each control where it has no effect and so no value of its own.
+    of each control that is not switched. It serves between nodes, and where the control has no effect.
     """
 
     state_count: int
@@ -100,6 +100,7 @@ class Problem:
     In `initial_state` and `final_state` None is free. With a `miss_penalty` the `boundary` constraints may be
     missed at that price per unit, so that a solve short of room ends near them, with costates that show the way.
     `blackouts` gives, for a path, the sorted (start, end) rows in which the switched controls must stay low.
+    `clock` is a state that also measures arcs: one has vanished only if it is short by that too.
     `drop_idle` says, for the start and for the end, that waiting there with them all low serves nothing.
     """
 
@@ -115,4 +116,5 @@ class Problem:
     constants: Sequence[float] = ()
     miss_penalty: float | None = None
     blackouts: Callable[[Path], Floats] | None = None
+    clock: int | None = None
     drop_idle: tuple[bool, bool] = (False, False)

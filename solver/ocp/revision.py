@@ -4,17 +4,23 @@ import numpy as np
 
 from solver.ocp.arrays import Bools, Floats, runs, subdivide
 from solver.ocp.mesh import Arcs, Mode
-from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 
 SEED_SHARE = 0.15  # of the stretch that asks for a new arc, the part given to it at first
 
 
-def vanished(arcs: Arcs, settings: Settings) -> Bools:
-    """Which arcs have shrunk to nothing."""
-    active = ~arcs.idle
-    usual = min(arcs.widths[active].mean() if active.any() else np.inf, arcs.widths.mean(), 4 * settings.switch_reach)
-    return arcs.widths < settings.least_width * usual
+def vanished(solution: Solution, least_width: float, switch_reach: float) -> Bools:
+    """Which of the solution's arcs have shrunk to nothing."""
+    arcs, mesh, clock = solution.arcs, solution.mesh, solution.problem.clock
+
+    def usual(lengths: Floats) -> float:
+        return min(lengths.mean(), np.inf if arcs.idle.all() else lengths[~arcs.idle].mean())
+
+    gone = arcs.widths < least_width * min(usual(arcs.widths), 4 * switch_reach)
+    if clock is not None:
+        lengths = np.diff(solution.states[mesh.offsets[mesh.changes], clock])
+        gone &= lengths < least_width * usual(lengths)
+    return gone
 
 
 def covered(blackouts: Floats | None, times: Floats) -> Bools:

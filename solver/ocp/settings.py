@@ -9,7 +9,7 @@ from typing import Any
 @dataclass(frozen=True)
 class Settings:
     mesh_tolerance: float = 1e-8
-    mesh_margin: float = 1.0  # refinement aims this many times below the tolerance, to save rounds
+    mesh_margin: float = 1.0  # refinement aims this many times below the tolerance, to save rounds; 0 for none
     interval_width: float | None = None  # of a new mesh; by default a twentieth of the horizon
     degree: int = 4  # of a new interval
     max_degree: int = 10
@@ -29,6 +29,8 @@ class Settings:
     # the nodes in its domain, which upsets oscillating dynamics.
     switch_reach: float = math.inf
     end_reach: float = math.inf
+    # The cost of half the square of each such move. It gives a flat optimum one answer, the nearest to the guess.
+    move_price: float = 0.0
 
     pulse_period: float | None = None  # if set, a control between its bounds becomes pulses and is never singular
     least_gain: float = 1e-7  # the share of the cost that a change of structure must promise

@@ -1,6 +1,7 @@
 """The polynomials that a solve gives."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,6 +44,7 @@ class Solution:
         first = mesh.offsets[owner]
         states, controls, costates = self.states[first], self.controls[first], self.end_costates[owner]
         places = np.clip((times - mesh.edges[owner]) / np.maximum(mesh.widths[owner], 1e-300), 0, 1)
+        offsets = np.zeros_like(controls)
         for degree in np.unique(mesh.degrees[owner]):
             at = np.flatnonzero(mesh.degrees[owner] == degree)
             if degree == 0:
@@ -56,13 +58,22 @@ class Solution:
             full, inner = lagrange(rule(degree).support, places[at]), lagrange(rule(degree).points, places[at])
             states[at] = np.einsum("ij,ijk->ik", full, self.states[nodes])
             controls[at] = np.einsum("ij,ijk->ik", inner, self.controls[nodes[:, :-1]])
+            if problem.model.steering is not None:
+                offsets[at] = np.einsum("ij,ijk->ik", inner, self._steering_offsets[nodes[:, :-1]])
             inside = np.einsum("ij,ijk->ik", full[:, :-1], self.costates[nodes[:, :-1]])
             costates[at] = inside + full[:, -1:] * costates[at]
         if problem.model.steering is not None:
-            at = np.flatnonzero(mesh.idle[owner])
-            arguments = (states[at], controls[at], times[at], problem.constants, costates[at])
-            controls[at] = evaluate(functions.steering, len(at), *arguments)[0]
+            controls = self._steering(states, controls, times, costates) + offsets * ~mesh.idle[owner, None]
         return Sample(states, np.clip(controls, *np.transpose(problem.model.control_bounds)), costates)
+
+    def _steering(self, states: Floats, controls: Floats, times: Floats, costates: Floats) -> Floats:
+        function = symbolic(self.problem.model).steering
+        return evaluate(function, len(times), states, controls, times, self.problem.constants, costates)[0]
+
+    @cached_property
+    def _steering_offsets(self) -> Floats:
+        """Costates are far smoother than controls, so between nodes only what sets the two apart is interpolated."""
+        return self.controls - self._steering(self.states[:-1], self.controls, self.mesh.times[:-1], self.costates)
 
     def switching(self, times: Floats, sample: Sample | None = None) -> Floats:
         """A column for each switched control: negative where its upper bound is better, zero on a singular arc."""

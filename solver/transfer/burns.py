@@ -8,7 +8,7 @@ import numpy as np
 from solver.ocp.arrays import Floats
 from solver.ocp.driver import resume, solve_arcs
 from solver.ocp.mesh import Arcs
-from solver.ocp.problem import Path, Range, Sample
+from solver.ocp.problem import Model, Path, Range, Sample
 from solver.ocp.revision import vanished
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
@@ -19,6 +19,7 @@ from solver.transfer.scaled import Transfer
 from solver.transfer.statement import CORNER_ROUNDING, statement
 
 SWITCH_REACH_RAD, END_REACH_RAD = 0.5, 1.0
+MOVE_PRICE = float(__import__("os").environ.get("MP", 3e-3))
 MOST_THRUST_STEP = 6.0
 INTERVALS_PER_REVOLUTION = 4.5
 COARSE_TOLERANCE = 2e-3
@@ -57,6 +58,7 @@ def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
         max_iterations=150,
         switch_reach=SWITCH_REACH_RAD,
         end_reach=min(END_REACH_RAD, draft.span / 3),
+        move_price=MOVE_PRICE / draft.span,
         least_gain=2e-5,
         least_width=2e-3,
     )
@@ -67,12 +69,10 @@ def with_burns(draft: Draft, base: Settings, is_convex: bool = False) -> Draft |
     transfer, scales, arcs = _with_corner_settled(draft), draft.scales, draft.arcs
     if arcs.idle.all():
         return None
-    guarded, j2 = touches_limits(draft), transfer.spec.j2
-    model = relaxed_model(j2, False, guarded) if is_convex else burn_model(j2, guarded)
+    model = _models(transfer, is_convex or "CVX" in __import__("os").environ)[touches_limits(draft)]
     settings, path = replace(burn_settings(draft, base, COARSE_TOLERANCE), keeps_vanished=True), draft.path
     steps = math.ceil(math.log(transfer.thrust / scales.thrust) / math.log(MOST_THRUST_STEP) - 1e-9)
     for thrust in np.geomspace(scales.thrust, transfer.thrust, steps + 1):
-        arcs = arcs.without(vanished(arcs, settings)) if thrust > scales.thrust else arcs
         edges = _shortened(arcs, scales.thrust / thrust)
         scales = replace(scales, thrust=float(thrust))
         guess = Warped(path, arcs.edges, edges)
@@ -82,18 +82,19 @@ def with_burns(draft: Draft, base: Settings, is_convex: bool = False) -> Draft |
         )
         if not found.converged:
             return None
-        path, arcs = found, found.arcs
-    return as_draft(draft.guess, transfer, scales, found, arcs)
+        path, arcs = found, found.arcs.without(vanished(found, settings.least_width, SWITCH_REACH_RAD))
+    return as_draft(draft.guess, transfer, scales, found, found.arcs)
 
 
-def refined(draft: Draft, base: Settings, tolerance: float, guarded: Transfer | None = None) -> Draft | None:
-    """The same burns on a mesh that meets `tolerance`, and within the altitude limits of `guarded` if given."""
-    assert isinstance(draft.path, Solution)
-    transfer, problem = guarded or draft.transfer, None
-    if guarded is not None:
-        problem = statement(guarded, draft.scales, burn_model(guarded.spec.j2, True), draft.path.horizon, is_final=True)
-    settings = replace(burn_settings(draft, base, tolerance), warm_barrier=1e-6, last_barrier=1e-7, max_growths=1)
-    found = resume(draft.path, settings, problem)
+def refined(draft: Draft, base: Settings, wanted_error: float, tolerance: float | None, guarded: bool) -> Draft | None:
+    """Solve again with the mesh refined once towards `wanted_error`, and on from there until it meets `tolerance`."""
+    earlier, transfer = draft.path, draft.transfer
+    assert isinstance(earlier, Solution)
+    model = _models(transfer, earlier.problem.model in _models(transfer, is_convex=True))[guarded]
+    settings = burn_settings(draft, base, tolerance or COARSE_TOLERANCE)
+    margin = settings.mesh_tolerance / min(wanted_error, tolerance or math.inf)
+    settings = replace(settings, mesh_margin=margin, warm_barrier=1e-6, last_barrier=1e-7, max_growths=0)
+    found = resume(earlier, settings, statement(transfer, draft.scales, model, earlier.horizon, is_final=True))
     return as_draft(draft.guess, transfer, draft.scales, found, found.arcs) if found.converged else None
 
 
@@ -126,6 +127,13 @@ def _with_corner_settled(draft: Draft) -> Transfer:
     return replace(transfer, target=replace(circle, eccentricity=0.0, arg_periapsis_rad=0.0))
 
 
-def is_guarded(solution: Solution) -> bool:
-    """Whether the altitude limits were imposed."""
-    return any(solution.problem.model in (burn_model(j2, True), relaxed_model(j2, False, True)) for j2 in (False, True))
+def _models(transfer: Transfer, is_convex: bool) -> list[Model]:
+    """Without the altitude limits, and with them."""
+    j2 = transfer.spec.j2
+    return [relaxed_model(j2, False, guarded) if is_convex else burn_model(j2, guarded) for guarded in (False, True)]
+
+
+def is_guarded(draft: Draft) -> bool:
+    """Whether the burn stage imposed the altitude limits."""
+    assert isinstance(draft.path, Solution)
+    return any(draft.path.problem.model is _models(draft.transfer, is_convex)[1] for is_convex in (False, True))

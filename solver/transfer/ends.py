@@ -17,7 +17,8 @@ def fixed_elements(transfer: Transfer, orbit: Orbit) -> list[float | None]:
     has_line = has_plane and orbit.arg_periapsis_rad is not None
     has_shape = orbit.eccentricity == 0 or (has_line and orbit.eccentricity is not None)
     has_size = orbit.semi_major_axis_km is not None and orbit.eccentricity is not None
-    angles = (orbit.inclination_rad, orbit.raan_rad, orbit.arg_periapsis_rad, orbit.true_anomaly_rad)
+    inclination = transfer.initial.inclination_rad if orbit.inclination_rad is None else orbit.inclination_rad
+    angles = (inclination, orbit.raan_rad, orbit.arg_periapsis_rad, orbit.true_anomaly_rad)
     classical = [orbit.semi_major_axis_km or transfer.length_km, orbit.eccentricity or 0.0, *(x or 0.0 for x in angles)]
     known = [has_size, has_shape, has_shape, has_plane, has_plane, has_line and orbit.true_anomaly_rad is not None]
     values = transfer.equinoctial(np.array(classical))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -50,6 +51,16 @@ class Plan:
         above = self.above_ceiling_km / self.transfer.spec.max_radius_km
         return self.below_floor_km > 2 * MOST_ALTITUDE_ROOM_KM or above > 1e-4
 
+    @cached_property
+    def fires_in_shadow(self) -> bool:
+        spec = self.transfer.spec
+        if not (spec.eclipses and spec.epoch and self.timeline.tables):
+            return False
+        switches_s = np.ravel([table.time_s[[0, -1]] for table in self.timeline.tables])
+        rows = (np.searchsorted(switches_s, self.time_s) % 2 == 1) | np.isin(self.time_s, switches_s)
+        sun_km = sun_position_km(spec.epoch, self.time_s[rows])
+        return bool(shadow_margin_rad(self.flight.position_km[rows], sun_km, spec.body.radius_km).min() < 0)
+
     def fault(self) -> str | None:
         """What keeps this plan from being published."""
         spec = self.transfer.spec
@@ -63,12 +74,7 @@ class Plan:
             return "takes too many revolutions"
         if self.time_s[-1] > (spec.duration_s or spec.max_duration_s or math.inf) * (1 + 1e-9):
             return "takes too long"
-        if spec.eclipses and spec.epoch is not None and self.timeline.tables:
-            rows = np.searchsorted(self.time_s, np.concatenate([table.time_s for table in self.timeline.tables]))
-            sun_km = sun_position_km(spec.epoch, self.time_s[rows])
-            if shadow_margin_rad(self.flight.position_km[rows], sun_km, spec.body.radius_km).min() < 0:
-                return "fires in shadow"
-        return None
+        return "fires in shadow" if self.fires_in_shadow else None
 
 
 def flown(transfer: Transfer, draft: Draft | None, timeline: Timeline, first: Floats, last: Floats) -> Plan:
@@ -81,8 +87,10 @@ def flown(transfer: Transfer, draft: Draft | None, timeline: Timeline, first: Fl
     position_km, velocity_km_s = _departure(transfer, first, timeline.longitudes[0])
     craft = spec.mass_kg, spec.max_thrust_n, spec.isp_s
     flight = fly(spec.body, spec.j2, *craft, position_km, velocity_km_s, timeline.tables, time_s)
-    waited = (rows[planned - 1 :] @ transfer.frame for rows in (flight.position_km, flight.velocity_km_s))
-    span = np.ptp(timeline.longitudes) + np.ptp(np.unwrap(cartesian_to_equinoctial(*waited, mu)[:, 5]))
+    span = np.ptp(timeline.longitudes)
+    if len(time_s) > planned:
+        waited = (rows[planned - 1 :] @ transfer.frame for rows in (flight.position_km, flight.velocity_km_s))
+        span += np.ptp(np.unwrap(cartesian_to_equinoctial(*waited, mu)[:, 5]))
     miss = max(misses(spec.target, flight.position_km[-1], flight.velocity_km_s[-1], mu).values(), default=0.0)
     return Plan(transfer, draft, timeline, time_s, flight, float(span) / math.tau, miss)
 

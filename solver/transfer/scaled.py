@@ -39,6 +39,7 @@ class Transfer:
     is_time_exact: bool
     floor: float
     ceiling: float
+    aim_off: tuple[float, ...] = (0.0,) * 6  # by how much a flight is known to pass the planned (p, f, g, h, k, L)
 
     @property
     def time_s(self) -> float:

@@ -39,7 +39,7 @@ class Search:
         count = next(count for most, count in NORMAL_STARTS if starts.revolutions <= most)
         count += self.transfer.goal != "fuel" and starts.revolutions <= NORMAL_STARTS[1][0]
         count = {"quick": 1, "normal": count, "thorough": THOROUGH_FACTOR * count}[self.options.effort]
-        starts.compared = {"quick": 1, "normal": 2 if count == 1 else 1, "thorough": 4}[self.options.effort]
+        starts.compared = {"quick": 1, "normal": starts.sides if count == 1 else 1, "thorough": 4}[self.options.effort]
         attempts = starts.named(self.options.initial_guess)
         if plan := self._batch(attempts, count):
             return plan

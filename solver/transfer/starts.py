@@ -34,6 +34,7 @@ class Starts:
         self.transfer, self.journal = transfer, journal
         self.span = expected_span(transfer)
         self.revolutions = self.span / math.tau
+        self.sides = len(self._routes(self.span))
         self.compared = 1  # the averaged solutions to compare before the first is unrolled
 
     def named(self, guess: str) -> Iterator[Attempt]:

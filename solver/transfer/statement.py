@@ -21,10 +21,11 @@ def statement(transfer: Transfer, scales: Scales, model: Model, horizon: Range, 
     rounding = 1e-9 if is_final else CORNER_ROUNDING * scales.delta_v
 
     def boundary(ends: Ends) -> list[Constraint]:
+        flown = [planned + off for planned, off in zip([*ends.final[:5], ends.end], transfer.aim_off, strict=True)]
         return [
             *other_rows(transfer, transfer.initial, Place(ends.initial, ends.start), True, rounding),
-            *other_rows(transfer, transfer.target, Place(ends.final, ends.end), True, rounding),
-            *pinned_rows(last, ends.final),
+            *other_rows(transfer, transfer.target, Place(flown, flown[5]), True, rounding),
+            *pinned_rows(last, flown),
             *limit_rows(transfer, scales, ends.final[SPENT], ends.final[CLOCK]),
         ]
 
@@ -38,13 +39,14 @@ def statement(transfer: Transfer, scales: Scales, model: Model, horizon: Range, 
         cost=cost,
         initial_state=[*first[:5], 0.0, 0.0],
         start=_longitudes(first[5], horizon[0]),
-        end=_longitudes(last[5], horizon[1]),
+        end=_longitudes(None if last[5] is None else last[5] - transfer.aim_off[5], horizon[1]),
         max_span=transfer.max_span,
         state_bounds=() if is_final else state_bounds(transfer, scales),
         boundary=boundary,
         constants=constants(transfer, scales),
         miss_penalty=miss_penalty(scales),
         blackouts=partial(shadows, transfer, scales.duration, CLOCK) if is_final and spec.eclipses else None,
+        clock=CLOCK,
         drop_idle=(
             may_skip_wait and transfer.initial.true_anomaly_rad is None,
             may_skip_wait and transfer.target.true_anomaly_rad is None,

@@ -7,9 +7,8 @@ import numpy as np
 
 from solver.astro.flight import BurnTable
 from solver.astro.spline import spline_pieces
-from solver.ocp.arrays import Floats, Ints, evaluate, locate, subdivide
+from solver.ocp.arrays import Floats, Ints, locate, subdivide
 from solver.ocp.solution import Solution
-from solver.ocp.symbolic import symbolic
 from solver.transfer.draft import Draft
 from solver.transfer.physics import CLOCK
 
@@ -32,13 +31,12 @@ def timeline(draft: Draft, solution: Solution, tolerance_rad: float) -> Timeline
     burns = np.flatnonzero(~arcs.idle)
     owner = np.repeat(burns, steps[burns] + 1)
     rows = np.concatenate([np.linspace(*arcs.edges[burn : burn + 2], steps[burn] + 1) for burn in burns])
-    steering = _Steering(solution)
-    clock, direction = steering.at(rows, owner)
+    clock, direction = _steering(solution, rows, owner)
     for _ in range(MAX_HALVINGS):
         pieces = spline_pieces(clock, direction, np.unique(owner, return_counts=True)[1])
         left = np.flatnonzero(owner[1:] == owner[:-1])
         middles = (rows[left] + rows[left + 1]) / 2
-        between, wanted = steering.at(middles, owner[left])
+        between, wanted = _steering(solution, middles, owner[left])
         past = (between - clock[left])[:, None] ** np.arange(4)
         error_rad = np.linalg.norm(_unit(np.einsum("ip,ipc->ic", past, pieces[left])) - wanted, axis=1)
         poor = error_rad * (rows[left + 1] - rows[left]) > tolerance_rad * ROW_SPACING_RAD
@@ -50,6 +48,7 @@ def timeline(draft: Draft, solution: Solution, tolerance_rad: float) -> Timeline
 
     end_s = min(draft.duration, draft.transfer.max_time) * draft.transfer.time_s
     rows_s = np.clip(clock * unit_s, 0.0, end_s)
+    rows_s[0], rows_s[-1] = (rows_s[0] if arcs.idle[0] else 0.0), (rows_s[-1] if arcs.idle[-1] else end_s)
     cuts = np.flatnonzero(np.diff(owner)) + 1
     parts = zip(np.split(rows_s, cuts), np.split(direction, cuts), strict=True)
     published = [BurnTable(time_s, np.ones(len(time_s)), directions) for time_s, directions in parts]
@@ -65,31 +64,12 @@ def timeline(draft: Draft, solution: Solution, tolerance_rad: float) -> Timeline
     return Timeline(published, time_s, np.interp(time_s, known_s, longitudes))
 
 
-class _Steering:
-    """The primer vector of the costates, which is far smoother between nodes than the controls' own polynomials.
-
-    Whatever sets the controls apart from it at the nodes is interpolated and added, so there the two agree.
-    """
-
-    def __init__(self, solution: Solution) -> None:
-        self.solution, mesh = solution, solution.mesh
-        primer = self._primer(mesh.times[:-1], solution.states[:-1], solution.controls, solution.costates)
-        apart = np.column_stack([solution.controls[:, 0], _unit(solution.controls[:, 1:]) - primer])
-        self.apart = Solution(**{**vars(solution), "controls": apart})
-        self.arc_starts = np.flatnonzero(mesh.changes)
-
-    def _primer(self, longitudes: Floats, states: Floats, controls: Floats, costates: Floats) -> Floats:
-        problem = self.solution.problem
-        arguments = states, controls, longitudes, problem.constants, costates
-        return evaluate(symbolic(problem.model).steering, len(longitudes), *arguments)[0][:, 1:]
-
-    def at(self, longitudes: Floats, arcs: Ints) -> tuple[Floats, Floats]:
-        """The clock and the direction, each within its own arc even at that arc's ends."""
-        intervals = locate(self.solution.mesh.edges, longitudes)
-        intervals = np.clip(intervals, self.arc_starts[arcs], self.arc_starts[arcs + 1] - 1)
-        states, apart, costates = self.apart.sample(longitudes, intervals)
-        assert costates is not None
-        return states[:, CLOCK], _unit(self._primer(longitudes, states, apart, costates) + apart[:, 1:])
+def _steering(solution: Solution, longitudes: Floats, arcs: Ints) -> tuple[Floats, Floats]:
+    """The clock and the direction, each within its own arc even at that arc's ends."""
+    firsts = np.flatnonzero(solution.mesh.changes)
+    intervals = np.clip(locate(solution.mesh.edges, longitudes), firsts[arcs], firsts[arcs + 1] - 1)
+    states, controls, _ = solution.sample(longitudes, intervals)
+    return states[:, CLOCK], _unit(controls[:, 1:])
 
 
 def _unit(vectors: Floats) -> Floats:

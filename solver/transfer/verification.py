@@ -1,8 +1,11 @@
-"""Refine a draft only as far as its flight needs."""
+"""Fly a draft, and mend it only as far as its flight needs."""
 
 import math
 from dataclasses import replace
 
+import numpy as np
+
+from solver.astro.elements import cartesian_to_equinoctial
 from solver.astro.flight import FlightError
 from solver.astro.miss import allowed_miss
 from solver.ocp.refinement import interval_errors
@@ -14,43 +17,52 @@ from solver.transfer.plan import Plan, flown
 from solver.transfer.scaled import Transfer
 from solver.transfer.tables import timeline
 
-MAX_FLIGHTS = 6
-# A plan is refined towards this share of the allowed miss, since missing by more also misstates the propellant.
-WANTED_MISS = 0.25
-LEAST_TOLERANCE = 1e-12
+MAX_FLIGHTS = 8
+# Of the allowed miss. A plan that used all of it would also misstate the propellant that the target needs.
+WANTED_MISS = 0.3
+# A miss below this share of the delta-v is steady from one solve to the next, so aiming off by it cancels it.
+MOST_AIM_OFF = 0.02
+LEAST_ERROR = 1e-13
 
 
 def verified(draft: Draft, journal: Journal, tolerance: float | None) -> Plan | None:
     """The best of the flights tried, which may still have a fault. None if none could be flown."""
     revolutions = max(1.0, draft.span / math.tau)
     wanted = WANTED_MISS * min(allowed_miss(revolutions), max(1e-6, draft.scales.delta_v / 100))
-    # The miss is about the largest error of an interval times the revolutions, and a rendezvous adds its phase.
-    goal = wanted / (revolutions if draft.transfer.target.true_anomaly_rad is not None else 1)
-    tolerance, steering_rad = tolerance or 5 * goal / revolutions, min(1e-3, goal / draft.scales.delta_v)
-    guarded: Transfer | None = None
+    # The miss is about the largest error of an interval times the revolutions.
+    error, steering_rad = wanted / revolutions, min(1e-3, wanted / draft.scales.delta_v / 2)
+    guarded, last_miss, is_aiming = is_guarded(draft), math.inf, False
     best: Plan | None = None
     for _ in range(MAX_FLIGHTS):
         with journal.stage("refinement") as settings:
-            finer = refined(draft, settings, tolerance, guarded)
+            finer = refined(draft, settings, math.inf if is_aiming else error, tolerance, guarded)
         if finer is None or not finer.arrives:
             break
-        draft, guarded = finer, None
-        solution = draft.path
+        draft, solution = finer, finer.path
         assert isinstance(solution, Solution)
         with journal.stage("flight"):
             plan = _flight(draft, solution, steering_rad)
-        excess = 100.0
-        if plan is not None:
-            best = plan if best is None or best.fault() or not plan.fault() else best
-            excess = plan.miss / wanted
-            if excess <= 2 and not plan.fault():
-                break
-            if plan.breaks_altitude:
-                guarded = _guarded(plan, solution)
-        step = min(max(3 * excess, 1.0 if guarded else 4.0), 100.0)
-        tolerance = max(min(tolerance, 5 * interval_errors(solution).max()) / step, LEAST_TOLERANCE)
-        steering_rad /= min(step, 10.0)
+        if plan is not None and (best is None or best.fault() or not (plan.fault() or plan.miss > best.miss)):
+            best = plan
+        miss = math.inf if plan is None else plan.miss
+        if plan is not None and not plan.fault() and (miss <= wanted or miss > last_miss / 2):
+            break
+        is_aiming = wanted < miss < min(last_miss / 2, MOST_AIM_OFF * draft.scales.delta_v * _leverage(draft))
+        transfer = replace(draft.transfer, aim_off=(0.0,) * 6)
+        if plan is not None and plan.breaks_altitude:
+            transfer, guarded, is_aiming = _narrowed(transfer, plan) if guarded else transfer, True, False
+        elif plan is not None and is_aiming and not plan.fires_in_shadow:
+            transfer = replace(transfer, aim_off=_overshoot(plan, solution))
+        else:
+            error = max(min(error, interval_errors(solution).max()) / 10, LEAST_ERROR)
+            steering_rad, is_aiming = steering_rad / 4, False
+        draft, last_miss = replace(draft, transfer=transfer), miss if is_aiming else math.inf
     return best
+
+
+def _leverage(draft: Draft) -> float:
+    """An error of size grows into one of phase, so a miss of phase needs little delta-v to mend."""
+    return 1.0 if draft.transfer.target.true_anomaly_rad is None else max(1.0, draft.span)
 
 
 def _flight(draft: Draft, solution: Solution, steering_rad: float) -> Plan | None:
@@ -60,10 +72,16 @@ def _flight(draft: Draft, solution: Solution, steering_rad: float) -> Plan | Non
         return None
 
 
-def _guarded(plan: Plan, solution: Solution) -> Transfer:
-    """The limits to impose; if they already were, narrowed by as much as the flight passed them between nodes."""
-    transfer = plan.transfer
-    if not is_guarded(solution):
-        return transfer
+def _overshoot(plan: Plan, solution: Solution) -> tuple[float, ...]:
+    """The flown elements less the planned ones, at arrival."""
+    transfer, row = plan.transfer, len(plan.timeline.time_s) - 1
+    position = plan.flight.position_km[row] @ transfer.frame / transfer.length_km
+    velocity = plan.flight.velocity_km_s[row] @ transfer.frame / transfer.speed_km_s
+    off = cartesian_to_equinoctial(position, velocity, 1.0) - np.append(solution.states[-1, :5], solution.horizon[1])
+    return *off[:5].tolist(), math.remainder(off[5], math.tau)
+
+
+def _narrowed(transfer: Transfer, plan: Plan) -> Transfer:
+    """The altitude limits, closed in by as much as the flight passed them between nodes."""
     below, above = (max(0.0, km) / transfer.length_km for km in (plan.below_floor_km, plan.above_ceiling_km))
     return replace(transfer, floor=transfer.floor + below, ceiling=transfer.ceiling - above)
