@@ -47,7 +47,6 @@ class Element:
         jacobian, self.jacobian_rows, self.jacobian_columns = _nonzeros(ca.jacobian(rows, variables))
         hessian, self.hessian_rows, self.hessian_columns = _nonzeros(ca.triu(ca.hessian(lagrangian, variables)[0]))
         self.row_count = rows.numel()
-        self.has_constants = constants.numel() > 0
         self.has_cost = not cost.is_zero()
         self.cost = ca.Function("cost", inputs, [cost], shared)
         self.rows = ca.Function("rows", inputs, [rows], shared)
@@ -81,6 +80,10 @@ def _flat(parts: list[Any], kind: type = float) -> Any:
     return np.concatenate([np.empty(0, kind), *(np.ravel(part) for part in parts)])
 
 
+def _dense(vector: Floats) -> ca.DM:
+    return ca.DM(ca.Sparsity.dense(len(vector)), vector.tolist()) if len(vector) else ca.DM(0, 1)
+
+
 def _pattern(rows: Ints, columns: Ints, shape: tuple[int, int]) -> tuple[ca.Sparsity, Ints]:
     """The sparsity of some entries, and the nonzero at which each lands."""
     keys, places = np.unique(columns * shape[0] + rows, return_inverse=True)
@@ -105,6 +108,7 @@ class Program:
         self._rows: list[list[Floats]] = []  # multiplier, lower, upper
         self._terms: list[list[Any]] = []  # row, variable, coefficient
         self._prices: list[tuple[Ints, float]] = []
+        self._tethers: list[tuple[Ints, float]] = []
         self._copies: list[_Copies] = []
         self.variable_count = self.row_count = 0
 
@@ -125,32 +129,40 @@ class Program:
     def add_prices(self, variables: Ints, price: float) -> None:
         self._prices.append((variables, price))
 
+    def add_tethers(self, variables: Ints, stiffness: float) -> None:
+        """Charge for half the square of each variable's move from its guess. The reported cost leaves this out."""
+        self._tethers.append((variables, stiffness))
+
     def add_copies(self, element: Element, variables: Ints, data: Floats, rows: Ints) -> None:
         if len(variables):
             self._copies.append(_Copies(element, variables, data, rows))
 
     def solve(self, cost_scale: float, options: Mapping[str, Any]) -> Result:
         """Run IPOPT on `cost_scale` times the cost. Costs and multipliers, in and out, are without that factor."""
-        prices = np.zeros(self.variable_count)
-        for variables, price in self._prices:
-            prices[variables] += price
-        problem, derivatives = self._functions(cost_scale, ca.DM(prices))
+        prices, stiffness = np.zeros((2, self.variable_count))
+        for totals, entries in ((prices, self._prices), (stiffness, self._tethers)):
+            for variables, value in entries:
+                totals[variables] += value
+        guess, lower, upper = (_flat([part[i] for part in self._variables]) for i in range(3))
+        problem, derivatives = self._functions(cost_scale, _dense(prices), stiffness, _dense(guess))
         quiet = {"print_time": False, "show_eval_warnings": False, "no_nlp_grad": True, "calc_lam_p": False}
         solver = ca.nlpsol("program", "ipopt", problem, derivatives | quiet | {"ipopt": {**IPOPT_DEFAULTS, **options}})
-        guess, lower, upper = (_flat([part[i] for part in self._variables]) for i in range(3))
         multipliers, row_lower, row_upper = (_flat([part[i] for part in self._rows]) for i in range(3))
         duals = {"lam_g0": multipliers * cost_scale, "lam_x0": -prices * cost_scale}
-        found = solver(x0=guess, lbx=lower, ubx=upper, lbg=row_lower, ubg=row_upper, **duals)
-        stats = solver.stats()
+        inputs = {"x0": guess, "lbx": lower, "ubx": upper, "lbg": row_lower, "ubg": row_upper, **duals}
+        found = solver(**{name: _dense(vector) for name, vector in inputs.items()})
+        stats, values = solver.stats(), np.array(found["x"].nonzeros())
         return Result(
-            values=np.array(found["x"].nonzeros()),
+            values=values,
             multipliers=np.array(found["lam_g"].nonzeros()) / cost_scale,
-            cost=float(found["f"]) / cost_scale,
+            cost=float(found["f"]) / cost_scale - float(stiffness @ (values - guess) ** 2) / 2,
             status=stats["return_status"],
             iterations=stats.get("iter_count", 0),
         )
 
-    def _functions(self, cost_scale: float, prices: ca.DM) -> tuple[dict[str, ca.MX], dict[str, Any]]:
+    def _functions(
+        self, cost_scale: float, prices: ca.DM, stiffness: Floats, guess: ca.DM
+    ) -> tuple[dict[str, ca.MX], dict[str, Any]]:
         n, m, copies = self.variable_count, self.row_count, self._copies
         x, none = ca.MX.sym("x", n), ca.MX.sym("p", 0)
         cost_weight, multipliers = ca.MX.sym("cost_weight"), ca.MX.sym("multipliers", m)
@@ -158,7 +170,7 @@ class Program:
         for part in copies:
             element, count = part.element, len(part.variables)
             local = ca.reshape(x[part.variables.ravel().tolist()], -1, count)
-            inputs = (local, ca.MX(ca.DM(part.data.T)), self._constants if element.has_constants else ca.DM(0, 1))
+            inputs = (local, ca.MX(ca.DM(part.data.T)), self._constants)
             weights = ca.reshape(multipliers[part.rows.ravel().tolist()], element.row_count, count)
             if element.has_cost:
                 costs.append(ca.sum2(element.cost.map(count)(*inputs)))
@@ -167,9 +179,10 @@ class Program:
             jacobians.append(element.jacobian.map(count)(*inputs))
             hessians.append(element.hessian.map(count)(*inputs, cost_weight * cost_scale, weights))
 
-        cost = cost_scale * (sum(costs) + ca.dot(prices, x))
+        pull, tethered = _dense(stiffness) * (x - guess), np.flatnonzero(stiffness)
+        cost = cost_scale * (sum(costs) + ca.dot(prices, x) + ca.dot(pull, x - guess) / 2)
         gradient_places = _flat([c.variables[:, c.element.gradient_columns] for c in copies], int)
-        gradient = cost_scale * (_add_up(gradients, gradient_places, n) + prices)
+        gradient = cost_scale * (_add_up(gradients, gradient_places, n) + prices + pull)
 
         term_rows, term_columns = (_flat([term[i] for term in self._terms], int) for i in range(2))
         coefficients = _flat([term[2] for term in self._terms])
@@ -185,8 +198,9 @@ class Program:
         fixed = ca.DM(np.bincount(places[: len(term_rows)], coefficients, pattern.nnz()).tolist())
         jacobian = ca.sparsity_cast(_add_up(jacobians, places[len(term_rows) :], pattern.nnz()) + fixed, pattern)
 
-        first = _flat([c.variables[:, c.element.hessian_rows] for c in copies], int)
-        second = _flat([c.variables[:, c.element.hessian_columns] for c in copies], int)
+        hessians.append(cost_weight * cost_scale * ca.MX(_dense(stiffness[tethered])))
+        first = _flat([*(c.variables[:, c.element.hessian_rows] for c in copies), tethered], int)
+        second = _flat([*(c.variables[:, c.element.hessian_columns] for c in copies), tethered], int)
         pattern, places = _pattern(np.minimum(first, second), np.maximum(first, second), (n, n))
         hessian = ca.sparsity_cast(_add_up(hessians, places, pattern.nnz()), pattern)
 

@@ -31,6 +31,8 @@ class Settings:
     end_reach: float = math.inf
     # The cost of half the square of each such move. It gives a flat optimum one answer, the nearest to the guess.
     move_price: float = 0.0
+    # Likewise for the controls that are not switched, as a mean over the nodes. It steadies those of a vanishing arc.
+    control_price: float = 0.0
 
     pulse_period: float | None = None  # if set, a control between its bounds becomes pulses and is never singular
     least_gain: float = 1e-7  # the share of the cost that a change of structure must promise

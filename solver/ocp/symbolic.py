@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 
 import casadi as ca
 import numpy as np
@@ -145,13 +145,6 @@ class Symbolic:
 @lru_cache(maxsize=64)
 def symbolic(model: Model) -> Symbolic:
     return Symbolic(model)
-
-
-@cache
-def square_element() -> Element:
-    """Half the square of one variable, times its datum."""
-    value, price = ca.SX.sym("value"), ca.SX.sym("price")
-    return Element(value, price, ca.SX.sym("constants", 0), price * value**2 / 2, ca.SX(0, 1))
 
 
 @lru_cache(maxsize=8)

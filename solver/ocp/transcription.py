@@ -13,7 +13,7 @@ from solver.ocp.radau import rule
 from solver.ocp.settings import Settings
 from solver.ocp.singular import Regulariser
 from solver.ocp.solution import Solution
-from solver.ocp.symbolic import boundary_element, square_element, symbolic
+from solver.ocp.symbolic import boundary_element, symbolic
 
 
 def collocate(
@@ -85,6 +85,10 @@ class _Transcription:
         self._add_states()
         self._add_domains(settings, blackouts)
         self._add_dynamics(regulariser, abs(guess.cost) if isinstance(guess, Solution) else 1.0)
+        for where, variables in self.free_controls:
+            unswitched = ~np.isin(where[1][0], problem.model.switched)
+            node_count = sum(len(rows) for _, rows in self.free_controls)
+            self.program.add_tethers(variables[:, unswitched], settings.control_price / node_count)
         self._add_boundary(guess.boundary_multipliers if isinstance(guess, Solution) else np.empty(0))
 
     def _add_states(self) -> None:
@@ -111,10 +115,7 @@ class _Transcription:
         for index, (low, high) in ((0, problem.start), (-1, problem.end)):
             lower[index], upper[index] = np.clip([lower[index], upper[index]], low - ends[index], high - ends[index])
         self.shifts = program.add_variables(np.zeros(len(ends)), lower, upper)
-        self.move_price = settings.move_price
-        if settings.move_price:
-            prices = np.full((len(ends), 1), settings.move_price)
-            program.add_copies(square_element(), self.shifts[:, None], prices, np.empty((len(ends), 0), dtype=int))
+        program.add_tethers(self.shifts, settings.move_price)
         tight = np.flatnonzero(np.diff(ends) + lower[1:] - upper[:-1] <= 0)
         rows = program.add_rows(np.zeros(len(tight)), -np.diff(ends)[tight], np.inf)
         program.add_terms(rows, self.shifts[tight + 1], 1.0)
@@ -204,7 +205,7 @@ class _Transcription:
             costates=multipliers / mesh.quadrature[1][:, None],
             end_costates=end_costates,
             boundary_multipliers=result.multipliers[self.boundary],
-            cost=result.cost - slacks.sum() + missed.sum() - self.move_price * float(shifts @ shifts) / 2,
+            cost=result.cost - slacks.sum() + missed.sum(),
             miss=missed.max(initial=0.0) / (self.problem.miss_penalty or 1.0),
             held=bool(np.any(np.abs(shifts) > 0.98 * np.where(self.reach > 0, self.reach, np.inf))),
             converged=result.converged,

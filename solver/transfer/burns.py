@@ -19,7 +19,8 @@ from solver.transfer.scaled import Transfer
 from solver.transfer.statement import CORNER_ROUNDING, statement
 
 SWITCH_REACH_RAD, END_REACH_RAD = 0.5, 1.0
-MOVE_PRICE = float(__import__("os").environ.get("MP", 3e-3))
+# Shares of the cost, per square radian, that tether switches and directions to where each solve starts.
+MOVE_PRICE, CONTROL_PRICE = 3e-3, 5e-3
 MOST_THRUST_STEP = 6.0
 INTERVALS_PER_REVOLUTION = 4.5
 COARSE_TOLERANCE = 2e-3
@@ -59,6 +60,7 @@ def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
         switch_reach=SWITCH_REACH_RAD,
         end_reach=min(END_REACH_RAD, draft.span / 3),
         move_price=MOVE_PRICE / draft.span,
+        control_price=CONTROL_PRICE,
         least_gain=2e-5,
         least_width=2e-3,
     )
@@ -69,8 +71,11 @@ def with_burns(draft: Draft, base: Settings, is_convex: bool = False) -> Draft |
     transfer, scales, arcs = _with_corner_settled(draft), draft.scales, draft.arcs
     if arcs.idle.all():
         return None
-    model = _models(transfer, is_convex or "CVX" in __import__("os").environ)[touches_limits(draft)]
+    model = _models(transfer, is_convex)[touches_limits(draft)]
     settings, path = replace(burn_settings(draft, base, COARSE_TOLERANCE), keeps_vanished=True), draft.path
+    if not is_convex:
+        # It halves the iterations in which unwanted burns shrink away.
+        settings = replace(settings, ipopt={"mu_strategy": "adaptive", **base.ipopt})
     steps = math.ceil(math.log(transfer.thrust / scales.thrust) / math.log(MOST_THRUST_STEP) - 1e-9)
     for thrust in np.geomspace(scales.thrust, transfer.thrust, steps + 1):
         edges = _shortened(arcs, scales.thrust / thrust)
