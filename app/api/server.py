@@ -1,5 +1,6 @@
 """Runs the API on an open socket. The supervisor starts it as `python -m app.api.server FD`."""
 
+import gc
 import logging
 import socket
 import sys
@@ -29,6 +30,7 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
         timeout_graceful_shutdown=SHUTDOWN_LIMIT_S,
     )
     server: uvicorn.Server = uvicorn.Server(config)
+    gc.freeze()  # Or each full collection walks all that was imported, and every open call waits for it.
     log.info("api ready", extra={"address": address_of(listener)})
     server.run(sockets=[listener])
 
