@@ -91,12 +91,17 @@ class _Rounds:
                 barrier *= 100  # once more, from further inside the bounds
                 continue
 
+            if stiffer := regulariser.against_chatter(solution):
+                regulariser = stiffer
+                continue
+
             errors, missed = interval_errors(solution), solution.miss > MISS_TOLERANCE
             gain = np.inf if previous is None else previous.cost - solution.cost
             is_gaining = gain > settings.least_gain * abs(solution.cost)
             is_coarse = errors.max() > settings.mesh_tolerance and not missed and len(mesh.times) < settings.max_points
-            arcs, is_revised = self.revised(solution, is_gaining or is_coarse)
             is_pulled = not regulariser.has_vanished(solution)
+            # The pull on a singular control bends the switching function, which then asks for arcs that are not there.
+            arcs, is_revised = self.revised(solution, (is_gaining or is_coarse) and not is_pulled)
             is_dark = self._enters_blackout(solution)
             if not (is_revised or is_coarse or is_pulled or is_dark or (solution.held and is_gaining)):
                 return solution

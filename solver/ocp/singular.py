@@ -7,8 +7,10 @@ import numpy as np
 from solver.ocp.arrays import Floats, runs
 from solver.ocp.mesh import Mesh, Mode
 from solver.ocp.solution import Solution
+from solver.ocp.structure import LEAST_JUMP
 
-SETTLED_PULL = 1e-13  # the regularising term, as a share of the cost, at which it has vanished
+CHATTER_JUMPS = 6
+SETTLED_PULL = 1e-11  # the regularising term, as a share of the cost, at which it has vanished
 
 
 @dataclass(frozen=True)
@@ -20,9 +22,20 @@ class Regulariser:
 
     stiffness: float = 1e-2  # the share of the cost paid for a control a whole range from its anchor throughout
     degree: int = 0
+    least_stiffness: float = 1e-3
 
     def relaxed(self) -> "Regulariser":
-        return replace(self, stiffness=max(self.stiffness / 2, 1e-3), degree=min(self.degree + 1, 14))
+        return replace(self, stiffness=max(self.stiffness / 2, self.least_stiffness), degree=min(self.degree + 1, 14))
+
+    def against_chatter(self, solution: Solution) -> "Regulariser | None":
+        """A stiffer one if a singular control still jumps to and fro, to gain from the mesh's error."""
+        mesh, model = solution.mesh, solution.problem.model
+        for rank, index in enumerate(model.switched):
+            at = np.flatnonzero(mesh.modes[mesh.owners, rank] == Mode.SINGULAR)
+            levels = solution.controls[at, index] / np.ptp(model.control_bounds[index])
+            if len(at) > CHATTER_JUMPS and np.sum(np.abs(np.diff(levels)) > LEAST_JUMP) >= CHATTER_JUMPS:
+                return replace(self, stiffness=3 * self.stiffness, least_stiffness=3 * self.stiffness)
+        return None
 
     def anchors(self, mesh: Mesh, controls: Floats) -> Floats:
         """The values to draw the switched controls to, given a column for each."""

@@ -10,6 +10,7 @@ from solver.ocp.solution import Solution
 NEAR_BOUND = 0.03  # of the control's range; an interior point never quite reaches a bound
 LEAST_JUMP = 0.1  # likewise
 FLAT_SWITCHING = 1e-3  # of the switching function's largest size
+CHATTER_CELLS = 4.5  # a run of arcs each narrower than this is one singular arc
 LEAST_SINGULAR_CELLS = 6  # fewer are a switch that fell between nodes
 
 
@@ -67,6 +68,11 @@ def _with_singular(arcs: Arcs, cells: Floats, times: Floats, levels: Floats, swi
     unsettled = (levels > NEAR_BOUND) & (levels < 1 - NEAR_BOUND)
     unsettled[1:] |= np.abs(jump_sizes(times, levels)) > LEAST_JUMP
     flat = np.abs(switching) < FLAT_SWITCHING * np.abs(switching).max()
+    # Chatter can gain from the mesh's error, and then the switching function chatters with it.
+    for first, after in zip(*runs(arcs.widths < CHATTER_CELLS * np.diff(cells).mean()), strict=True):
+        if after - first >= LEAST_SINGULAR_CELLS:
+            chatters = (times >= arcs.edges[first]) & (times <= arcs.edges[after])
+            flat, unsettled = flat | chatters, unsettled | chatters
     margin = 2 * np.diff(cells).mean()
     for first, after in zip(*runs(flat | unsettled), strict=True):
         # The switching function leaves zero smoothly, so the flat stretch overhangs the arc.
