@@ -10,7 +10,7 @@ from solver.ocp.solution import Solution
 from solver.ocp.structure import LEAST_JUMP
 
 CHATTER_JUMPS = 6
-SETTLED_PULL = 1e-11  # the regularising term, as a share of the cost, at which it has vanished
+SETTLED_PULL = 1e-13  # the regularising term, as a share of the cost, at which it has vanished
 
 
 @dataclass(frozen=True)
