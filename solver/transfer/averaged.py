@@ -12,9 +12,10 @@ import numpy as np
 
 from solver.astro.dynamics import Place, Scalar, dot, mix
 from solver.astro.mean_elements import osculating_j2, secular_j2
-from solver.ocp.arrays import Floats
+from solver.ocp.arrays import Floats, subdivide
 from solver.ocp.driver import relax
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Guess, Model, Path, Point, Problem
+from solver.ocp.refinement import interval_errors
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 from solver.transfer.draft import Outcome
@@ -39,6 +40,8 @@ from solver.transfer.statement import CORNER_ROUNDING, goal_cost, limit_rows, mi
 SWEPT, FIRST_PHASE, LAST_PHASE = 7, 8, 9
 SPAN_WEIGHT = 0.1  # in the slow variable, so that it still advances through revolutions with no thrust
 DEGREE = 3
+# Over few revolutions averaging is the larger error, and the burn stage mends both.
+MESH_TOLERANCE, MAX_REFINEMENTS, LEAST_REFINED_REVOLUTIONS = 2e-2, 2, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +134,7 @@ def _problem(transfer: Transfer, scales: Scales, count: int, guess: Path, span: 
     )
 
 
-def solve_averaged(route: Spiral, base: Settings, bump: float = 0.0) -> Averaged | None:
+def solve_averaged(route: Spiral, base: Settings, bump: float = 0.0, is_span_fixed: bool = False) -> Averaged | None:
     """Start from a spiral of the route's span, made more eccentric on the way by `bump`. None if the solve fails.
 
     Between circles the symmetric spiral is a saddle point, which the bump leaves.
@@ -158,8 +161,19 @@ def solve_averaged(route: Spiral, base: Settings, bump: float = 0.0) -> Averaged
     guess = Guess(slow, states, np.column_stack([np.gradient(shares, slow), ring]))
 
     turning = route.drift_rad + transfer.spec.eclipses * (2 + math.tau * duration * transfer.time_s / YEAR_S)
-    edges = np.linspace(0, 1, 5 + min(28, int(1.5 * turning)))
-    return _solved(transfer, scales, count, guess, edges, None, base, 1e-1)
+    edges, span = np.linspace(0, 1, 5 + min(28, int(1.5 * turning))), route.span if is_span_fixed else None
+    found = _solved(transfer, scales, count, guess, edges, span, base, 1e-1)
+    for _ in range(MAX_REFINEMENTS):
+        if found is None or found.span < math.tau * LEAST_REFINED_REVOLUTIONS:
+            break
+        errors = interval_errors(found.slow)
+        if errors.max() < MESH_TOLERANCE:
+            break
+        edges = subdivide(
+            found.slow.mesh.edges, np.clip(np.ceil((2 * errors / MESH_TOLERANCE) ** 0.4), 1, 4).astype(int)
+        )[0]
+        found = _solved(transfer, scales, count, found.slow, edges, span, base, 1e-2) or found
+    return found
 
 
 def resolve_averaged(

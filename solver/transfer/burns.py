@@ -24,6 +24,7 @@ MOVE_PRICE, CONTROL_PRICE = 3e-3, 5e-3
 MOST_THRUST_STEP = 6.0
 INTERVALS_PER_REVOLUTION = 4.5
 COARSE_TOLERANCE = 2e-3
+NEAR_LIMITS = 1.005, 0.9
 
 
 class Warped:
@@ -68,23 +69,26 @@ def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
 
 def with_burns(draft: Draft, base: Settings, is_convex: bool = False) -> Draft | None:
     """Solve for the burns on a coarse mesh, turning the thrust up by steps. None if a solve fails."""
-    transfer, scales, arcs = _with_corner_settled(draft), draft.scales, draft.arcs
+    transfer, scales, arcs, path = _with_corner_settled(draft), draft.scales, draft.arcs, draft.path
     if arcs.idle.all():
         return None
-    model = _models(transfer, is_convex)[touches_limits(draft)]
-    settings, path = replace(burn_settings(draft, base, COARSE_TOLERANCE), keeps_vanished=True), draft.path
+    settings = replace(burn_settings(draft, base, COARSE_TOLERANCE), keeps_vanished=True)
     if not is_convex:
         # It halves the iterations in which unwanted burns shrink away.
         settings = replace(settings, ipopt={"mu_strategy": "adaptive", **base.ipopt})
+    # The altitude limits cost time and bind the whole osculating orbit, so they are imposed only where needed.
+    models, guarded = _models(transfer, is_convex), _nears_limits(transfer, path, NEAR_LIMITS)
     steps = math.ceil(math.log(transfer.thrust / scales.thrust) / math.log(MOST_THRUST_STEP) - 1e-9)
     for thrust in np.geomspace(scales.thrust, transfer.thrust, steps + 1):
-        edges = _shortened(arcs, scales.thrust / thrust)
-        scales = replace(scales, thrust=float(thrust))
-        guess = Warped(path, arcs.edges, edges)
-        problem = statement(transfer, scales, model, guess.horizon, is_final=True)
-        found = solve_arcs(
-            problem, Arcs(edges, arcs.modes), guess, settings, graded_edges(guess, INTERVALS_PER_REVOLUTION, 4)
-        )
+        shortened = Arcs(_shortened(arcs, scales.thrust / thrust), arcs.modes)
+        scales, guess = replace(scales, thrust=float(thrust)), Warped(path, arcs.edges, shortened.edges)
+        edges = graded_edges(guess, INTERVALS_PER_REVOLUTION, 4, shortened.edges)
+        while True:
+            problem = statement(transfer, scales, models[guarded], guess.horizon, is_final=True)
+            found = solve_arcs(problem, shortened, guess, settings, edges)
+            if guarded or not _nears_limits(transfer, found, (1.0, 1.0)):
+                break
+            guarded = True
         if not found.converged:
             return None
         path, arcs = found, found.arcs.without(vanished(found, settings.least_width, SWITCH_REACH_RAD))
@@ -103,12 +107,14 @@ def refined(draft: Draft, base: Settings, wanted_error: float, tolerance: float 
     return as_draft(draft.guess, transfer, draft.scales, found, found.arcs) if found.converged else None
 
 
-def touches_limits(draft: Draft) -> bool:
-    """Whether the path itself, and not just its osculating orbit, comes near an altitude limit."""
-    longitudes = np.linspace(*draft.path.horizon, 32 + int(5 * draft.span))
-    p, f, g = draft.path.sample(longitudes).states[:, :3].T
-    radii = p / (1 + f * np.cos(longitudes) + g * np.sin(longitudes))
-    return bool(radii.min() < 1.005 * draft.transfer.floor or radii.max() > 0.9 * draft.transfer.ceiling)
+def _nears_limits(transfer: Transfer, path: Path, factors: tuple[float, float]) -> bool:
+    """Whether the path itself, and not just its osculating orbit, passes these multiples of the floor or ceiling."""
+    longitudes = np.linspace(*path.horizon, 200 + int(8 * (path.horizon[1] - path.horizon[0])))
+    p, f, g = path.sample(longitudes).states[:, :3].T
+    closeness = (1 + f * np.cos(longitudes) + g * np.sin(longitudes)) / p
+    return bool(
+        closeness.max() * factors[0] * transfer.floor > 1 or closeness.min() * factors[1] * transfer.ceiling < 1
+    )
 
 
 def _shortened(arcs: Arcs, factor: float) -> Floats:

@@ -24,7 +24,6 @@ class Journal:
     def __init__(self, report: Report | None = None, time_limit_s: float | None = None) -> None:
         self.iterations, self.stage_s = 0, Counter[str]()
         self.propellant_kg: float | None = None
-        self.settings = Settings(observer=self._after_solve)
         self._report, self._time_limit_s, self._began = report, time_limit_s, time.monotonic()
         self._stage, self._fraction = "guess", 0.0
 
@@ -38,7 +37,8 @@ class Journal:
         self._stage, self._fraction, began = name, max(self._fraction, STAGES[name][0]), time.monotonic()
         self._tell()
         try:
-            yield self.settings
+            left_s = None if self._time_limit_s is None else max(self._time_limit_s - self.wall_s, 1e-3)
+            yield Settings(observer=self._after_solve, ipopt={} if left_s is None else {"max_wall_time": left_s})
         finally:
             self.stage_s[name] += time.monotonic() - began  # type: ignore[assignment]
 

@@ -34,6 +34,10 @@ class Plan:
     miss: float
 
     @property
+    def cost(self) -> float:
+        return self.draft.cost if self.draft else 0.0
+
+    @property
     def allowed_miss(self) -> float:
         return allowed_miss(self.revolutions)
 

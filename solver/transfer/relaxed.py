@@ -22,21 +22,23 @@ INTERVALS_PER_REVOLUTION, LEAST_INTERVALS = 6, 10
 MOST_THRUST_OVER_NEED = 8.0
 PULSE_PERIOD_RAD = math.pi
 MAX_SLIDES = 4
+MOST_CHANGE = 0.4  # of the elements, in one interval
 
 
 def stage_thrust(transfer: Transfer, mean_need: float) -> float:
     return min(transfer.thrust, MOST_THRUST_OVER_NEED * mean_need if transfer.goal == "fuel" else math.inf)
 
 
-def graded_edges(path: Path, per_revolution: float, least: int) -> Floats:
-    """Mesh edges that crowd round the apoapsis of a long ellipse, where a radian takes most time."""
+def graded_edges(path: Path, per_revolution: float, least: int, switches: Floats | None = None) -> Floats:
+    """Mesh edges that crowd round the apoapsis of a long ellipse, and wherever the orbit changes fast."""
     longitudes = np.linspace(*path.horizon, 32 + int(10 * (path.horizon[1] - path.horizon[0])))
-    _, f, g = path.sample(longitudes).states[:, :3].T
+    longitudes = np.union1d(longitudes, longitudes[:1] if switches is None else switches)
+    p, f, g, h, k = path.sample(longitudes).states[:, :5].T
     closeness = np.maximum(1 + f * np.cos(longitudes) + g * np.sin(longitudes), 0.02)
-    density = np.maximum(1.0, np.sqrt(0.7 / closeness))
-    measure = np.append(0.0, np.cumsum(np.diff(longitudes) * (density[1:] + density[:-1]) / 2))
-    count = max(least, math.ceil(per_revolution * measure[-1] / math.tau))
-    return np.interp(np.linspace(0, measure[-1], count + 1), measure, longitudes)
+    density = np.maximum(1.0, np.sqrt(0.7 / closeness)) * per_revolution / math.tau
+    changes = np.linalg.norm(np.diff([np.log(np.maximum(p, 1e-6)) / 2, f, g, 2 * h, 2 * k]), axis=0) / MOST_CHANGE
+    measure = np.append(0.0, np.cumsum(np.hypot(np.diff(longitudes) * (density[1:] + density[:-1]) / 2, changes)))
+    return np.interp(np.linspace(0, measure[-1], max(least, math.ceil(measure[-1])) + 1), measure, longitudes)
 
 
 def relaxed_draft(

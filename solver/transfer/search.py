@@ -21,6 +21,7 @@ from solver.transfer.verification import verified
 NORMAL_STARTS = ((12.0, 3), (45.0, 2), (math.inf, 1))
 THOROUGH_FACTOR = 3
 SPARE_STARTS = 8  # tried one at a time while nothing has flown
+CLEAR_LEAD = 1e-3  # more than a coarse mesh misjudges a cost by
 EARLY_FLIGHT_S = 5.0  # a search this old flies what it has, so that a time limit finds a plan
 
 
@@ -103,14 +104,18 @@ class Search:
         return found
 
     def _best_flown(self, is_last: bool = True) -> Plan | None:
+        """Refinement can cost a draft its lead, so the next is flown too if it then promises more."""
+        best: Plan | None = None
         for draft in sorted((x for _, x in self.tried if x and x.arrives), key=lambda x: x.rank):
-            if self.transfer.goal == "fuel" and is_last:
+            if best is not None and best.cost < draft.cost * (1 + CLEAR_LEAD):
+                break
+            if self.transfer.goal == "fuel" and is_last and best is None:
                 check_propellant(draft)
             if draft not in self.flights:
                 self.flights[draft] = verified(draft, self.journal, self.options.tolerance)
-            if (plan := self.flights[draft]) and not plan.fault():
-                return plan
-        return None
+            if (plan := self.flights[draft]) and not plan.fault() and (best is None or plan.cost < best.cost):
+                best = plan
+        return best
 
     def _failure(self) -> SolveError:
         advice = "Set solver.effort to thorough, or loosen the limits on revolutions, duration or altitude."

@@ -115,9 +115,15 @@ class Starts:
             seen.add(horizon)
             fitted: Averaged | None = averaged
             if is_phased:
-                with self.journal.stage("averaged") as settings:
-                    fitted = resolve_averaged(averaged, transfer, settings, horizon[1] - horizon[0])
+                fitted = self._phased(averaged, horizon[1] - horizon[0])
             yield "averaged", fitted and unrolled(fitted, horizon)
+
+    def _phased(self, averaged: Averaged, span: float) -> Averaged | None:
+        """With the span fixed as well as the time. If that is most of the work, the free answer is no guess for it."""
+        with self.journal.stage("averaged") as settings:
+            if abs(span / averaged.span - 1) < 0.5 * averaged.propellant * self.transfer.exhaust:
+                return resolve_averaged(averaged, self.transfer, settings, span)
+            return solve_averaged(spiral(self.transfer, span), settings, is_span_fixed=True)
 
     def energy(self) -> Iterator[Attempt]:
         for route, horizon in self._energy_plans():
