@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-G0_KM_S2 = 9.80665e-3
+G0_M_S2 = 9.80665
 STATES, CONTROLS = 6, 4
 P, H, K, MASS = 0, 3, 4, 5
 LEAST_P = 0.5
@@ -28,10 +28,11 @@ class Circles:
         if initial["eccentricity"] or target["eccentricity"] or "raan_deg" in target:
             raise ValueError("The peers are set up only for two circles, with the final node free.")
         radius_km = initial["semi_major_axis_km"]
-        speed_km_s = math.sqrt(request["body"]["mu_km3_s2"] / radius_km)
+        radius_m, mu_m3_s2 = 1e3 * radius_km, 1e9 * request["body"]["mu_km3_s2"]
+        speed_m_s = math.sqrt(mu_m3_s2 / radius_m)
         self.mass_kg = craft["mass_kg"]
-        self.thrust = 1e-3 * craft["max_thrust_n"] / self.mass_kg * radius_km / speed_km_s**2
-        self.flow = self.thrust * speed_km_s / (G0_KM_S2 * craft["isp_s"])
+        self.thrust = craft["max_thrust_n"] / self.mass_kg * radius_m / speed_m_s**2
+        self.flow = self.thrust / (G0_M_S2 * craft["isp_s"] / speed_m_s)
         self.revolutions = request["limits"]["max_revolutions"]
         self.span_rad = math.tau * self.revolutions
         self.node_rad = math.radians(initial["raan_deg"])
@@ -49,8 +50,9 @@ class Circles:
     def guess(self, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Longitudes, and a row of state and of control for each. Planes turn at a node, so both ends are near one."""
         first_rad = self.node_rad - (self.span_rad % math.pi) / 2
-        longitudes_rad = np.linspace(first_rad, first_rad + self.span_rad, count)
-        return longitudes_rad, np.linspace(self.start, self.end, count), np.tile(GUESSED_CONTROL, (count, 1))
+        longitudes_rad = first_rad + np.linspace(0, self.span_rad, count)
+        done = (longitudes_rad[:, None] - first_rad) / self.span_rad
+        return longitudes_rad, (1 - done) * self.start + done * self.end, np.tile(GUESSED_CONTROL, (count, 1))
 
     def rates(self, state: Sequence[Any], control: Sequence[Any], longitude: Any, maths: ModuleType) -> list[Any]:
         """Gauss's equations per radian, in the symbols of the peer whose functions `maths` holds."""
