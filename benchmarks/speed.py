@@ -19,6 +19,7 @@ from benchmarks.cases import LONG_SPIRAL, PAPER, SHORT_SPIRAL, Case
 from benchmarks.peers.launch import PEERS, PeerRun
 from benchmarks.stopwatch import NoResultError, Run, referee_s, reference_flight_s, timed_job, timed_job_and_peak_gb
 from benchmarks.tables import table, write_into_page
+from solver.transfer.journal import STAGES
 from tests.support.service import Service
 from tests.support.transfers import SHORT
 
@@ -190,15 +191,14 @@ def stage_table(runs_by_label: dict[str, Sequence[Run]]) -> str:
     middle = {
         label: sorted(runs, key=lambda run: run.elapsed_s)[len(runs) // 2] for label, runs in runs_by_label.items()
     }
-    stages = list(dict.fromkeys(stage for run in middle.values() for stage in run.result["solver"]["stage_s"]))
     rows = []
     for label, run in middle.items():
         summary, solver = run.result["summary"], run.result["solver"]
-        parts_s = [solver["stage_s"].get(stage, 0.0) for stage in stages]
+        parts_s = [solver["stage_s"].get(stage, 0.0) for stage in STAGES]
         parts_s += [solver["wall_s"] - sum(parts_s), run.elapsed_s - solver["wall_s"], run.elapsed_s]
         plan = f"{run.final_mass_kg:.3f} / {summary['revolutions']:.1f} / {summary['burn_count']}"
         rows.append([label, plan, *(f"{part_s:.2f}" for part_s in parts_s)])
-    timed = [*(f"`{stage}`" for stage in stages), "Rest of the solve", "Service", "Total"]
+    timed = [*(f"`{stage}`" for stage in STAGES), "Rest of the solve", "Service", "Total"]
     return table(["Case", "kg / rev. / burns", *(f"{column}, s" for column in timed)], rows)
 
 

@@ -56,7 +56,8 @@ def timed_job_and_peak_gb(service: Service, request: Json) -> tuple[Run, float]:
     A worker replaces a solving process that has grown, so the mark is read while the job runs.
     """
     service.client.solve(SHORT)  # Any replacement after the last job is over by the end of this one.
-    status, marks_kib = Path(f"/proc/{service.part('solver').pid}/status"), []
+    status = Path(f"/proc/{service.part('solver').pid}/status")
+    marks_kib: list[int] = []
     with ThreadPoolExecutor(1) as pool:
         job, ended = pool.submit(timed_job, service, request), False
         while not ended:

@@ -40,7 +40,7 @@ class Peer:
             return
         print(f"Installing {self.name} {self.version} into {self._folder}", file=sys.stderr, flush=True)
         venv.create(self._folder, clear=True, symlinks=True, with_pip=True)
-        pip = [self._folder / "bin" / "python", "-m", "pip", "--disable-pip-version-check", "--quiet"]
+        pip = [str(self._folder / "bin" / "python"), "-m", "pip", "--disable-pip-version-check", "--quiet"]
         subprocess.run([*pip, "install", f"{self.package}=={self.version}"], stdout=sys.stderr, check=True)
         finished.touch()
 
