@@ -67,9 +67,12 @@ class Place:
         """The direction of push that lowers the product of the costate and the rates most. It is not normalised."""
         return [-dot(costate[:5], self.rates(axis)) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
 
+    def longitude_factor(self, normal_acceleration: Scalar) -> Scalar:
+        """How much faster than in a coast the true longitude moves, as the plane turns under it."""
+        return 1 + self.height * normal_acceleration * self.radius**3 / self.p
+
     def time_per_radian(self, normal_acceleration: Scalar = 0) -> Scalar:
-        coasting = self.radius**2 / self.root_p
-        factor = 1 + self.lever * self.height * normal_acceleration * coasting
+        coasting, factor = self.radius**2 / self.root_p, self.longitude_factor(normal_acceleration)
         # Enough normal thrust would stop the longitude. A tangent in its place keeps time running forwards.
         held = ca.fmax(factor, LEAST_LONGITUDE_FACTOR)
         return coasting * (2 * held - factor) / held**2

@@ -34,7 +34,7 @@ def collocate(
 
 def _options(settings: Settings, barrier: float, is_warm: bool) -> dict[str, Any]:
     last = settings.last_barrier
-    options = {
+    options: dict[str, Any] = {
         "mu_init": max(barrier, last),
         "mu_target": last,
         "tol": 10 * last,
@@ -165,8 +165,9 @@ class _Transcription:
         self.free_controls = []
         for modes in {tuple(row): None for row in mesh.modes[mesh.degrees > 0].tolist()}:
             at, node = np.flatnonzero(np.all(mesh.modes[owner] == modes, axis=1) & ~exact), functions.node(modes)
-            free = program.add_variables(controls[np.ix_(at, node.controls)], *bounds[node.controls].T)
-            self.free_controls.append((np.ix_(at, node.controls), free))
+            where = np.ix_(at, np.array(node.controls, dtype=int))
+            free = program.add_variables(controls[where], *bounds[node.controls].T)
+            self.free_controls.append((where, free))
             point = (self.guessed_states[at], controls[at], times[at], self.problem.constants, self.costates[at])
             density = evaluate(node.path_multipliers, len(at), *point)[0]
             path = program.add_rows(density * mesh.node_widths[at, None], node.path_lower, node.path_upper)

@@ -39,6 +39,8 @@ from solver.transfer.statement import CORNER_ROUNDING, goal_cost, limit_rows, mi
 # After the usual states: the share of the span flown, and the true longitudes of the two ends, which are constant.
 SWEPT, FIRST_PHASE, LAST_PHASE = 7, 8, 9
 SPAN_WEIGHT = 0.1  # in the slow variable, so that it still advances through revolutions with no thrust
+# For each size of ring. On a longer ellipse the optimiser would exploit the few longitudes near the apoapsis.
+RESOLVED_ECCENTRICITY = {24: 0.9, 40: 0.96}
 DEGREE = 3
 # Over few revolutions averaging is the larger error, and the burn stage mends both.
 MESH_TOLERANCE, MAX_REFINEMENTS, LEAST_REFINED_REVOLUTIONS = 2e-2, 2, 20
@@ -59,7 +61,7 @@ def _ring(count: int) -> Floats:
 
 @cache
 def averaged_model(count: int, j2: bool, eclipses: bool) -> Model:
-    """The first control is the share of the span per unit of the slow variable."""
+    """The first control is the share of the span per unit of the slow variable. The extra constant caps e."""
 
     def per_share(at: Point) -> list[Scalar]:
         of, rows = physics(at.constants), []
@@ -90,10 +92,11 @@ def averaged_model(count: int, j2: bool, eclipses: bool) -> Model:
         return [
             (1 + SPAN_WEIGHT, at.control[0] * (per_share(at)[SPENT] + SPAN_WEIGHT), 1 + SPAN_WEIGHT),
             *altitude_rows(at.state, physics(at.constants)),
+            (-math.inf, at.state[1] ** 2 + at.state[2] ** 2 - physics(at.constants).extra[0] ** 2, 0.0),
             *((-math.inf, dot(direction, direction), 1.0) for direction in directions),
         ]
 
-    return Model(10, [(0.0, math.inf), *CONTROL_BOUNDS * count], rates, path=path, constant_count=CONSTANT_COUNT)
+    return Model(10, [(0.0, math.inf), *CONTROL_BOUNDS * count], rates, path=path, constant_count=CONSTANT_COUNT + 1)
 
 
 def _problem(transfer: Transfer, scales: Scales, count: int, guess: Path, span: float | None) -> Problem:
@@ -129,7 +132,10 @@ def _problem(transfer: Transfer, scales: Scales, count: int, guess: Path, span: 
         end=(1e-3, math.inf),
         state_bounds=[*state_bounds(transfer, scales), *[UNBOUNDED] * 3],
         boundary=boundary,
-        constants=values,
+        constants=[
+            *values,
+            max(RESOLVED_ECCENTRICITY[count], *(0.25 + 0.75 * (x.eccentricity or 0.0) for x in orbits)),
+        ],
         miss_penalty=miss_penalty(scales),
     )
 
@@ -163,8 +169,10 @@ def solve_averaged(route: Spiral, base: Settings, bump: float = 0.0, is_span_fix
     turning = route.drift_rad + transfer.spec.eclipses * (2 + math.tau * duration * transfer.time_s / YEAR_S)
     edges, span = np.linspace(0, 1, 5 + min(28, int(1.5 * turning))), route.span if is_span_fixed else None
     found = _solved(transfer, scales, count, guess, edges, span, base, 1e-1)
+    if found is not None and found.arrives and found.scaled_cost < 0.2:  # the barrier then hides much of the cost
+        found = resolve_averaged(found, transfer, base, span) or found
     for _ in range(MAX_REFINEMENTS):
-        if found is None or found.span < math.tau * LEAST_REFINED_REVOLUTIONS:
+        if found is None or not found.arrives or found.span < math.tau * LEAST_REFINED_REVOLUTIONS:
             break
         errors = interval_errors(found.slow)
         if errors.max() < MESH_TOLERANCE:
@@ -195,7 +203,8 @@ def _solved(
     barrier: float,
 ) -> Averaged | None:
     settings = replace(base, interval_width=math.inf, degree=DEGREE, first_barrier=barrier, last_barrier=1e-4)
-    settings = replace(settings, cost_scale=count * len(edges), max_iterations=250)
+    size = float(np.clip(guess.cost, 1e-3, 1.0)) if isinstance(guess, Solution) else 1.0
+    settings = replace(settings, cost_scale=count * len(edges) / size, max_iterations=250)
     slow = relax(_problem(transfer, scales, count, guess, span), guess, settings, edges)
     if not slow.converged:
         return None

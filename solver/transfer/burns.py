@@ -5,23 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.ocp.arrays import Floats
+from solver.ocp.arrays import Floats, evaluate
 from solver.ocp.driver import resume, solve_arcs
 from solver.ocp.mesh import Arcs
 from solver.ocp.problem import Model, Path, Range, Sample
 from solver.ocp.revision import vanished
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
+from solver.ocp.symbolic import symbolic
 from solver.transfer.draft import Draft
-from solver.transfer.physics import burn_model, relaxed_model
+from solver.transfer.physics import CLOCK, GUARDED_LONGITUDE_FACTOR, Scales, burn_model, relaxed_model
 from solver.transfer.relaxed import as_draft, graded_edges
 from solver.transfer.scaled import Transfer
+from solver.transfer.spiral import response
 from solver.transfer.statement import CORNER_ROUNDING, statement
 
 SWITCH_REACH_RAD, END_REACH_RAD = 0.5, 1.0
 # Shares of the cost, per square radian, that tether switches and directions to where each solve starts.
 MOVE_PRICE, CONTROL_PRICE = 3e-3, 5e-3
-MOST_THRUST_STEP = 6.0
+MOST_THRUST_STEP, LEAST_THRUST_STEP = 6.0, 1.2
 INTERVALS_PER_REVOLUTION = 4.5
 COARSE_TOLERANCE = 2e-3
 NEAR_LIMITS = 1.005, 0.9
@@ -44,7 +46,7 @@ class Warped:
 
 
 def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
-    revolutions = max(1.0, draft.span / math.tau)
+    revolutions, size = max(1.0, draft.span / math.tau), max(draft.scaled_cost, 1e-3)
     return replace(
         base,
         mesh_tolerance=tolerance,
@@ -54,45 +56,64 @@ def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
         max_degree=8,
         max_rounds=20,
         max_growths=3,
-        cost_scale=10 * revolutions,
+        cost_scale=10 * revolutions / size,
         warm_barrier=1e-4,
         last_barrier=1e-6,
         max_iterations=150,
         switch_reach=SWITCH_REACH_RAD,
         end_reach=min(END_REACH_RAD, draft.span / 3),
-        move_price=MOVE_PRICE / draft.span,
-        control_price=CONTROL_PRICE,
+        move_price=MOVE_PRICE * size / draft.span,
+        control_price=CONTROL_PRICE * size,
         least_gain=2e-5,
         least_width=2e-3,
     )
 
 
 def with_burns(draft: Draft, base: Settings, is_convex: bool = False) -> Draft | None:
-    """Solve for the burns on a coarse mesh, turning the thrust up by steps. None if a solve fails."""
-    transfer, scales, arcs, path = _with_corner_settled(draft), draft.scales, draft.arcs, draft.path
-    if arcs.idle.all():
+    """Solve for the burns on a coarse mesh, then turn the thrust up by steps for as long as that gains."""
+    if draft.arcs.idle.all():
         return None
+    draft = replace(draft, transfer=_with_corner_settled(draft))
+    # The guards cost time and bind the whole osculating orbit, so they are imposed only where needed.
+    found = _at_thrust(
+        draft, draft.scales.thrust, base, is_convex, _nears_limits(draft.transfer, draft.path, NEAR_LIMITS)
+    )
+    step = MOST_THRUST_STEP if draft.transfer.goal == "fuel" else MOST_THRUST_STEP**0.4
+    while found is not None and found.throttle < 1 and step > LEAST_THRUST_STEP:
+        thrust = min(found.transfer.thrust, step * found.scales.thrust)
+        stronger = _at_thrust(found, thrust, base, is_convex, is_guarded(found))
+        if stronger is not None and stronger.rank <= (found.rank[0], found.cost * (1 + 1e-3)):
+            found = stronger
+        else:
+            step = math.sqrt(thrust / found.scales.thrust)
+    return found
+
+
+def _at_thrust(draft: Draft, thrust: float, base: Settings, is_convex: bool, guarded: bool) -> Draft | None:
+    transfer, arcs, scales = draft.transfer, draft.arcs, replace(draft.scales, thrust=thrust)
     settings = replace(burn_settings(draft, base, COARSE_TOLERANCE), keeps_vanished=True)
     if not is_convex:
         # It halves the iterations in which unwanted burns shrink away.
         settings = replace(settings, ipopt={"mu_strategy": "adaptive", **base.ipopt})
-    # The altitude limits cost time and bind the whole osculating orbit, so they are imposed only where needed.
-    models, guarded = _models(transfer, is_convex), _nears_limits(transfer, path, NEAR_LIMITS)
-    steps = math.ceil(math.log(transfer.thrust / scales.thrust) / math.log(MOST_THRUST_STEP) - 1e-9)
-    for thrust in np.geomspace(scales.thrust, transfer.thrust, steps + 1):
-        shortened = Arcs(_shortened(arcs, scales.thrust / thrust), arcs.modes)
-        scales, guess = replace(scales, thrust=float(thrust)), Warped(path, arcs.edges, shortened.edges)
-        edges = graded_edges(guess, INTERVALS_PER_REVOLUTION, 4, shortened.edges)
-        while True:
-            problem = statement(transfer, scales, models[guarded], guess.horizon, is_final=True)
-            found = solve_arcs(problem, shortened, guess, settings, edges)
-            if guarded or not _nears_limits(transfer, found, (1.0, 1.0)):
-                break
-            guarded = True
-        if not found.converged:
-            return None
-        path, arcs = found, found.arcs.without(vanished(found, settings.least_width, SWITCH_REACH_RAD))
-    return as_draft(draft.guess, transfer, scales, found, found.arcs)
+    if thrust > draft.scales.thrust and isinstance(draft.path, Solution):
+        arcs = arcs.without(vanished(draft.path, settings.least_width, SWITCH_REACH_RAD))
+    shortened = Arcs(_shortened(arcs, draft.scales.thrust / thrust if transfer.goal == "fuel" else 1.0), arcs.modes)
+    guess = Warped(draft.path, arcs.edges, shortened.edges)
+    problem = statement(transfer, scales, _models(transfer, is_convex)[guarded], guess.horizon, is_final=True)
+    found = solve_arcs(
+        problem, shortened, guess, settings, graded_edges(guess, INTERVALS_PER_REVOLUTION, 4, shortened.edges)
+    )
+    if not guarded and (_nears_limits(transfer, found, (1.0, 1.0)) or _stalls(found, scales)):
+        return _at_thrust(draft, thrust, base, is_convex, guarded=True)
+    return as_draft(draft.guess, transfer, scales, found, found.arcs) if found.converged else None
+
+
+def _stalls(solution: Solution, scales: Scales) -> bool:
+    """Whether normal thrust all but stops the longitude somewhere, where the equations no longer hold."""
+    nodes = solution.states[:-1], solution.controls, solution.mesh.times[:-1], solution.problem.constants
+    burning = evaluate(symbolic(solution.problem.model).rates, len(solution.controls), *nodes)[0][:, CLOCK]
+    coasting = response(nodes[0], nodes[2])[1] / scales.duration
+    return not np.all(burning * GUARDED_LONGITUDE_FACTOR < coasting)
 
 
 def refined(draft: Draft, base: Settings, wanted_error: float, tolerance: float | None, guarded: bool) -> Draft | None:

@@ -26,6 +26,16 @@ class Outcome:
         return {"fuel": self.propellant, "time": self.duration, "span": self.span}[self.transfer.goal]
 
     @property
+    def scaled_cost(self) -> float:
+        """As the problem states it: near 1 if the scales were well guessed."""
+        units = self.transfer.propellant(self.scales.delta_v), self.scales.duration, self.scales.span
+        return self.cost / dict(zip(("fuel", "time", "span"), units, strict=True))[self.transfer.goal]
+
+    @property
+    def throttle(self) -> float:
+        return min(1.0, self.scales.thrust / self.transfer.thrust)
+
+    @property
     def arrives(self) -> bool:
         return self.miss < MISS_OF_CHEAP_STAGE * self.scales.delta_v
 

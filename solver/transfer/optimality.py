@@ -36,6 +36,8 @@ def optimality(plan: Plan) -> Optimality:
         # The edges of a shadow are blurred by the clearance that burns keep from it.
         cells, rates = disagreement(solution, SPACING_RAD, find and find(solution) + np.array([-0.03, 0.03]))
         violation = max(0.0, float((rates[:, 0] / _price(plan, solution, cells.middles)).max()))
+        if plan.draft.throttle < 1:  # the switching function asks for more wherever it is negative
+            violation = max(violation, -float(switching_function(plan).min()))
         statement = (
             "The switching function agrees with every burn and coast, so this is a local optimum."
             if violation <= AGREEMENT

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import casadi as ca
 
-from solver.astro.dynamics import Place, Scalar, Vector, coast_time, dot
+from solver.astro.dynamics import LEAST_LONGITUDE_FACTOR, Place, Scalar, Vector, coast_time, dot
 from solver.ocp.problem import UNBOUNDED, Constraint, Model, Point
 from solver.transfer.scaled import Transfer
 from solver.transfer.shadow import SUN_CONSTANTS, sun_constants, sunlight
@@ -22,6 +22,7 @@ SPENT, CLOCK, STATE_COUNT = 5, 6, 7
 CONTROL_BOUNDS = [(0.0, 1.0), *[UNBOUNDED] * 3]
 # The price of a direction's length straying from 1, as a share of the price of the propellant burnt meanwhile.
 LENGTH_PRICE = 0.1
+GUARDED_LONGITUDE_FACTOR = 2.5 * LEAST_LONGITUDE_FACTOR
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,14 @@ def altitude_rows(state: Vector, of: Physics) -> list[Constraint]:
     return [(0.0, (room * ca.fabs(room) - f * f - g * g) / (1 + room * room), math.inf) for room in (above, below)]
 
 
+def _guards(at: Point, direction: Vector) -> list[Constraint]:
+    """The altitude limits, and a longitude that keeps rising."""
+    of = physics(at.constants)
+    normal = at.control[0] * direction[2] * of.thrust / (1 - of.propellant_unit * at.state[SPENT])
+    factor = Place(at.state, at.time).longitude_factor(normal)
+    return [*altitude_rows(at.state, of), (GUARDED_LONGITUDE_FACTOR, factor, math.inf)]
+
+
 def unit(vector: Vector) -> list[Scalar]:
     length = ca.sqrt(dot(vector, vector) + 1e-30)
     return [component / length for component in vector]
@@ -102,7 +111,7 @@ def relaxed_model(j2: bool, eclipses: bool, guarded: bool) -> Model:
         return rates_per_radian(at.state, place, light * at.control[0], at.control[1:], of, j2)
 
     def path(at: Point) -> list[Constraint]:
-        limits = altitude_rows(at.state, physics(at.constants)) if guarded else []
+        limits = _guards(at, at.control[1:]) if guarded else []
         return [(-math.inf, dot(at.control[1:], at.control[1:]), 1.0), *limits]
 
     drift = None if j2 else _drift
@@ -126,7 +135,7 @@ def burn_model(j2: bool, guarded: bool) -> Model:
         return LENGTH_PRICE * flow * at.control[0] * (dot(at.control[1:], at.control[1:]) - 1) ** 2
 
     def path(at: Point) -> list[Constraint]:
-        return altitude_rows(at.state, physics(at.constants)) if guarded else []
+        return _guards(at, unit(at.control[1:])) if guarded else []
 
     drift = None if j2 else _drift
     return Model(STATE_COUNT, CONTROL_BOUNDS, rates, running_cost, path, [0], CONSTANT_COUNT, drift, _steering)

@@ -93,8 +93,10 @@ def flown(transfer: Transfer, draft: Draft | None, timeline: Timeline, first: Fl
     flight = fly(spec.body, spec.j2, *craft, position_km, velocity_km_s, timeline.tables, time_s)
     span = np.ptp(timeline.longitudes)
     if len(time_s) > planned:
-        waited = (rows[planned - 1 :] @ transfer.frame for rows in (flight.position_km, flight.velocity_km_s))
-        span += np.ptp(np.unwrap(cartesian_to_equinoctial(*waited, mu)[:, 5]))
+        position, velocity = (
+            rows[planned - 1 :] @ transfer.frame for rows in (flight.position_km, flight.velocity_km_s)
+        )
+        span += np.ptp(np.unwrap(cartesian_to_equinoctial(position, velocity, mu)[:, 5]))
     miss = max(misses(spec.target, flight.position_km[-1], flight.velocity_km_s[-1], mu).values(), default=0.0)
     return Plan(transfer, draft, timeline, time_s, flight, float(span) / math.tau, miss)
 

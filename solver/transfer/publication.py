@@ -26,7 +26,7 @@ def publish(plan: Plan, request: dict[str, Any], starts: list[Start], journal: J
     throttle, burns = np.zeros(len(plan.time_s)), []
     for table in tables:
         first, last = np.searchsorted(plan.time_s, table.time_s[[0, -1]])
-        throttle[first:last] = 1.0
+        throttle[first:last] = table.throttle[0]
         burns.append(
             Burn(
                 start_s=table.time_s[0],
@@ -115,6 +115,11 @@ def _limit_notes(plan: Plan) -> list[str]:
     spec, notes = plan.transfer.spec, []
     if plan.draft is None:
         return ["The spacecraft needs no burn to be on its target."]
+    if plan.draft.throttle < 1:
+        notes.append(
+            f"No plan was found at full thrust, so this one fires at a throttle of {plan.draft.throttle:.3g}. "
+            "It is not the best that the engine could do."
+        )
     gain = "save propellant" if spec.objective == "min_fuel" else "save time"
     ends = spec.initial, spec.target
     end_low_km = min(orbit.periapsis_radius_km or math.inf for orbit in ends)

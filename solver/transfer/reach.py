@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.astro.timescale import DAY_S
+from solver.transfer.averaged import Averaged
 from solver.transfer.burns import with_burns
 from solver.transfer.draft import Draft, Outcome
 from solver.transfer.errors import SolveError
@@ -23,26 +24,30 @@ AVERAGED_DOUBT = 0.02
 THRUST_FACTORS = (1.5, 3.0, 10.0, 100.0)
 
 
-def least(transfer: Transfer, goal: Goal, journal: Journal, probes: int = PROBES) -> Outcome | None:
+def least(transfer: Transfer, goal: Goal, journal: Journal, probes: int = PROBES) -> Draft | Averaged | None:
     """The least time or span with the limit on it lifted. The least span ignores the limit on time too."""
     lifted = replace(transfer, goal=goal, max_time=math.inf, is_time_exact=False)
-    return _probe(replace(lifted, max_span=math.inf) if goal == "span" else lifted, journal, probes)
+    if goal == "span":
+        return _probe(replace(lifted, max_span=math.inf), journal, probes, transfer.max_span)
+    return _probe(lifted, journal, probes, transfer.max_time)
 
 
-def _probe(transfer: Transfer, journal: Journal, probes: int = 2) -> Outcome | None:
-    """The best of a few cheap solves that arrive."""
+def _probe(transfer: Transfer, journal: Journal, probes: int = 2, limit: float = math.inf) -> Draft | Averaged | None:
+    """The best of a few cheap solves that arrive. An averaged one serves unless its cost is close to `limit`."""
     starts, estimate_kg = Starts(transfer, journal), journal.propellant_kg
-    found: list[Outcome | None] = []
+    found: list[Draft | Averaged] = []
     if starts.revolutions > MOST_MIXED_REVOLUTIONS:
-        found += starts.best_averaged()
-    else:
-        for tries, (_, draft) in enumerate(itertools.islice(starts.automatic(), probes + 3), 1):
+        found, probes = [x for x in starts.best_averaged() if x.arrives], 1
+    if not found or abs(found[0].cost / limit - 1) < AVERAGED_DOUBT:
+        drafts: list[Draft | Averaged] = []
+        for tries, (_, draft) in enumerate(itertools.islice(starts.automatic(), probes + 2), 1):
             with journal.stage("burns") as settings:
-                found.append(draft and with_burns(draft, settings))
-            if tries >= probes and any(x and x.arrives for x in found):
+                drafts += [x for x in (draft and with_burns(draft, settings),) if x and x.arrives]
+            if drafts and tries >= probes:
                 break
+        found = drafts or found
     journal.propellant_kg = estimate_kg
-    return min((x for x in found if x and x.arrives), key=lambda x: x.cost, default=None)
+    return min(found, key=lambda x: x.cost, default=None)
 
 
 def check_propellant(outcome: Outcome) -> None:
@@ -99,11 +104,8 @@ def _check_altitudes(transfer: Transfer, journal: Journal) -> None:
     found = _probe(wide, journal)
     if found is None:
         return
-    states = (
-        found.path.sample(np.linspace(*found.path.horizon, 400)).states
-        if isinstance(found, Draft)
-        else found.slow.states
-    )  # type: ignore[attr-defined]
+    path = found.path if isinstance(found, Draft) else found.slow
+    states = path.sample(np.linspace(*path.horizon, 400)).states
     eccentricity = np.hypot(states[:, 1], states[:, 2])
     low, high = (states[:, 0] / (1 + eccentricity)).min(), (states[:, 0] / np.maximum(1 - eccentricity, 1e-3)).max()
     for name, is_passed, radius, rounded in (

@@ -15,18 +15,23 @@ from solver.ocp.structure import detect_arcs
 from solver.transfer.draft import Draft
 from solver.transfer.physics import CLOCK, SPENT, Scales, relaxed_model
 from solver.transfer.scaled import Transfer
+from solver.transfer.spiral import spiral
 from solver.transfer.statement import statement
 
 INTERVALS_PER_REVOLUTION, LEAST_INTERVALS = 6, 10
 # A stronger engine is turned down to this many times the mean need, or its burns would fall between nodes.
 MOST_THRUST_OVER_NEED = 8.0
+# For least time it is turned down until a spiral takes this long. A faster path is too straight for that guess.
+LEAST_FAST_SPAN_RAD = 1.0
 PULSE_PERIOD_RAD = math.pi
 MAX_SLIDES = 4
 MOST_CHANGE = 0.4  # of the elements, in one interval
 
 
 def stage_thrust(transfer: Transfer, mean_need: float) -> float:
-    return min(transfer.thrust, MOST_THRUST_OVER_NEED * mean_need if transfer.goal == "fuel" else math.inf)
+    if transfer.goal == "fuel":
+        return min(transfer.thrust, MOST_THRUST_OVER_NEED * mean_need)
+    return transfer.thrust * min(1.0, spiral(transfer).least_span / LEAST_FAST_SPAN_RAD)
 
 
 def graded_edges(path: Path, per_revolution: float, least: int, switches: Floats | None = None) -> Floats:

@@ -128,8 +128,10 @@ def nearest_ends(initial: Orbit, target: Orbit, apse_turn_rad: float = 0.0) -> t
         if orbit.arg_periapsis_rad is not None and row[1] > 1e-3
     ]
     apse = apses[0] if apses else _crossing(rows[0], rows[1])
-    if not apses and initial.true_anomaly_rad is not None and initial.eccentricity is not None and rows[0][1] <= 1e-3:
-        apse_turn_rad += math.pi * (apse @ direction_in_plane(*rows[0][2:4], rows[0][4] + rows[0][5] + 1.0) < 0)
+    if not apses and initial.true_anomaly_rad is not None and rows[0][1] <= 1e-3:
+        # From a given place on a circle, the first burn and so the periapsis come soon.
+        ahead = direction_in_plane(rows[0][2], rows[0][3], rows[0][4] + rows[0][5] + 1.0)
+        apse_turn_rad += math.pi * bool(apse @ ahead < 0)
     for row, orbit, normal in zip(rows, orbits, normals, strict=True):
         if orbit.arg_periapsis_rad is None:
             row[4] = angle_past_node_rad(apse, normal, row[3]) + apse_turn_rad

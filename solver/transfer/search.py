@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
 from solver.transfer.burns import with_burns
 from solver.transfer.draft import Draft
@@ -14,7 +15,8 @@ from solver.transfer.reach import check_propellant, check_thrust, nearest_within
 from solver.transfer.request import SolverOptions
 from solver.transfer.scaled import Transfer
 from solver.transfer.solution import Start
-from solver.transfer.starts import Attempt, Starts
+from solver.transfer.spiral import spiral
+from solver.transfer.starts import MOST_MIXED_REVOLUTIONS, Attempt, Starts
 from solver.transfer.verification import verified
 
 # The starts that normal effort finishes, up to so many revolutions. Beyond, one burn more or less hardly matters.
@@ -42,21 +44,16 @@ class Search:
         count = {"quick": 1, "normal": count, "thorough": THOROUGH_FACTOR * count}[self.options.effort]
         starts.compared = {"quick": 1, "normal": starts.sides if count == 1 else 1, "thorough": 4}[self.options.effort]
         attempts = starts.named(self.options.initial_guess)
+        nearest = cache(partial(nearest_within_limits, self.transfer, self.journal))
+        if _looks_out_of_reach(self.transfer):
+            nearest()
         if plan := self._batch(attempts, count):
             return plan
-        if not any(draft and draft.arrives for _, draft in self.tried):
-            # One more try first: the probe for a limit that binds costs more than a start.
-            if count == 1 and (plan := self._batch(attempts, 1)):
-                return plan
-            nearest = nearest_within_limits(self.transfer, self.journal)
-        else:
-            nearest = None
+        if not any(draft and draft.arrives for _, draft in self.tried) and (fast := nearest()):
+            # A limit leaves little room, so the fastest transfer is the best guess there is.
+            attempts = itertools.chain([(fast.guess, replace(fast, transfer=self.transfer))], attempts)
         for _ in range(SPARE_STARTS):
             if plan := self._batch(attempts, 1):
-                return plan
-        if nearest is not None:
-            restated = replace(nearest, transfer=self.transfer)
-            if plan := self._batch(iter([(nearest.guess, restated)]), 1):
                 return plan
         if self.transfer.spec.target.position_km is not None and not self.flights:
             check_thrust(self.transfer, self.journal)
@@ -95,7 +92,10 @@ class Search:
         return self._best_flown()
 
     def _finished(self, draft: Draft) -> Draft | None:
-        if not draft.arrives and draft.miss > 0.05 * draft.scales.delta_v:
+        # Over few revolutions a coarse stage can fall a little short of a target that the burns then reach.
+        if not draft.arrives and (
+            draft.miss > 0.05 * draft.scales.delta_v or draft.span > math.tau * MOST_MIXED_REVOLUTIONS
+        ):
             return None
         with self.journal.stage("burns") as settings:
             found = with_burns(draft, settings) or with_burns(draft, settings, is_convex=True)
@@ -124,3 +124,10 @@ class Search:
                 "verification_failed", f"In flight the best plan {faults[0]}, so it is withheld. {advice}"
             )
         return SolveError("not_converged", f"None of {len(self.tried)} starts led to the target. {advice}")
+
+
+def _looks_out_of_reach(transfer: Transfer) -> bool:
+    """Whether a spiral at full thrust breaks a limit. A search for a transfer that does not exist is the slowest."""
+    route = spiral(transfer)
+    share = max(route.least_span / transfer.max_span, route.least_span * route.time_per_radian / transfer.max_time)
+    return share > 1.1 and route.least_span > math.tau and not transfer.spec.j2

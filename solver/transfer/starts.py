@@ -116,7 +116,7 @@ class Starts:
             fitted: Averaged | None = averaged
             if is_phased:
                 fitted = self._phased(averaged, horizon[1] - horizon[0])
-            yield "averaged", fitted and unrolled(fitted, horizon)
+            yield "averaged", None if fitted is None else unrolled(fitted, horizon)
 
     def _phased(self, averaged: Averaged, span: float) -> Averaged | None:
         """With the span fixed as well as the time. If that is most of the work, the free answer is no guess for it."""

@@ -30,7 +30,7 @@ def timeline(draft: Draft, solution: Solution, tolerance_rad: float) -> Timeline
     steps = np.maximum(np.ceil(arcs.widths / ROW_SPACING_RAD), LEAST_TABLE_STEPS).astype(int)
     burns = np.flatnonzero(~arcs.idle)
     owner = np.repeat(burns, steps[burns] + 1)
-    rows = np.concatenate([np.linspace(*arcs.edges[burn : burn + 2], steps[burn] + 1) for burn in burns])
+    rows = np.concatenate([np.linspace(arcs.edges[burn], arcs.edges[burn + 1], steps[burn] + 1) for burn in burns])
     clock, direction = _steering(solution, rows, owner)
     for _ in range(MAX_HALVINGS):
         pieces = spline_pieces(clock, direction, np.unique(owner, return_counts=True)[1])
@@ -51,7 +51,7 @@ def timeline(draft: Draft, solution: Solution, tolerance_rad: float) -> Timeline
     rows_s[0], rows_s[-1] = (rows_s[0] if arcs.idle[0] else 0.0), (rows_s[-1] if arcs.idle[-1] else end_s)
     cuts = np.flatnonzero(np.diff(owner)) + 1
     parts = zip(np.split(rows_s, cuts), np.split(direction, cuts), strict=True)
-    published = [BurnTable(time_s, np.ones(len(time_s)), directions) for time_s, directions in parts]
+    published = [BurnTable(time_s, np.full(len(time_s), draft.throttle), directions) for time_s, directions in parts]
 
     eccentricity = min(0.99, np.hypot(solution.states[:, 1], solution.states[:, 2]).max())
     spacing = min(ROW_SPACING_RAD * min(1.0, 2.2 * math.sqrt(1 - eccentricity)), draft.span / LEAST_PATH_STEPS)

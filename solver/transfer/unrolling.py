@@ -45,7 +45,10 @@ class Unrolled:
     def _evaluate(self, longitudes: Floats) -> list[Floats]:
         shares = (longitudes - self.horizon[0]) / (self.horizon[1] - self.horizon[0])
         rows = [interpolate(shares, self.shares, table) for table in (self.states, self.costates)]
-        return [*rows, *evaluate(_local(), len(shares), *rows, longitudes, self.averaged.slow.problem.constants)]
+        return [
+            *rows,
+            *evaluate(_local(), len(shares), *rows, longitudes, self.averaged.slow.problem.constants[:CONSTANT_COUNT]),
+        ]
 
     def sample(self, times: Floats) -> Sample:
         states, costates, direction, lead, _ = self._evaluate(times)
