@@ -80,6 +80,9 @@ class _Rounds:
             blackouts = self._blackouts(guess)
             mesh = self._mesh(arcs, earlier, blackouts)
             solution = collocate(problem, mesh, guess, settings, barrier, regulariser, blackouts)
+            errors = interval_errors(solution)
+            if errors.max() > settings.wild_error:
+                solution = replace(solution, converged=False, status="Mesh_Error_Too_Large")
             if self.has_removed and isinstance(guess, Solution) and _is_worse(solution, guess):
                 # A short arc was needed after all.
                 self.least_width /= 100
@@ -88,14 +91,15 @@ class _Rounds:
             if not solution.converged:
                 if barrier >= 100 * settings.warm_barrier or fallback is not None:
                     return fallback or solution
-                barrier *= 100  # once more, from further inside the bounds
+                # Once more, from further inside the bounds, and with any poor intervals halved.
+                barrier, earlier = 100 * barrier, mesh.cut(1 + (errors > 10 * settings.mesh_tolerance))
                 continue
 
             if stiffer := regulariser.against_chatter(solution):
                 regulariser = stiffer
                 continue
 
-            errors, missed = interval_errors(solution), solution.miss > MISS_TOLERANCE
+            missed = solution.miss > MISS_TOLERANCE
             gain = np.inf if previous is None else previous.cost - solution.cost
             is_gaining = gain > settings.least_gain * abs(solution.cost)
             is_coarse = errors.max() > settings.mesh_tolerance and not missed and len(mesh.times) < settings.max_points

@@ -98,6 +98,10 @@ class Mesh(Arcs):
     def times(self) -> Floats:
         return np.append(self.edges[self.owners] + self.quadrature[0] * self.widths[self.owners], self.edges[-1])
 
+    def cut(self, parts: Ints) -> "Mesh":
+        edges, parent = subdivide(self.edges, parts)
+        return Mesh(edges, self.modes[parent], self.degrees[parent])
+
     def by_degree(self) -> list[tuple[int, Ints, Ints]]:
         """Each degree in use, its intervals, and for each of those its nodes up to and with its end."""
         groups = [(int(n), np.flatnonzero(self.degrees == n)) for n in np.unique(self.degrees) if n > 0]

@@ -10,6 +10,7 @@ from typing import Any
 class Settings:
     mesh_tolerance: float = 1e-8
     mesh_margin: float = 1.0  # refinement aims this many times below the tolerance, to save rounds; 0 for none
+    wild_error: float = math.inf  # an answer with a larger error has only exploited its mesh, and counts as failed
     interval_width: float | None = None  # of a new mesh; by default a twentieth of the horizon
     degree: int = 4  # of a new interval
     max_degree: int = 10

@@ -20,16 +20,8 @@ from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 from solver.transfer.draft import Outcome
 from solver.transfer.ends import fixed_elements, other_rows, pinned_rows
-from solver.transfer.physics import (
-    CLOCK,
-    CONSTANT_COUNT,
-    CONTROL_BOUNDS,
-    SPENT,
-    Scales,
-    altitude_rows,
-    constants,
-    physics,
-)
+from solver.transfer.layout import CLOCK, SPENT
+from solver.transfer.physics import CONSTANT_COUNT, CONTROL_BOUNDS, Scales, altitude_rows, constants, physics
 from solver.transfer.relaxed import stage_thrust
 from solver.transfer.scaled import Transfer
 from solver.transfer.shadow import YEAR_S, sunlight

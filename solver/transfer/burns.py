@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.astro.dynamics import LEAST_LONGITUDE_FACTOR
 from solver.ocp.arrays import Floats, evaluate
 from solver.ocp.driver import resume, solve_arcs
 from solver.ocp.mesh import Arcs
@@ -13,17 +14,20 @@ from solver.ocp.revision import vanished
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 from solver.ocp.symbolic import symbolic
-from solver.transfer.draft import Draft
-from solver.transfer.physics import CLOCK, GUARDED_LONGITUDE_FACTOR, Scales, burn_model, relaxed_model
-from solver.transfer.relaxed import as_draft, graded_edges
+from solver.transfer.draft import Draft, Form
+from solver.transfer.layout import CLOCK, true_longitudes
+from solver.transfer.physics import burn_model, relaxed_model
+from solver.transfer.relaxed import as_draft, graded_edges, longitude_range
 from solver.transfer.scaled import Transfer
 from solver.transfer.spiral import response
 from solver.transfer.statement import CORNER_ROUNDING, statement
+from solver.transfer.unbound import Unbound, unbound_model
 
 SWITCH_REACH_RAD, END_REACH_RAD = 0.5, 1.0
 # Shares of the cost, per square radian, that tether switches and directions to where each solve starts.
 MOVE_PRICE, CONTROL_PRICE = 3e-3, 5e-3
-MOST_THRUST_STEP, LEAST_THRUST_STEP = 6.0, 1.2
+MOST_THRUST_STEP, MOST_FAST_THRUST_STEP, LEAST_THRUST_STEP = 6.0, 1.6, 1.1
+MOST_UNBOUND_REVOLUTIONS = 30.0
 INTERVALS_PER_REVOLUTION = 4.5
 COARSE_TOLERANCE = 2e-3
 NEAR_LIMITS = 1.005, 0.9
@@ -46,12 +50,14 @@ class Warped:
 
 
 def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
+    width = float(np.ptp(draft.arcs.edges))
     revolutions, size = max(1.0, draft.span / math.tau), max(draft.scaled_cost, 1e-3)
     return replace(
         base,
         mesh_tolerance=tolerance,
-        interval_width=min(math.tau / INTERVALS_PER_REVOLUTION, draft.span / 4),
+        interval_width=min(math.tau / INTERVALS_PER_REVOLUTION, width / 4),
         mesh_margin=10.0,
+        wild_error=0.3,
         degree=4,
         max_degree=8,
         max_rounds=20,
@@ -59,29 +65,29 @@ def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
         cost_scale=10 * revolutions / size,
         warm_barrier=1e-4,
         last_barrier=1e-6,
-        max_iterations=150,
+        max_iterations=int(min(150, 60 + 2 * revolutions)),
         switch_reach=SWITCH_REACH_RAD,
-        end_reach=min(END_REACH_RAD, draft.span / 3),
-        move_price=MOVE_PRICE * size / draft.span,
+        end_reach=min(END_REACH_RAD, width / 3),
+        move_price=MOVE_PRICE * size / width,
         control_price=CONTROL_PRICE * size,
         least_gain=2e-5,
         least_width=2e-3,
     )
 
 
-def with_burns(draft: Draft, base: Settings, is_convex: bool = False) -> Draft | None:
+def with_burns(draft: Draft, base: Settings) -> Draft | None:
     """Solve for the burns on a coarse mesh, then turn the thrust up by steps for as long as that gains."""
     if draft.arcs.idle.all():
         return None
     draft = replace(draft, transfer=_with_corner_settled(draft))
-    # The guards cost time and bind the whole osculating orbit, so they are imposed only where needed.
-    found = _at_thrust(
-        draft, draft.scales.thrust, base, is_convex, _nears_limits(draft.transfer, draft.path, NEAR_LIMITS)
-    )
-    step = MOST_THRUST_STEP if draft.transfer.goal == "fuel" else MOST_THRUST_STEP**0.4
+    # The altitude limits cost time and bind the whole osculating orbit, so they are imposed only where needed.
+    form = draft.form._replace(is_guarded=_nears_limits(draft.transfer, draft.path, NEAR_LIMITS))
+    found = _in_any_form(replace(draft, form=form), draft.scales.thrust, base)
+    step = MOST_THRUST_STEP if draft.transfer.goal == "fuel" else MOST_FAST_THRUST_STEP
     while found is not None and found.throttle < 1 and step > LEAST_THRUST_STEP:
         thrust = min(found.transfer.thrust, step * found.scales.thrust)
-        stronger = _at_thrust(found, thrust, base, is_convex, is_guarded(found))
+        start = found if found.transfer.goal == "fuel" else _unbound(found)
+        stronger = _in_any_form(start, thrust, base)
         if stronger is not None and stronger.rank <= (found.rank[0], found.cost * (1 + 1e-3)):
             found = stronger
         else:
@@ -89,49 +95,77 @@ def with_burns(draft: Draft, base: Settings, is_convex: bool = False) -> Draft |
     return found
 
 
-def _at_thrust(draft: Draft, thrust: float, base: Settings, is_convex: bool, guarded: bool) -> Draft | None:
+def _in_any_form(draft: Draft, thrust: float, base: Settings) -> Draft | None:
+    """Each form is slower than the one before, and copes with more."""
+    found = _at_thrust(draft, thrust, base)
+    if draft.form.is_unbound:
+        return found if found.solution.converged else None
+    if not (draft.form.is_guarded or _stalls(found)) and _nears_limits(draft.transfer, found.path, (1.0, 1.0)):
+        draft = replace(draft, form=draft.form._replace(is_guarded=True))
+        found = _at_thrust(draft, thrust, base)
+    if not (found.solution.converged or _stalls(found) or draft.form.is_convex):
+        found = _at_thrust(replace(draft, form=draft.form._replace(is_convex=True)), thrust, base)
+    if found.solution.converged and not _stalls(found):
+        return found
+    return _in_any_form(_unbound(draft), thrust, base) if draft.span < math.tau * MOST_UNBOUND_REVOLUTIONS else None
+
+
+def _at_thrust(draft: Draft, thrust: float, base: Settings) -> Draft:
     transfer, arcs, scales = draft.transfer, draft.arcs, replace(draft.scales, thrust=thrust)
     settings = replace(burn_settings(draft, base, COARSE_TOLERANCE), keeps_vanished=True)
-    if not is_convex:
+    if not draft.form.is_convex:
         # It halves the iterations in which unwanted burns shrink away.
         settings = replace(settings, ipopt={"mu_strategy": "adaptive", **base.ipopt})
     if thrust > draft.scales.thrust and isinstance(draft.path, Solution):
         arcs = arcs.without(vanished(draft.path, settings.least_width, SWITCH_REACH_RAD))
     shortened = Arcs(_shortened(arcs, draft.scales.thrust / thrust if transfer.goal == "fuel" else 1.0), arcs.modes)
     guess = Warped(draft.path, arcs.edges, shortened.edges)
-    problem = statement(transfer, scales, _models(transfer, is_convex)[guarded], guess.horizon, is_final=True)
-    found = solve_arcs(
-        problem, shortened, guess, settings, graded_edges(guess, INTERVALS_PER_REVOLUTION, 4, shortened.edges)
-    )
-    if not guarded and (_nears_limits(transfer, found, (1.0, 1.0)) or _stalls(found, scales)):
-        return _at_thrust(draft, thrust, base, is_convex, guarded=True)
-    return as_draft(draft.guess, transfer, scales, found, found.arcs) if found.converged else None
+    problem = statement(transfer, scales, _model(draft), longitude_range(guess), is_final=True)
+    edges = graded_edges(guess, INTERVALS_PER_REVOLUTION, 4, shortened.edges)
+    found = solve_arcs(problem, shortened, guess, settings, edges)
+    return replace(as_draft(draft.guess, transfer, scales, found, found.arcs), form=draft.form)
 
 
-def _stalls(solution: Solution, scales: Scales) -> bool:
-    """Whether normal thrust all but stops the longitude somewhere, where the equations no longer hold."""
-    nodes = solution.states[:-1], solution.controls, solution.mesh.times[:-1], solution.problem.constants
-    burning = evaluate(symbolic(solution.problem.model).rates, len(solution.controls), *nodes)[0][:, CLOCK]
-    coasting = response(nodes[0], nodes[2])[1] / scales.duration
-    return not np.all(burning * GUARDED_LONGITUDE_FACTOR < coasting)
-
-
-def refined(draft: Draft, base: Settings, wanted_error: float, tolerance: float | None, guarded: bool) -> Draft | None:
+def refined(draft: Draft, base: Settings, wanted_error: float, tolerance: float | None) -> Draft | None:
     """Solve again with the mesh refined once towards `wanted_error`, and on from there until it meets `tolerance`."""
-    earlier, transfer = draft.path, draft.transfer
-    assert isinstance(earlier, Solution)
-    model = _models(transfer, earlier.problem.model in _models(transfer, is_convex=True))[guarded]
-    settings = burn_settings(draft, base, tolerance or COARSE_TOLERANCE)
+    transfer, settings = draft.transfer, burn_settings(draft, base, tolerance or COARSE_TOLERANCE)
     margin = settings.mesh_tolerance / min(wanted_error, tolerance or math.inf)
     settings = replace(settings, mesh_margin=margin, warm_barrier=1e-6, last_barrier=1e-7, max_growths=0)
-    found = resume(earlier, settings, statement(transfer, draft.scales, model, earlier.horizon, is_final=True))
-    return as_draft(draft.guess, transfer, draft.scales, found, found.arcs) if found.converged else None
+    problem = statement(transfer, draft.scales, _model(draft), longitude_range(draft.path), is_final=True)
+    found = resume(draft.solution, settings, problem)
+    finer = replace(as_draft(draft.guess, transfer, draft.scales, found, found.arcs), form=draft.form)
+    return finer if found.converged else None
+
+
+def _model(draft: Draft) -> Model:
+    j2, form = draft.transfer.spec.j2, draft.form
+    if form.is_unbound:
+        return unbound_model(j2)
+    return relaxed_model(j2, False, form.is_guarded) if form.is_convex else burn_model(j2, form.is_guarded)
+
+
+def _unbound(draft: Draft) -> Draft:
+    if draft.form.is_unbound:
+        return draft
+    path, arcs = Unbound(draft.path), draft.arcs
+    form = Form(is_guarded=True, is_unbound=True)
+    return replace(draft, path=path, arcs=Arcs(path.places_of(arcs.edges), arcs.modes), form=form)
+
+
+def _stalls(draft: Draft) -> bool:
+    """Whether normal thrust all but stops the longitude somewhere, where the equations over it no longer hold."""
+    solution = draft.solution
+    nodes = solution.states[:-1], solution.controls, solution.mesh.times[:-1], solution.problem.constants
+    burning = evaluate(symbolic(solution.problem.model).rates, len(solution.controls), *nodes)[0][:, CLOCK]
+    coasting = response(nodes[0], nodes[2])[1] / draft.scales.duration
+    return bool(np.any(burning * 3 * LEAST_LONGITUDE_FACTOR > coasting))
 
 
 def _nears_limits(transfer: Transfer, path: Path, factors: tuple[float, float]) -> bool:
     """Whether the path itself, and not just its osculating orbit, passes these multiples of the floor or ceiling."""
-    longitudes = np.linspace(*path.horizon, 200 + int(8 * (path.horizon[1] - path.horizon[0])))
-    p, f, g = path.sample(longitudes).states[:, :3].T
+    places = np.linspace(*path.horizon, 200 + int(8 * (path.horizon[1] - path.horizon[0])))
+    states = path.sample(places).states
+    (p, f, g), longitudes = states[:, :3].T, true_longitudes(states, places)
     closeness = (1 + f * np.cos(longitudes) + g * np.sin(longitudes)) / p
     return bool(
         closeness.max() * factors[0] * transfer.floor > 1 or closeness.min() * factors[1] * transfer.ceiling < 1
@@ -157,15 +191,3 @@ def _with_corner_settled(draft: Draft) -> Transfer:
         return transfer
     circle = replace(target, semi_major_axis_km=radius_km, periapsis_radius_km=radius_km, apoapsis_radius_km=radius_km)
     return replace(transfer, target=replace(circle, eccentricity=0.0, arg_periapsis_rad=0.0))
-
-
-def _models(transfer: Transfer, is_convex: bool) -> list[Model]:
-    """Without the altitude limits, and with them."""
-    j2 = transfer.spec.j2
-    return [relaxed_model(j2, False, guarded) if is_convex else burn_model(j2, guarded) for guarded in (False, True)]
-
-
-def is_guarded(draft: Draft) -> bool:
-    """Whether the burn stage imposed the altitude limits."""
-    assert isinstance(draft.path, Solution)
-    return any(draft.path.problem.model is _models(draft.transfer, is_convex)[1] for is_convex in (False, True))

@@ -36,8 +36,9 @@ def coasting_plan(transfer: Transfer) -> Plan | None:
             end = start + max(0.0, (arrival - start + 1e-9) % math.tau - 1e-9)
     wait_s = float(coast_time(elements.tolist(), start, end)) * transfer.time_s
     time_s = coast_times_s(transfer, elements, start, wait_s) if wait_s > 1e-6 else np.zeros(1)
+    longitudes = np.linspace(start, end, len(time_s))
     try:
-        timeline = Timeline([], time_s, np.linspace(start, end, len(time_s)))
+        timeline = Timeline([], time_s, longitudes, longitudes)
         plan = flown(transfer, None, timeline, elements[:5], elements[:5])
     except FlightError:
         return None

@@ -1,13 +1,23 @@
 """A transfer on its way through the stages."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from solver.ocp.mesh import Arcs
 from solver.ocp.problem import Path
+from solver.ocp.solution import Solution
 from solver.transfer.physics import Scales
 from solver.transfer.scaled import Transfer
 
 MISS_OF_CHEAP_STAGE = 1e-4  # of the delta-v
+
+
+class Form(NamedTuple):
+    """Which model the burn stage uses."""
+
+    is_convex: bool = False
+    is_guarded: bool = False  # by the altitude limits
+    is_unbound: bool = False  # with true longitude as a state
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +57,15 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Draft(Outcome):
-    """An outcome with a path over true longitude, and its burns."""
+    """An outcome with a path, and its burns."""
 
     guess: str  # the name of the guess that it came from
     path: Path
     arcs: Arcs
+    form: Form = Form()  # noqa: RUF009
+
+    @property
+    def solution(self) -> Solution:
+        """The path, once the burn stage has solved for it."""
+        assert isinstance(self.path, Solution)
+        return self.path

@@ -11,7 +11,8 @@ from solver.ocp.driver import relax
 from solver.ocp.problem import UNBOUNDED, Guess, Model, Point, Range
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
-from solver.transfer.physics import CLOCK, CONSTANT_COUNT, SPENT, STATE_COUNT, Scales, altitude_rows, physics
+from solver.transfer.layout import CLOCK, SPENT, STATE_COUNT
+from solver.transfer.physics import CONSTANT_COUNT, Scales, altitude_rows, physics
 from solver.transfer.relaxed import graded_edges, stage_thrust
 from solver.transfer.spiral import LEAST_DELTA_V, Spiral, blend, response
 from solver.transfer.statement import statement

@@ -7,7 +7,7 @@ from solver.ocp.arrays import Floats, evaluate
 from solver.ocp.revision import disagreement
 from solver.ocp.solution import Solution
 from solver.ocp.symbolic import symbolic
-from solver.transfer.physics import CLOCK, SPENT
+from solver.transfer.layout import CLOCK, SPENT
 from solver.transfer.plan import Plan
 from solver.transfer.solution import Optimality
 
@@ -19,9 +19,8 @@ def switching_function(plan: Plan) -> Floats:
     """At each time of the flight. With no burn it is 1, and through a final wait it keeps its last value."""
     if plan.draft is None:
         return np.ones(len(plan.time_s))
-    solution, longitudes = plan.draft.path, plan.timeline.longitudes
-    assert isinstance(solution, Solution)
-    values = solution.switching(longitudes)[:, 0] / _price(plan, solution, longitudes)
+    solution, places = plan.draft.solution, plan.timeline.places
+    values = solution.switching(places)[:, 0] / _price(plan, solution, places)
     return np.pad(values, (0, len(plan.time_s) - len(values)), mode="edge")
 
 
@@ -30,8 +29,7 @@ def optimality(plan: Plan) -> Optimality:
     impulsive_km_s = impulsive_delta_v_km_s(spec.initial, spec.target, spec.body.mu_km3_s2)
     violation, statement = 0.0, "No burn is needed."
     if plan.draft is not None:
-        solution = plan.draft.path
-        assert isinstance(solution, Solution)
+        solution = plan.draft.solution
         find = solution.problem.blackouts
         # The edges of a shadow are blurred by the clearance that burns keep from it.
         cells, rates = disagreement(solution, SPACING_RAD, find and find(solution) + np.array([-0.03, 0.03]))
@@ -52,10 +50,10 @@ def optimality(plan: Plan) -> Optimality:
     )
 
 
-def _price(plan: Plan, solution: Solution, longitudes: Floats) -> Floats:
+def _price(plan: Plan, solution: Solution, places: Floats) -> Floats:
     """The cost of a radian at full thrust if it did nothing useful: its propellant, or for least time its time."""
-    states, controls, _ = solution.sample(longitudes)
+    states, controls, _ = solution.sample(places)
     controls[:, 0] = 1.0
-    arguments = states, controls, longitudes, solution.problem.constants
-    rates = evaluate(symbolic(solution.problem.model).rates, len(longitudes), *arguments)[0]
+    arguments = states, controls, places, solution.problem.constants
+    rates = evaluate(symbolic(solution.problem.model).rates, len(places), *arguments)[0]
     return np.abs(rates[:, SPENT if plan.transfer.goal == "fuel" else CLOCK])

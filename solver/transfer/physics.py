@@ -1,7 +1,6 @@
 """The equations of a thrusting spacecraft as optimal control models, with true longitude as the time.
 
-The state is (p, f, g, h, k), the propellant spent and the time, the last two as shares of their `Scales`. The
-controls are the throttle and a direction. Every number is a constant of the problem, so each model is
+The controls are the throttle and a direction. Every number is a constant of the problem, so each model is
 differentiated once in the life of a process.
 """
 
@@ -13,16 +12,15 @@ from typing import NamedTuple
 
 import casadi as ca
 
-from solver.astro.dynamics import LEAST_LONGITUDE_FACTOR, Place, Scalar, Vector, coast_time, dot
+from solver.astro.dynamics import Place, Scalar, Vector, coast_time, dot
 from solver.ocp.problem import UNBOUNDED, Constraint, Model, Point
+from solver.transfer.layout import CLOCK, SPENT, STATE_COUNT
 from solver.transfer.scaled import Transfer
 from solver.transfer.shadow import SUN_CONSTANTS, sun_constants, sunlight
 
-SPENT, CLOCK, STATE_COUNT = 5, 6, 7
 CONTROL_BOUNDS = [(0.0, 1.0), *[UNBOUNDED] * 3]
 # The price of a direction's length straying from 1, as a share of the price of the propellant burnt meanwhile.
 LENGTH_PRICE = 0.1
-GUARDED_LONGITUDE_FACTOR = 2.5 * LEAST_LONGITUDE_FACTOR
 
 
 @dataclass(frozen=True)
@@ -61,14 +59,28 @@ def physics(values: Sequence[Scalar]) -> Physics:
     return Physics._make([*values[:8], values[8:11], values[11:CONSTANT_COUNT], values[CONSTANT_COUNT:]])
 
 
-def rates_per_radian(state: Vector, place: Place, throttle: Scalar, direction: Vector, of: Physics, j2: bool) -> list:
+def acceleration(state: Vector, place: Place, throttle: Scalar, direction: Vector, of: Physics, j2: bool) -> list:
     size = throttle * of.thrust / (1 - of.propellant_unit * state[SPENT])
-    push = [size * component for component in direction]
-    if j2:
-        push = [own + pull for own, pull in zip(push, place.oblateness(of.oblateness, of.pole), strict=True)]
-    pace = place.time_per_radian(push[2])
+    pulls = place.oblateness(of.oblateness, of.pole) if j2 else [0, 0, 0]
+    return [size * component + pull for component, pull in zip(direction, pulls, strict=True)]
+
+
+def paced_rates(place: Place, throttle: Scalar, push: Vector, pace: Scalar, of: Physics) -> list[Scalar]:
+    """`pace` is the time per unit of the independent variable."""
     flow = throttle * of.thrust / (of.exhaust * of.propellant_unit)
     return [*place.rates([pace * component for component in push]), flow * pace, pace / of.time_unit]
+
+
+def rates_per_radian(state: Vector, place: Place, throttle: Scalar, direction: Vector, of: Physics, j2: bool) -> list:
+    push = acceleration(state, place, throttle, direction, of, j2)
+    return paced_rates(place, throttle, push, place.time_per_radian(push[2]), of)
+
+
+def length_cost(at: Point) -> Scalar:
+    """Holds the length of a direction that is normalised, which nothing else would."""
+    of = physics(at.constants)
+    flow = of.thrust * of.time_unit / (of.exhaust * of.propellant_unit * of.span_unit)
+    return LENGTH_PRICE * flow * at.control[0] * (dot(at.control[1:], at.control[1:]) - 1) ** 2
 
 
 def altitude_rows(state: Vector, of: Physics) -> list[Constraint]:
@@ -77,14 +89,6 @@ def altitude_rows(state: Vector, of: Physics) -> list[Constraint]:
     above, below = p / of.floor - 1, 1 - p / of.ceiling
     # Dividing keeps the rows of order one however far away a limit is.
     return [(0.0, (room * ca.fabs(room) - f * f - g * g) / (1 + room * room), math.inf) for room in (above, below)]
-
-
-def _guards(at: Point, direction: Vector) -> list[Constraint]:
-    """The altitude limits, and a longitude that keeps rising."""
-    of = physics(at.constants)
-    normal = at.control[0] * direction[2] * of.thrust / (1 - of.propellant_unit * at.state[SPENT])
-    factor = Place(at.state, at.time).longitude_factor(normal)
-    return [*altitude_rows(at.state, of), (GUARDED_LONGITUDE_FACTOR, factor, math.inf)]
 
 
 def unit(vector: Vector) -> list[Scalar]:
@@ -111,7 +115,7 @@ def relaxed_model(j2: bool, eclipses: bool, guarded: bool) -> Model:
         return rates_per_radian(at.state, place, light * at.control[0], at.control[1:], of, j2)
 
     def path(at: Point) -> list[Constraint]:
-        limits = _guards(at, at.control[1:]) if guarded else []
+        limits = altitude_rows(at.state, physics(at.constants)) if guarded else []
         return [(-math.inf, dot(at.control[1:], at.control[1:]), 1.0), *limits]
 
     drift = None if j2 else _drift
@@ -129,13 +133,8 @@ def burn_model(j2: bool, guarded: bool) -> Model:
         place = Place(at.state, at.time)
         return rates_per_radian(at.state, place, at.control[0], unit(at.control[1:]), physics(at.constants), j2)
 
-    def running_cost(at: Point) -> Scalar:
-        of = physics(at.constants)
-        flow = of.thrust * of.time_unit / (of.exhaust * of.propellant_unit * of.span_unit)
-        return LENGTH_PRICE * flow * at.control[0] * (dot(at.control[1:], at.control[1:]) - 1) ** 2
-
     def path(at: Point) -> list[Constraint]:
-        return _guards(at, unit(at.control[1:])) if guarded else []
+        return altitude_rows(at.state, physics(at.constants)) if guarded else []
 
     drift = None if j2 else _drift
-    return Model(STATE_COUNT, CONTROL_BOUNDS, rates, running_cost, path, [0], CONSTANT_COUNT, drift, _steering)
+    return Model(STATE_COUNT, CONTROL_BOUNDS, rates, length_cost, path, [0], CONSTANT_COUNT, drift, _steering)

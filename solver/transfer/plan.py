@@ -91,7 +91,7 @@ def flown(transfer: Transfer, draft: Draft | None, timeline: Timeline, first: Fl
     position_km, velocity_km_s = _departure(transfer, first, timeline.longitudes[0])
     craft = spec.mass_kg, spec.max_thrust_n, spec.isp_s
     flight = fly(spec.body, spec.j2, *craft, position_km, velocity_km_s, timeline.tables, time_s)
-    span = np.ptp(timeline.longitudes)
+    span = abs(timeline.longitudes[-1] - timeline.longitudes[0])
     if len(time_s) > planned:
         position, velocity = (
             rows[planned - 1 :] @ transfer.frame for rows in (flight.position_km, flight.velocity_km_s)

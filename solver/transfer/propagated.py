@@ -14,7 +14,8 @@ from solver.ocp.problem import Ends, Guess, Problem
 from solver.ocp.settings import Settings
 from solver.ocp.symbolic import symbolic
 from solver.transfer.ends import fixed_elements, other_rows
-from solver.transfer.physics import SPENT, STATE_COUNT, Scales, constants, relaxed_model
+from solver.transfer.layout import SPENT, STATE_COUNT
+from solver.transfer.physics import Scales, constants, relaxed_model
 from solver.transfer.relaxed import stage_thrust
 from solver.transfer.scaled import is_equatorial
 from solver.transfer.spiral import Spiral

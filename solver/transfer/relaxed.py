@@ -8,12 +8,13 @@ import numpy as np
 from solver.ocp.arrays import Floats
 from solver.ocp.driver import relax
 from solver.ocp.mesh import Arcs
-from solver.ocp.problem import Path
+from solver.ocp.problem import Path, Range
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 from solver.ocp.structure import detect_arcs
 from solver.transfer.draft import Draft
-from solver.transfer.physics import CLOCK, SPENT, Scales, relaxed_model
+from solver.transfer.layout import CLOCK, SPENT, true_longitudes
+from solver.transfer.physics import Scales, relaxed_model
 from solver.transfer.scaled import Transfer
 from solver.transfer.spiral import spiral
 from solver.transfer.statement import statement
@@ -22,7 +23,7 @@ INTERVALS_PER_REVOLUTION, LEAST_INTERVALS = 6, 10
 # A stronger engine is turned down to this many times the mean need, or its burns would fall between nodes.
 MOST_THRUST_OVER_NEED = 8.0
 # For least time it is turned down until a spiral takes this long. A faster path is too straight for that guess.
-LEAST_FAST_SPAN_RAD = 1.0
+LEAST_FAST_SPAN_RAD = 4.0
 PULSE_PERIOD_RAD = math.pi
 MAX_SLIDES = 4
 MOST_CHANGE = 0.4  # of the elements, in one interval
@@ -38,8 +39,9 @@ def graded_edges(path: Path, per_revolution: float, least: int, switches: Floats
     """Mesh edges that crowd round the apoapsis of a long ellipse, and wherever the orbit changes fast."""
     longitudes = np.linspace(*path.horizon, 32 + int(10 * (path.horizon[1] - path.horizon[0])))
     longitudes = np.union1d(longitudes, longitudes[:1] if switches is None else switches)
-    p, f, g, h, k = path.sample(longitudes).states[:, :5].T
-    closeness = np.maximum(1 + f * np.cos(longitudes) + g * np.sin(longitudes), 0.02)
+    states = path.sample(longitudes).states
+    (p, f, g, h, k), angles = states[:, :5].T, true_longitudes(states, longitudes)
+    closeness = np.maximum(1 + f * np.cos(angles) + g * np.sin(angles), 0.02)
     density = np.maximum(1.0, np.sqrt(0.7 / closeness)) * per_revolution / math.tau
     changes = np.linalg.norm(np.diff([np.log(np.maximum(p, 1e-6)) / 2, f, g, 2 * h, 2 * k]), axis=0) / MOST_CHANGE
     measure = np.append(0.0, np.cumsum(np.hypot(np.diff(longitudes) * (density[1:] + density[:-1]) / 2, changes)))
@@ -77,8 +79,14 @@ def relaxed_draft(
     return as_draft(name, transfer, scales, found, detect_arcs(found, PULSE_PERIOD_RAD))
 
 
+def longitude_range(path: Path) -> Range:
+    ends = np.array(path.horizon)
+    start, end = true_longitudes(path.sample(ends).states, ends).tolist()
+    return start, end
+
+
 def as_draft(name: str, transfer: Transfer, scales: Scales, found: Solution, arcs: Arcs) -> Draft:
     spent, clock = found.states[-1, [SPENT, CLOCK]]
     propellant = spent * transfer.propellant(scales.delta_v)
-    span = found.horizon[1] - found.horizon[0]
-    return Draft(transfer, scales, propellant, clock * scales.duration, span, found.miss, name, found, arcs)
+    start, end = longitude_range(found)
+    return Draft(transfer, scales, propellant, clock * scales.duration, end - start, found.miss, name, found, arcs)

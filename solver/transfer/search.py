@@ -98,7 +98,7 @@ class Search:
         ):
             return None
         with self.journal.stage("burns") as settings:
-            found = with_burns(draft, settings) or with_burns(draft, settings, is_convex=True)
+            found = with_burns(draft, settings)
         if found is not None and found.arrives and all(found.rank < x.rank for _, x in self.tried if x):
             self.journal.propellant_kg = found.propellant * self.transfer.spec.mass_kg
         return found

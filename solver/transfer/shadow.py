@@ -10,6 +10,7 @@ from solver.astro.sun import AU_KM, SUN_RADIUS_KM, shadow_margin_rad, sun_positi
 from solver.astro.timescale import DAY_S
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import Path
+from solver.transfer.layout import CLOCK, true_longitudes
 from solver.transfer.scaled import Transfer
 
 SUN_CONSTANTS = 14
@@ -45,15 +46,20 @@ def sunlight(place: Place, time: Scalar, sun: Vector) -> Scalar:
     return (1 + ca.tanh((apart - disc - SUN_RADIUS_KM / AU_KM) / (2 * EDGE_WIDTH_RAD))) / 2
 
 
-def shadows(transfer: Transfer, time_unit: float, clock: int, path: Path) -> Floats:
+def shadows(transfer: Transfer, time_unit: float, path: Path) -> Floats:
     """The (start, end) longitudes of each pass through shadow, the end orbits carried on for a quarter turn."""
     spec, (start, end) = transfer.spec, path.horizon
 
     def margin_rad(longitudes: Floats) -> Floats:
         assert spec.epoch is not None
         states = path.sample(longitudes).states
-        sun_km = sun_position_km(spec.epoch, states[:, clock] * time_unit * transfer.time_s)
-        return shadow_margin_rad(transfer.cartesian(states, longitudes)[0], sun_km, spec.body.radius_km) - CLEARANCE_RAD
+        sun_km = sun_position_km(spec.epoch, states[:, CLOCK] * time_unit * transfer.time_s)
+        return (
+            shadow_margin_rad(
+                transfer.cartesian(states, true_longitudes(states, longitudes))[0], sun_km, spec.body.radius_km
+            )
+            - CLEARANCE_RAD
+        )
 
     step = math.tau / SAMPLES_PER_REVOLUTION
     grid = np.arange(start - math.pi / 2, end + math.pi / 2, step)

@@ -15,7 +15,7 @@ from solver.transfer.energy import energy_guess
 from solver.transfer.journal import Journal
 from solver.transfer.physics import Scales
 from solver.transfer.propagated import chained_guess, guess_scales, propagated_guess
-from solver.transfer.relaxed import relaxed_draft
+from solver.transfer.relaxed import relaxed_draft, stage_thrust
 from solver.transfer.scaled import Transfer
 from solver.transfer.spiral import Spiral, spiral
 from solver.transfer.statement import nearest_turn
@@ -187,8 +187,8 @@ class Starts:
 def expected_span(transfer: Transfer) -> float:
     route = spiral(transfer)
     if transfer.goal != "fuel":
-        # However strong the engine, the path still has to curve round.
-        return min(transfer.max_span, math.hypot(route.least_span * (1 + 0.3 * transfer.spec.eclipses), 1.5))
+        span = route.least_span * transfer.thrust / stage_thrust(transfer, math.inf)
+        return min(transfer.max_span, span * (1 + 0.3 * transfer.spec.eclipses))
     return min(transfer.max_span, transfer.max_time / route.time_per_radian)
 
 

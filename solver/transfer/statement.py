@@ -6,7 +6,8 @@ from functools import partial
 from solver.astro.dynamics import Place, Scalar
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Model, Problem, Range
 from solver.transfer.ends import fixed_elements, other_rows, pinned_rows
-from solver.transfer.physics import CLOCK, SPENT, Scales, constants
+from solver.transfer.layout import CLOCK, LONGITUDE, SPENT, STATE_COUNT
+from solver.transfer.physics import Scales, constants
 from solver.transfer.scaled import Transfer
 from solver.transfer.shadow import shadows
 
@@ -16,36 +17,50 @@ LEAST_MASS = 2e-3  # keeps the acceleration finite; the dry mass is judged apart
 
 
 def statement(transfer: Transfer, scales: Scales, model: Model, horizon: Range, is_final: bool) -> Problem:
-    """A fixed anomaly takes the turn nearest to `horizon`. Only a final statement has true shadows and corners."""
+    """`horizon` is in true longitude, and a fixed anomaly takes the turn nearest to it.
+
+    Only a final statement has true shadows and corners.
+    """
     first, last = fixed_elements(transfer, transfer.initial), fixed_elements(transfer, transfer.target)
-    rounding = 1e-9 if is_final else CORNER_ROUNDING * scales.delta_v
+    start = None if first[5] is None else nearest_turn(first[5], horizon[0])
+    end = None if last[5] is None else nearest_turn(last[5] - transfer.aim_off[5], horizon[1])
+    rounding, is_unbound = 1e-9 if is_final else CORNER_ROUNDING * scales.delta_v, model.state_count > STATE_COUNT
+
+    def longitudes(ends: Ends) -> tuple[Scalar, Scalar]:
+        return (ends.initial[LONGITUDE], ends.final[LONGITUDE]) if is_unbound else (ends.start, ends.end)
 
     def boundary(ends: Ends) -> list[Constraint]:
-        flown = [planned + off for planned, off in zip([*ends.final[:5], ends.end], transfer.aim_off, strict=True)]
-        return [
-            *other_rows(transfer, transfer.initial, Place(ends.initial, ends.start), True, rounding),
+        departure, arrival = longitudes(ends)
+        flown = [planned + off for planned, off in zip([*ends.final[:5], arrival], transfer.aim_off, strict=True)]
+        rows = [
+            *other_rows(transfer, transfer.initial, Place(ends.initial, departure), True, rounding),
             *other_rows(transfer, transfer.target, Place(flown, flown[5]), True, rounding),
             *pinned_rows(last, flown),
             *limit_rows(transfer, scales, ends.final[SPENT], ends.final[CLOCK]),
         ]
+        if is_unbound:
+            rows.append((-math.inf, arrival - departure, min(transfer.max_span, 100 * scales.span)))
+            rows += [] if end is None else [(end, arrival, end)]
+        return rows
 
     def cost(ends: Ends) -> Scalar:
-        return goal_cost(transfer, ends.final[SPENT], ends.final[CLOCK], (ends.end - ends.start) / scales.span)
+        departure, arrival = longitudes(ends)
+        return goal_cost(transfer, ends.final[SPENT], ends.final[CLOCK], (arrival - departure) / scales.span)
 
     spec = transfer.spec
     may_skip_wait = not (spec.j2 or transfer.is_time_exact)
     return Problem(
         model=model,
         cost=cost,
-        initial_state=[*first[:5], 0.0, 0.0],
-        start=_longitudes(first[5], horizon[0]),
-        end=_longitudes(None if last[5] is None else last[5] - transfer.aim_off[5], horizon[1]),
-        max_span=transfer.max_span,
+        initial_state=[*first[:5], 0.0, 0.0, *[start] * is_unbound],
+        start=UNBOUNDED if start is None or is_unbound else (start, start),
+        end=UNBOUNDED if end is None or is_unbound else (end, end),
+        max_span=math.inf if is_unbound else transfer.max_span,
         state_bounds=() if is_final else state_bounds(transfer, scales),
         boundary=boundary,
         constants=constants(transfer, scales),
         miss_penalty=miss_penalty(scales),
-        blackouts=partial(shadows, transfer, scales.duration, CLOCK) if is_final and spec.eclipses else None,
+        blackouts=partial(shadows, transfer, scales.duration) if is_final and spec.eclipses else None,
         clock=CLOCK,
         drop_idle=(
             may_skip_wait and transfer.initial.true_anomaly_rad is None,
@@ -80,7 +95,3 @@ def state_bounds(transfer: Transfer, scales: Scales) -> list[Range]:
 
 def nearest_turn(longitude: float, near: float) -> float:
     return near + math.remainder(longitude - near, math.tau)
-
-
-def _longitudes(fixed: float | None, near: float) -> Range:
-    return UNBOUNDED if fixed is None else (nearest_turn(fixed, near),) * 2

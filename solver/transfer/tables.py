@@ -10,17 +10,18 @@ from solver.astro.spline import spline_pieces
 from solver.ocp.arrays import Floats, Ints, locate, subdivide
 from solver.ocp.solution import Solution
 from solver.transfer.draft import Draft
-from solver.transfer.physics import CLOCK
+from solver.transfer.layout import CLOCK, true_longitudes
 
 ROW_SPACING_RAD = 0.2
 LEAST_TABLE_STEPS, LEAST_PATH_STEPS = 4, 240
-MAX_HALVINGS = 8
+MAX_HALVINGS = 14
 
 
 @dataclass(frozen=True)
 class Timeline:
     tables: list[BurnTable]
     time_s: Floats  # holds every row of every table
+    places: Floats  # the independent variable at those times
     longitudes: Floats
 
 
@@ -39,7 +40,9 @@ def timeline(draft: Draft, solution: Solution, tolerance_rad: float) -> Timeline
         between, wanted = _steering(solution, middles, owner[left])
         past = (between - clock[left])[:, None] ** np.arange(4)
         error_rad = np.linalg.norm(_unit(np.einsum("ip,ipc->ic", past, pieces[left])) - wanted, axis=1)
-        poor = error_rad * (rows[left + 1] - rows[left]) > tolerance_rad * ROW_SPACING_RAD
+        # An error counts by its share of the thrust time, so that the halving ends even where the steering jumps.
+        shares = np.diff(clock)[left] / np.diff(clock)[left].sum()
+        poor = error_rad * shares * steps[burns].sum() > tolerance_rad
         poor &= (between > clock[left]) & (between < clock[left + 1])
         if not poor.any():
             break
@@ -54,21 +57,23 @@ def timeline(draft: Draft, solution: Solution, tolerance_rad: float) -> Timeline
     published = [BurnTable(time_s, np.full(len(time_s), draft.throttle), directions) for time_s, directions in parts]
 
     eccentricity = min(0.99, np.hypot(solution.states[:, 1], solution.states[:, 2]).max())
-    spacing = min(ROW_SPACING_RAD * min(1.0, 2.2 * math.sqrt(1 - eccentricity)), draft.span / LEAST_PATH_STEPS)
+    spacing = min(ROW_SPACING_RAD * min(1.0, 2.2 * math.sqrt(1 - eccentricity)), np.ptp(arcs.edges) / LEAST_PATH_STEPS)
     marks = np.unique(np.concatenate([rows, solution.horizon]))
-    longitudes = subdivide(marks, np.ceil(np.diff(marks) / spacing - 1e-6).astype(int).clip(1))[0]
-    fill_s = solution.sample(longitudes).states[:, CLOCK] * unit_s
-    fill_s = fill_s[~np.isin(longitudes, marks) & (fill_s > 0) & (fill_s < end_s)]
+    places = subdivide(marks, np.ceil(np.diff(marks) / spacing - 1e-6).astype(int).clip(1))[0]
+    states = solution.sample(places).states
+    known_s = np.maximum.accumulate(states[:, CLOCK] * unit_s)
+    fill_s = known_s[~np.isin(places, marks) & (known_s > 0) & (known_s < end_s)]
     time_s = np.unique(np.concatenate([[0.0, end_s], rows_s, fill_s]))
-    known_s = np.maximum.accumulate(solution.sample(longitudes).states[:, CLOCK] * unit_s)
-    return Timeline(published, time_s, np.interp(time_s, known_s, longitudes))
+    known_s[[0, -1]] = 0.0, end_s
+    columns = (np.interp(time_s, known_s, column) for column in (places, true_longitudes(states, places)))
+    return Timeline(published, time_s, *columns)
 
 
-def _steering(solution: Solution, longitudes: Floats, arcs: Ints) -> tuple[Floats, Floats]:
+def _steering(solution: Solution, places: Floats, arcs: Ints) -> tuple[Floats, Floats]:
     """The clock and the direction, each within its own arc even at that arc's ends."""
     firsts = np.flatnonzero(solution.mesh.changes)
-    intervals = np.clip(locate(solution.mesh.edges, longitudes), firsts[arcs], firsts[arcs + 1] - 1)
-    states, controls, _ = solution.sample(longitudes, intervals)
+    intervals = np.clip(locate(solution.mesh.edges, places), firsts[arcs], firsts[arcs + 1] - 1)
+    states, controls, _ = solution.sample(places, intervals)
     return states[:, CLOCK], _unit(controls[:, 1:])
 
 

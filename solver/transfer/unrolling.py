@@ -13,7 +13,8 @@ from solver.ocp.structure import bang_arcs
 from solver.ocp.symbolic import column
 from solver.transfer.averaged import FIRST_PHASE, SWEPT, Averaged
 from solver.transfer.draft import Draft
-from solver.transfer.physics import CLOCK, CONSTANT_COUNT, STATE_COUNT, physics, unit
+from solver.transfer.layout import CLOCK, STATE_COUNT
+from solver.transfer.physics import CONSTANT_COUNT, physics, unit
 from solver.transfer.relaxed import PULSE_PERIOD_RAD
 from solver.transfer.shadow import sunlight
 from solver.transfer.statement import nearest_turn

@@ -10,7 +10,7 @@ from solver.astro.flight import FlightError
 from solver.astro.miss import allowed_miss
 from solver.ocp.refinement import interval_errors
 from solver.ocp.solution import Solution
-from solver.transfer.burns import is_guarded, refined
+from solver.transfer.burns import refined
 from solver.transfer.draft import Draft
 from solver.transfer.journal import Journal
 from solver.transfer.plan import Plan, flown
@@ -31,15 +31,14 @@ def verified(draft: Draft, journal: Journal, tolerance: float | None) -> Plan | 
     wanted = WANTED_MISS * min(allowed_miss(revolutions), max(1e-6, draft.scales.delta_v / 100))
     # The miss is about the largest error of an interval times the revolutions.
     error, steering_rad = wanted / revolutions, min(1e-3, wanted / draft.scales.delta_v / 2)
-    guarded, last_miss, is_aiming = is_guarded(draft), math.inf, False
+    last_miss, is_aiming = math.inf, False
     best: Plan | None = None
     for _ in range(MAX_FLIGHTS):
         with journal.stage("refinement") as settings:
-            finer = refined(draft, settings, math.inf if is_aiming else error, tolerance, guarded)
+            finer = refined(draft, settings, math.inf if is_aiming else error, tolerance)
         if finer is None or not finer.arrives:
             break
-        draft, solution = finer, finer.path
-        assert isinstance(solution, Solution)
+        draft, solution = finer, finer.solution
         with journal.stage("flight"):
             plan = _flight(draft, solution, steering_rad)
         if plan is not None and (best is None or best.fault() or not (plan.fault() or plan.miss > best.miss)):
@@ -50,7 +49,8 @@ def verified(draft: Draft, journal: Journal, tolerance: float | None) -> Plan | 
         is_aiming = wanted < miss < min(last_miss / 2, MOST_AIM_OFF * draft.scales.delta_v * _leverage(draft))
         transfer = replace(draft.transfer, aim_off=(0.0,) * 6)
         if plan is not None and plan.breaks_altitude:
-            transfer, guarded, is_aiming = _narrowed(transfer, plan) if guarded else transfer, True, False
+            transfer, is_aiming = _narrowed(transfer, plan) if draft.form.is_guarded else transfer, False
+            draft = replace(draft, form=draft.form._replace(is_guarded=True))
         elif plan is not None and is_aiming and not plan.fires_in_shadow:
             transfer = replace(transfer, aim_off=_overshoot(plan, solution))
         else:
@@ -77,7 +77,9 @@ def _overshoot(plan: Plan, solution: Solution) -> tuple[float, ...]:
     transfer, row = plan.transfer, len(plan.timeline.time_s) - 1
     position = plan.flight.position_km[row] @ transfer.frame / transfer.length_km
     velocity = plan.flight.velocity_km_s[row] @ transfer.frame / transfer.speed_km_s
-    off = cartesian_to_equinoctial(position, velocity, 1.0) - np.append(solution.states[-1, :5], solution.horizon[1])
+    off = cartesian_to_equinoctial(position, velocity, 1.0) - np.append(
+        solution.states[-1, :5], plan.timeline.longitudes[-1]
+    )
     return *off[:5].tolist(), math.remainder(off[5], math.tau)
 
 
