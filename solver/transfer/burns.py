@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from solver.astro.dynamics import LEAST_LONGITUDE_FACTOR
-from solver.ocp.arrays import Floats, evaluate
+from solver.ocp.arrays import evaluate
 from solver.ocp.driver import resume, solve_arcs
 from solver.ocp.mesh import Arcs
-from solver.ocp.problem import Model, Path, Range, Sample
+from solver.ocp.problem import Model, Path
 from solver.ocp.revision import vanished
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
@@ -18,6 +18,7 @@ from solver.transfer.draft import Draft, Form
 from solver.transfer.layout import CLOCK, true_longitudes
 from solver.transfer.physics import burn_model, relaxed_model
 from solver.transfer.relaxed import as_draft, graded_edges, longitude_range
+from solver.transfer.reshaping import Warped, gathered, shortened_edges
 from solver.transfer.scaled import Transfer
 from solver.transfer.spiral import response
 from solver.transfer.statement import CORNER_ROUNDING, statement
@@ -31,22 +32,6 @@ MOST_UNBOUND_REVOLUTIONS = 30.0
 INTERVALS_PER_REVOLUTION = 4.5
 COARSE_TOLERANCE = 2e-3
 NEAR_LIMITS = 1.005, 0.9
-
-
-class Warped:
-    """A path whose arcs have been moved, with directions of unit length."""
-
-    def __init__(self, path: Path, old_edges: Floats, new_edges: Floats) -> None:
-        self.path, self.old_edges, self.new_edges = path, old_edges, new_edges
-
-    @property
-    def horizon(self) -> Range:
-        return float(self.new_edges[0]), float(self.new_edges[-1])
-
-    def sample(self, times: Floats) -> Sample:
-        states, controls, costates = self.path.sample(np.interp(times, self.new_edges, self.old_edges))
-        controls[:, 1:] /= np.linalg.norm(controls[:, 1:], axis=1, keepdims=True) + 1e-12
-        return Sample(states, controls, costates)
 
 
 def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
@@ -79,7 +64,8 @@ def with_burns(draft: Draft, base: Settings) -> Draft | None:
     """Solve for the burns on a coarse mesh, then turn the thrust up by steps for as long as that gains."""
     if draft.arcs.idle.all():
         return None
-    draft = replace(draft, transfer=_with_corner_settled(draft))
+    arcs = gathered(draft.arcs) if draft.throttle < 1 and draft.transfer.goal == "fuel" else draft.arcs
+    draft = replace(draft, transfer=_with_corner_settled(draft), arcs=arcs)
     # The altitude limits cost time and bind the whole osculating orbit, so they are imposed only where needed.
     form = draft.form._replace(is_guarded=_nears_limits(draft.transfer, draft.path, NEAR_LIMITS))
     found = _in_any_form(replace(draft, form=form), draft.scales.thrust, base)
@@ -118,7 +104,9 @@ def _at_thrust(draft: Draft, thrust: float, base: Settings) -> Draft:
         settings = replace(settings, ipopt={"mu_strategy": "adaptive", **base.ipopt})
     if thrust > draft.scales.thrust and isinstance(draft.path, Solution):
         arcs = arcs.without(vanished(draft.path, settings.least_width, SWITCH_REACH_RAD))
-    shortened = Arcs(_shortened(arcs, draft.scales.thrust / thrust if transfer.goal == "fuel" else 1.0), arcs.modes)
+    shortened = Arcs(
+        shortened_edges(arcs, draft.scales.thrust / thrust if transfer.goal == "fuel" else 1.0), arcs.modes
+    )
     guess = Warped(draft.path, arcs.edges, shortened.edges)
     problem = statement(transfer, scales, _model(draft), longitude_range(guess), is_final=True)
     edges = graded_edges(guess, INTERVALS_PER_REVOLUTION, 4, shortened.edges)
@@ -170,15 +158,6 @@ def _nears_limits(transfer: Transfer, path: Path, factors: tuple[float, float]) 
     return bool(
         closeness.max() * factors[0] * transfer.floor > 1 or closeness.min() * factors[1] * transfer.ceiling < 1
     )
-
-
-def _shortened(arcs: Arcs, factor: float) -> Floats:
-    """The edges with each burn shrunk about its middle, or towards the end of the transfer that it touches."""
-    edges, burns = arcs.edges.copy(), np.flatnonzero(~arcs.idle)
-    pivots = np.where(burns == 0, edges[0], np.where(burns == len(edges) - 2, edges[-1], arcs.middles[burns]))
-    for side in (burns, burns + 1):
-        edges[side] = pivots + factor * (arcs.edges[side] - pivots)
-    return edges
 
 
 def _with_corner_settled(draft: Draft) -> Transfer:

@@ -24,6 +24,7 @@ NORMAL_STARTS = ((12.0, 3), (45.0, 2), (math.inf, 1))
 THOROUGH_FACTOR = 3
 SPARE_STARTS = 8  # tried one at a time while nothing has flown
 CLEAR_LEAD = 1e-3  # more than a coarse mesh misjudges a cost by
+BURN_PRICE = 1e-5  # the share of the cost that one more burn must save, which is about what a coarse mesh can tell
 EARLY_FLIGHT_S = 5.0  # a search this old flies what it has, so that a time limit finds a plan
 
 
@@ -106,7 +107,7 @@ class Search:
     def _best_flown(self, is_last: bool = True) -> Plan | None:
         """Refinement can cost a draft its lead, so the next is flown too if it then promises more."""
         best: Plan | None = None
-        for draft in sorted((x for _, x in self.tried if x and x.arrives), key=lambda x: x.rank):
+        for draft in sorted((x for _, x in self.tried if x and x.arrives), key=_merit):
             if best is not None and best.cost < draft.cost * (1 + CLEAR_LEAD):
                 break
             if self.transfer.goal == "fuel" and is_last and best is None:
@@ -124,6 +125,10 @@ class Search:
                 "verification_failed", f"In flight the best plan {faults[0]}, so it is withheld. {advice}"
             )
         return SolveError("not_converged", f"None of {len(self.tried)} starts led to the target. {advice}")
+
+
+def _merit(draft: Draft) -> float:
+    return draft.cost * (1 + BURN_PRICE * int((~draft.arcs.idle).sum()))
 
 
 def _looks_out_of_reach(transfer: Transfer) -> bool:
