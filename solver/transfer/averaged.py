@@ -32,7 +32,7 @@ from solver.transfer.statement import CORNER_ROUNDING, goal_cost, limit_rows, mi
 SWEPT, FIRST_PHASE, LAST_PHASE = 7, 8, 9
 SPAN_WEIGHT = 0.1  # in the slow variable, so that it still advances through revolutions with no thrust
 # For each size of ring. On a longer ellipse the optimiser would exploit the few longitudes near the apoapsis.
-RESOLVED_ECCENTRICITY = {24: 0.9, 40: 0.96}
+RESOLVED_ECCENTRICITY = {14: 0.9, 24: 0.9, 40: 0.96}
 DEGREE = 3
 # Over few revolutions averaging is the larger error, and the burn stage mends both.
 MESH_TOLERANCE, MAX_REFINEMENTS, LEAST_REFINED_REVOLUTIONS = 2e-2, 2, 20
@@ -132,14 +132,18 @@ def _problem(transfer: Transfer, scales: Scales, count: int, guess: Path, span: 
     )
 
 
-def solve_averaged(route: Spiral, base: Settings, bump: float = 0.0, is_span_fixed: bool = False) -> Averaged | None:
+def solve_averaged(
+    route: Spiral, base: Settings, bump: float = 0.0, is_span_fixed: bool = False, is_rough: bool = False
+) -> Averaged | None:
     """Start from a spiral of the route's span, made more eccentric on the way by `bump`. None if the solve fails.
 
-    Between circles the symmetric spiral is a saddle point, which the bump leaves.
+    Between circles the symmetric spiral is a saddle point, which the bump leaves. A rough solve takes under
+    half the time, and serves for an estimate.
     """
     transfer, shares = route.transfer, np.linspace(0, 1, 25)
     elements = route.elements(shares)
     count = 24 if np.hypot(elements[:, 1], elements[:, 2]).max() < 0.8 and not transfer.spec.eclipses else 40
+    count = 14 if is_rough and count == 24 else count
     pushes, pace = route.pushes(shares, _ring(count))
     sizes = np.linalg.norm(pushes, axis=2) + 1e-12
     gained, elapsed = (np.append(0.0, np.cumsum(x[1:] + x[:-1])) for x in ((sizes * pace).sum(1), pace.sum(1)))
@@ -159,7 +163,7 @@ def solve_averaged(route: Spiral, base: Settings, bump: float = 0.0, is_span_fix
     guess = Guess(slow, states, np.column_stack([np.gradient(shares, slow), ring]))
 
     turning = route.drift_rad + transfer.spec.eclipses * (2 + math.tau * duration * transfer.time_s / YEAR_S)
-    edges, span = np.linspace(0, 1, 5 + min(28, int(1.5 * turning))), route.span if is_span_fixed else None
+    edges, span = np.linspace(0, 1, 5 - is_rough + min(28, int(1.5 * turning))), route.span if is_span_fixed else None
     found = _solved(transfer, scales, count, guess, edges, span, base, 1e-1)
     if found is not None and found.arrives and found.scaled_cost < 0.2:  # the barrier then hides much of the cost
         found = resolve_averaged(found, transfer, base, span) or found

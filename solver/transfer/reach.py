@@ -34,7 +34,7 @@ def least(transfer: Transfer, goal: Goal, journal: Journal, probes: int = PROBES
 
 def _probe(transfer: Transfer, journal: Journal, probes: int = 2, limit: float = math.inf) -> Draft | Averaged | None:
     """The best of a few cheap solves that arrive. An averaged one serves unless its cost is close to `limit`."""
-    starts, estimate_kg = Starts(transfer, journal), journal.propellant_kg
+    starts, estimate_kg = Starts(transfer, journal, is_rough=math.isinf(limit)), journal.propellant_kg
     found: list[Draft | Averaged] = []
     if starts.revolutions > MOST_MIXED_REVOLUTIONS:
         found, probes = [x for x in starts.best_averaged() if x.arrives], 1

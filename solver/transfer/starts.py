@@ -24,14 +24,15 @@ from solver.transfer.unrolling import horizons, unrolled
 Attempt = tuple[str, Draft | None]  # the guess, and what came of it
 LEAST_AVERAGED_REVOLUTIONS = 2.0
 MOST_UNAVERAGED_REVOLUTIONS = 45.0  # beyond, the relaxed stage is slow and seldom converges
+MOST_CHEAP_REVOLUTIONS = 7.0  # up to here the relaxed stage costs less than the averaged one
 MOST_MIXED_REVOLUTIONS = 12.0  # up to here the unaveraged stage can find burns that the averaged one does not
 BUMP = 0.3  # the eccentricity added on the way, per unit of delta-v
 SAME_COST = 2e-4
 
 
 class Starts:
-    def __init__(self, transfer: Transfer, journal: Journal) -> None:
-        self.transfer, self.journal = transfer, journal
+    def __init__(self, transfer: Transfer, journal: Journal, is_rough: bool = False) -> None:
+        self.transfer, self.journal, self.is_rough = transfer, journal, is_rough
         self.span = expected_span(transfer)
         self.revolutions = self.span / math.tau
         self.sides = len(self._routes(self.span))
@@ -46,7 +47,8 @@ class Starts:
         if self.revolutions < LEAST_AVERAGED_REVOLUTIONS:
             order = [energy, energy, energy, averaged, self.classified(), energy, energy, averaged]
         elif self.revolutions < MOST_MIXED_REVOLUTIONS:
-            order = [energy, averaged, energy, averaged, averaged, energy, energy, self.classified()]
+            first, second = (energy, averaged) if self.revolutions < MOST_CHEAP_REVOLUTIONS else (averaged, energy)
+            order = [first, second, first, second, averaged, energy, energy, self.classified()]
         elif self.revolutions < MOST_UNAVERAGED_REVOLUTIONS:
             order = [averaged, averaged, averaged, energy, averaged, energy]
         else:
@@ -70,7 +72,7 @@ class Starts:
         plans += [(spiral(self.transfer, factor * self.span), bump) for factor in (1.5, 0.6)]
         for route, size in plans:
             with self.journal.stage("averaged") as settings:
-                found = solve_averaged(route, settings, size)
+                found = solve_averaged(route, settings, size, is_rough=self.is_rough)
             if found is not None and found.arrives and self.journal.propellant_kg is None:
                 self.journal.propellant_kg = found.propellant * self.transfer.spec.mass_kg
             yield found

@@ -88,7 +88,7 @@ def _default_durations_s(request: TradeRequest, journal: Journal, notes: list[st
 
 def _point(request: Request, earlier: Averaged | None, journal: Journal) -> tuple[TradePoint, Averaged | None]:
     transfer = within_use(scaled(resolve(request)))[0]
-    starts, limits = Starts(transfer, journal), request.limits
+    starts, limits = Starts(transfer, journal, is_rough=True), request.limits
     duration_s = limits.duration_s or limits.max_duration_s or 0.0
     estimate = _estimate(transfer, starts, earlier) if starts.revolutions > LEAST_ESTIMATED_REVOLUTIONS else None
     if estimate is not None and estimate.span / math.tau > LEAST_ESTIMATED_REVOLUTIONS:
