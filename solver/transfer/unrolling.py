@@ -7,6 +7,7 @@ import casadi as ca
 import numpy as np
 
 from solver.astro.dynamics import Place
+from solver.astro.mean_elements import osculating_j2
 from solver.ocp.arrays import Floats, evaluate, interpolate
 from solver.ocp.problem import Range, Sample
 from solver.ocp.structure import bang_arcs
@@ -31,6 +32,15 @@ def _local() -> ca.Function:
     return ca.Function("local", [state, costate, longitude, values], outputs)
 
 
+@cache
+def _rippled() -> ca.Function:
+    """Mean elements with the short-period terms of J2 put back."""
+    mean, longitude, values = ca.SX.sym("mean", 5), ca.SX.sym("longitude"), ca.SX.sym("constants", CONSTANT_COUNT)
+    of = physics(values.nonzeros())
+    osculating = osculating_j2(mean.nonzeros(), longitude, of.oblateness, of.pole)
+    return ca.Function("rippled", [mean, longitude, values], [column(osculating)], {"cse": True})
+
+
 class Unrolled:
     """An averaged solution stretched over a horizon of true longitude."""
 
@@ -38,6 +48,7 @@ class Unrolled:
         self.averaged, self.horizon, slow = averaged, horizon, averaged.slow
         states, _, costates = slow.sample(np.linspace(*slow.horizon, 16 * len(slow.states)))
         assert costates is not None
+        self.constants = slow.problem.constants[:CONSTANT_COUNT]
         self.shares = np.maximum.accumulate(states[:, SWEPT]) / states[-1, SWEPT]
         self.states, self.costates = states[:, :STATE_COUNT], costates[:, :STATE_COUNT]
         self.states[:, CLOCK] *= (horizon[1] - horizon[0]) / averaged.span
@@ -48,11 +59,13 @@ class Unrolled:
         rows = [interpolate(shares, self.shares, table) for table in (self.states, self.costates)]
         return [
             *rows,
-            *evaluate(_local(), len(shares), *rows, longitudes, self.averaged.slow.problem.constants[:CONSTANT_COUNT]),
+            *evaluate(_local(), len(shares), *rows, longitudes, self.constants),
         ]
 
     def sample(self, times: Floats) -> Sample:
         states, costates, direction, lead, _ = self._evaluate(times)
+        if self.averaged.transfer.spec.j2:
+            states[:, :5] = evaluate(_rippled(), len(times), states[:, :5], times, self.constants)[0]
         states[:, CLOCK] += lead[:, 0] - self.first_lead
         return Sample(states, np.column_stack([self.throttle(times), direction]), costates)
 
