@@ -21,6 +21,7 @@ from solver.ocp.transcription import collocate
 
 DEFAULT_SETTINGS = Settings()
 MISS_TOLERANCE = 1e-8
+SOUND_ERROR, STIFFENING, MAX_STIFFENINGS = 1e-2, 10.0, 3
 BLACKOUT_PAD = 1e-3  # of an interval's width; it doubles in each round that finds a blackout entered
 
 
@@ -68,7 +69,7 @@ class _Rounds:
     def __init__(self, problem: Problem, settings: Settings, width: float) -> None:
         self.problem, self.settings, self.width = problem, settings, width
         self.pad = BLACKOUT_PAD * width
-        self.growths_left = settings.max_growths
+        self.growths_left, self.stiffenings_left = settings.max_growths, MAX_STIFFENINGS
         self.least_width, self.has_removed = settings.least_width, False
 
     def run(self, arcs: Arcs, guess: Path, earlier: Mesh | None) -> Solution:
@@ -83,6 +84,11 @@ class _Rounds:
             errors = interval_errors(solution)
             if errors.max() > settings.wild_error:
                 solution = replace(solution, converged=False, status="Mesh_Error_Too_Large")
+            if self._is_creeping(solution, errors):
+                prices = {name: STIFFENING * getattr(settings, name) for name in ("move_price", "control_price")}
+                settings, self.stiffenings_left = replace(settings, **prices), self.stiffenings_left - 1
+                arcs, earlier, guess, self.has_removed = solution.arcs, solution.mesh, solution, False
+                continue
             if self.has_removed and isinstance(guess, Solution) and _is_worse(solution, guess):
                 # A short arc was needed after all.
                 self.least_width /= 100
@@ -118,6 +124,12 @@ class _Rounds:
             barrier, regulariser = settings.warm_barrier, regulariser.relaxed()
             self.pad *= 2 if is_dark else 1
         return replace(fallback or solution, status="Round_Limit_Reached")
+
+    def _is_creeping(self, solution: Solution, errors: Floats) -> bool:
+        """Out of iterations at a sound point, as on a flat optimum. Stiffer tethers then settle it where it is."""
+        is_sound = errors.max() < SOUND_ERROR
+        may_stiffen = self.settings.move_price > 0 and self.stiffenings_left > 0
+        return solution.status == "Maximum_Iterations_Exceeded" and bool(is_sound) and may_stiffen
 
     def revised(self, solution: Solution, may_grow: bool) -> tuple[Arcs, bool]:
         """The solution's arcs less those that vanished and with those that it asks for, and whether they differ."""

@@ -43,21 +43,28 @@ def burn_settings(draft: Draft, base: Settings, tolerance: float) -> Settings:
         interval_width=min(math.tau / INTERVALS_PER_REVOLUTION, width / 4),
         mesh_margin=10.0,
         wild_error=0.3,
-        degree=4,
+        degree=_degree(draft),
         max_degree=8,
         max_rounds=20,
         max_growths=3,
         cost_scale=10 * revolutions / size,
         warm_barrier=1e-4,
         last_barrier=1e-6,
-        max_iterations=int(min(150, 60 + 2 * revolutions)),
+        max_iterations=60 if revolutions < 30 else 25,
         switch_reach=SWITCH_REACH_RAD,
         end_reach=min(END_REACH_RAD, width / 3),
-        move_price=MOVE_PRICE * size / width,
+        move_price=MOVE_PRICE * size / width * float(np.clip(revolutions / 30, 1, 5)),
         control_price=CONTROL_PRICE * size,
         least_gain=2e-5,
         least_width=2e-3,
     )
+
+
+def _degree(draft: Draft) -> int:
+    """Where J2 outweighs the engine, the optimiser would take its thrust from the error in integrating J2."""
+    lowest_p = draft.path.sample(np.linspace(*draft.path.horizon, 9)).states[:, 0].min()
+    ratio = abs(draft.transfer.oblateness) / lowest_p**4 / draft.scales.thrust
+    return 4 + int(ratio > 0.3) + int(ratio > 10)
 
 
 def with_burns(draft: Draft, base: Settings) -> Draft | None:
