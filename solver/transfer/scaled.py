@@ -19,6 +19,7 @@ from solver.astro.elements import (
 from solver.astro.orbit import Orbit
 from solver.ocp.arrays import Floats
 from solver.transfer.specification import Specification
+from solver.transfer.sunward import sunniest_node_rad
 
 Goal = Literal["fuel", "time", "span"]  # what is to be least; the span is the true longitude swept
 # An orbit may touch an altitude limit, and an interior point needs room on both sides of it.
@@ -162,9 +163,9 @@ def _without_symmetry(spec: Specification) -> tuple[Orbit, Orbit]:
     if is_oriented(initial) or is_oriented(target):
         return initial, target
     if not is_equatorial(initial):
-        return replace(initial, raan_rad=0.0), target
+        return replace(initial, raan_rad=sunniest_node_rad(spec)), target
     if target.inclination_rad is not None and not is_equatorial(target):
-        return initial, replace(target, raan_rad=0.0)
+        return initial, replace(target, raan_rad=sunniest_node_rad(spec))
     return initial, target
 
 

@@ -133,3 +133,10 @@ def test_j2_turns_the_node_and_no_burn_fires_in_shadow(solved):
     assert margins.min() < 0 < margins[np.array(path.throttle) > 0].min()
     drift_deg = -540 * 1.08263e-3 * (RADIUS_KM / (RADIUS_KM + 550)) ** 2 * math.cos(math.radians(50))
     assert solution.final_state.raan_deg - 360 == pytest.approx(drift_deg * solution.summary.revolutions, rel=0.05)
+
+
+def test_a_free_node_is_turned_out_of_the_shadow(solved):
+    start, model = {"altitude_km": 700, "inclination_deg": 90}, {"eclipses": True}
+    solution = solved(10, 1500, start, {"altitude_km": 800}, objective="min_time", model=model, epoch="2027-03-20")
+    assert solution.initial_state.raan_deg % 180 == pytest.approx(90, abs=20)
+    assert solution.summary.burn_count == 1
