@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from typing import Literal
 
 from solver.transfer.burns import with_burns
 from solver.transfer.draft import Draft
@@ -62,27 +63,17 @@ class Search:
 
     def starts(self, plan: Plan) -> list[Start]:
         """What became of each start, now that `plan` has won."""
-        rows = []
-        for name, draft in self.tried:
-            if draft is None or not draft.arrives:
-                rows.append(Start(initial_guess=name, outcome="failed", propellant_kg=None, duration_s=None))
-                continue
-            flight = self.flights.get(draft)
-            rows.append(
-                Start(
-                    initial_guess=name,
-                    outcome="won"
-                    if flight is plan
-                    else "finished"
-                    if flight and not flight.fault()
-                    else "failed"
-                    if draft in self.flights
-                    else "pruned",
-                    propellant_kg=draft.propellant * self.transfer.spec.mass_kg,
-                    duration_s=draft.duration * self.transfer.time_s,
-                )
-            )
-        return rows
+        return [self._start(name, draft, plan) for name, draft in self.tried]
+
+    def _start(self, name: str, draft: Draft | None, winner: Plan) -> Start:
+        if draft is None or not draft.arrives:
+            return Start(initial_guess=name, outcome="failed", propellant_kg=None, duration_s=None)
+        outcome: Literal["won", "finished", "pruned", "failed"] = "pruned"
+        if draft in self.flights:
+            plan = self.flights[draft]
+            outcome = "failed" if plan is None or plan.fault() else "won" if plan is winner else "finished"
+        spent_kg, duration_s = draft.propellant * self.transfer.spec.mass_kg, draft.duration * self.transfer.time_s
+        return Start(initial_guess=name, outcome=outcome, propellant_kg=spent_kg, duration_s=duration_s)
 
     def _batch(self, attempts: Iterator[Attempt], count: int) -> Plan | None:
         for index, (name, draft) in enumerate(itertools.islice(attempts, count), 1):

@@ -80,7 +80,7 @@ def _default_durations_s(request: TradeRequest, journal: Journal, notes: list[st
         )
     shortest_s, revolutions = shortest.duration * transfer.time_s, shortest.span / math.tau
     longest_s = max(shortest_s * min(MOST_OVER_SHORTEST, max(1.5, MOST_REVOLUTIONS / revolutions)), 3 * turn_s)
-    longest_s = max(request.limits.duration_s or request.limits.max_duration_s or longest_s, 1.1 * shortest_s)
+    longest_s = max(longest_s, request.limits.duration_s or request.limits.max_duration_s or 0.0)
     notes.append(f"No durations_s were given. The shortest transfer found takes about {shortest_s:.0f} s.")
     extras = np.geomspace(LEAST_EXTRA, longest_s / shortest_s - 1, DEFAULT_POINTS)
     return sorted({float(f"{shortest_s * (1 + extra):.5g}") for extra in extras})

@@ -13,7 +13,7 @@ REQUEST = {
 
 
 def test_the_default_curve_falls_to_near_the_impulsive_cost_and_its_estimates_hold():
-    points = trade(parse_trade_request(REQUEST)).points
+    points = trade(parse_trade_request({**REQUEST, "limits": {"max_duration_s": 2e6}})).points
     propellant_kg = [point.propellant_kg for point in points]
     assert len(points) == 10
     assert propellant_kg == sorted(propellant_kg, reverse=True)
