@@ -200,9 +200,13 @@ def _solved(
 ) -> Averaged | None:
     settings = replace(base, interval_width=math.inf, degree=DEGREE, first_barrier=barrier, last_barrier=1e-4)
     size = float(np.clip(guess.cost, 1e-3, 1.0)) if isinstance(guess, Solution) else 1.0
-    settings = replace(settings, cost_scale=count * len(edges) / size, max_iterations=250)
+    settings = replace(
+        settings, cost_scale=count * len(edges) / size, max_iterations=120 if transfer.spec.eclipses else 250
+    )
     slow = relax(_problem(transfer, scales, count, guess, span), guess, settings, edges)
-    if not slow.converged:
+    # The optimiser can creep along the edges of shadows without end, at a point that is as good a guess as any.
+    is_creeping = slow.status == "Maximum_Iterations_Exceeded" and interval_errors(slow).max() < 2 * MESH_TOLERANCE
+    if not (slow.converged or is_creeping):
         return None
     spent, clock, swept = slow.states[-1, SPENT : SWEPT + 1]
     propellant = spent * transfer.propellant(scales.delta_v)
