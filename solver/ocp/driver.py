@@ -21,7 +21,9 @@ from solver.ocp.transcription import collocate
 
 DEFAULT_SETTINGS = Settings()
 MISS_TOLERANCE = 1e-8
-SOUND_ERROR, STIFFENING, MAX_STIFFENINGS = 1e-2, 10.0, 3
+# A solve that runs out of iterations is taken up again if its mesh error is sound, and so many times at most.
+SOUND_ERROR, MAX_CREEPS = 1e-2, 8
+DESCENT = 2e-3  # the share of the cost that such a solve must gain to count as descending
 BLACKOUT_PAD = 1e-3  # of an interval's width; it doubles in each round that finds a blackout entered
 
 
@@ -69,7 +71,8 @@ class _Rounds:
     def __init__(self, problem: Problem, settings: Settings, width: float) -> None:
         self.problem, self.settings, self.width = problem, settings, width
         self.pad = BLACKOUT_PAD * width
-        self.growths_left, self.stiffenings_left = settings.max_growths, MAX_STIFFENINGS
+        self.growths_left, self.creeps_left = settings.max_growths, MAX_CREEPS
+        self.crept_cost: float | None = None
         self.least_width, self.has_removed = settings.least_width, False
 
     def run(self, arcs: Arcs, guess: Path, earlier: Mesh | None) -> Solution:
@@ -85,8 +88,7 @@ class _Rounds:
             if errors.max() > settings.wild_error:
                 solution = replace(solution, converged=False, status="Mesh_Error_Too_Large")
             if self._is_creeping(solution, errors):
-                prices = {name: STIFFENING * getattr(settings, name) for name in ("move_price", "control_price")}
-                settings, self.stiffenings_left = replace(settings, **prices), self.stiffenings_left - 1
+                settings = self._tethered(settings, solution)
                 arcs, earlier, guess, self.has_removed = solution.arcs, solution.mesh, solution, False
                 continue
             if self.has_removed and isinstance(guess, Solution) and _is_worse(solution, guess):
@@ -125,11 +127,18 @@ class _Rounds:
             self.pad *= 2 if is_dark else 1
         return replace(fallback or solution, status="Round_Limit_Reached")
 
+    def _tethered(self, settings: Settings, solution: Solution) -> Settings:
+        """Stiffer tethers to settle a creeping solve where it is; the first ones again if it is in truth descending."""
+        is_descending = self.crept_cost is not None and solution.cost < self.crept_cost - DESCENT * abs(solution.cost)
+        self.crept_cost, self.creeps_left = solution.cost, self.creeps_left - 1
+        if is_descending and self.creeps_left > 2:
+            return self.settings
+        return replace(settings, move_price=10 * settings.move_price, control_price=10 * settings.control_price)
+
     def _is_creeping(self, solution: Solution, errors: Floats) -> bool:
-        """Out of iterations at a sound point, as on a flat optimum. Stiffer tethers then settle it where it is."""
-        is_sound = errors.max() < SOUND_ERROR
-        may_stiffen = self.settings.move_price > 0 and self.stiffenings_left > 0
-        return solution.status == "Maximum_Iterations_Exceeded" and bool(is_sound) and may_stiffen
+        """Out of iterations at a sound point, as on a flat optimum."""
+        may_go_on = self.settings.move_price > 0 and self.creeps_left > 0
+        return solution.status == "Maximum_Iterations_Exceeded" and bool(errors.max() < SOUND_ERROR) and may_go_on
 
     def revised(self, solution: Solution, may_grow: bool) -> tuple[Arcs, bool]:
         """The solution's arcs less those that vanished and with those that it asks for, and whether they differ."""
