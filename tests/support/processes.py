@@ -50,7 +50,8 @@ def refusal(*arguments: object, **settings: object) -> str:
 
 def is_running(process: psutil.Process) -> bool:
     try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+        # The main thread is a zombie before the others have ended and closed the process's connections.
+        return process.is_running() and (process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1)
     except psutil.NoSuchProcess:
         return False
 
