@@ -63,8 +63,12 @@ def _width(arcs: Arcs, settings: Settings) -> float:
     return settings.interval_width or (arcs.edges[-1] - arcs.edges[0]) / 20
 
 
-def _is_worse(solution: Solution, earlier: Solution) -> bool:
-    return not solution.converged or solution.miss > max(MISS_TOLERANCE, 2 * earlier.miss)
+def _is_worse(solution: Solution, earlier: Solution, is_creeping: bool) -> bool:
+    """By more than the earlier mesh can explain."""
+    doubt = max(2e-4, 5 * interval_errors(earlier).max()) * abs(earlier.cost)
+    is_dearer = solution.problem.blackouts is None and solution.cost > earlier.cost + doubt
+    arrives = solution.converged and solution.miss <= max(MISS_TOLERANCE, 2 * earlier.miss)
+    return is_dearer or not (arrives or is_creeping)
 
 
 class _Rounds:
@@ -87,14 +91,15 @@ class _Rounds:
             errors = interval_errors(solution)
             if errors.max() > settings.wild_error:
                 solution = replace(solution, converged=False, status="Mesh_Error_Too_Large")
-            if self._is_creeping(solution, errors):
-                settings = self._tethered(settings, solution)
-                arcs, earlier, guess, self.has_removed = solution.arcs, solution.mesh, solution, False
-                continue
-            if self.has_removed and isinstance(guess, Solution) and _is_worse(solution, guess):
+            is_creeping = self._is_creeping(solution, errors)
+            if self.has_removed and isinstance(guess, Solution) and _is_worse(solution, guess, is_creeping):
                 # A short arc was needed after all.
                 self.least_width /= 100
                 arcs = self.revised(guess, may_grow=False)[0]
+                continue
+            if is_creeping:
+                settings = self._tethered(settings, solution)
+                arcs, earlier, guess, self.has_removed = solution.arcs, solution.mesh, solution, False
                 continue
             if not solution.converged:
                 if barrier >= 100 * settings.warm_barrier or fallback is not None:

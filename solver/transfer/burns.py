@@ -110,7 +110,8 @@ def _at_thrust(draft: Draft, thrust: float, base: Settings) -> Draft:
         # It halves the iterations in which unwanted burns shrink away.
         settings = replace(settings, ipopt={"mu_strategy": "adaptive", **base.ipopt})
     if thrust > draft.scales.thrust and isinstance(draft.path, Solution):
-        arcs = arcs.without(vanished(draft.path, settings.least_width, SWITCH_REACH_RAD))
+        # Only what has surely gone: a needed trim burn could not be brought back from here.
+        arcs = arcs.without(vanished(draft.path, settings.least_width / 20, SWITCH_REACH_RAD))
     shortened = Arcs(
         shortened_edges(arcs, draft.scales.thrust / thrust if transfer.goal == "fuel" else 1.0), arcs.modes
     )
