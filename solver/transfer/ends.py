@@ -34,6 +34,8 @@ def pinned_rows(fixed: list[float | None], elements: Vector) -> list[Constraint]
 def other_rows(transfer: Transfer, orbit: Orbit, place: Place, with_anomaly: bool, rounding: float) -> list[Constraint]:
     """All that `fixed_elements` leaves. A lone apsis has a corner at the circle, which `rounding` takes off."""
     fixed = fixed_elements(transfer, orbit)
+    if None not in fixed[:5]:
+        return []
     first, second, normal = (mix(axis, transfer.frame.T.tolist()) for axis in plane_axes(place.h, place.k))
     rows = [] if fixed[0] is not None else _size_rows(transfer, orbit, place, rounding)
     sine = ca.sqrt(normal[0] ** 2 + normal[1] ** 2 + 1e-24)

@@ -1,6 +1,7 @@
 """Propellant against duration: averaged estimates over many revolutions, flown solutions over few."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,14 @@ DEFAULT_POINTS = 10
 # The curve falls steeply just past the shortest transfer, and is within a few percent of its floor by six times it.
 LEAST_EXTRA, MOST_OVER_SHORTEST = 0.02, 6.0
 LEAST_ESTIMATED_REVOLUTIONS = 15.0  # with fewer, an averaged estimate can be more than 1% out
+# IPOPT stops once the cost has settled, which leaves an estimate up to 0.3% high.
+EARLY_STOP = {
+    "acceptable_tol": 10,
+    "acceptable_obj_change_tol": 2e-4,
+    "acceptable_iter": 2,
+    "acceptable_compl_inf_tol": 3e-3,
+    "acceptable_constr_viol_tol": 1e-3,
+}
 
 
 def trade(request: TradeRequest, report: Report | None = None) -> Trade:
@@ -103,7 +112,7 @@ def _estimate(transfer: Transfer, starts: Starts, earlier: Averaged | None) -> A
     """From the last point's answer if that serves: a longer transfer never needs more propellant."""
     if earlier is not None and np.array_equal(earlier.transfer.frame, transfer.frame):
         with starts.journal.stage("averaged") as settings:
-            found = resolve_averaged(earlier, transfer, settings)
+            found = resolve_averaged(earlier, transfer, replace(settings, ipopt={**EARLY_STOP, **settings.ipopt}))
         if found is not None and found.arrives and found.propellant < 1.002 * earlier.propellant:
             return found
     return next((found for found in starts.best_averaged() if found.arrives), None)
