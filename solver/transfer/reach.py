@@ -65,7 +65,6 @@ def nearest_within_limits(transfer: Transfer, journal: Journal) -> Draft | None:
     """Raise `target_unreachable` if a limit is seen to bind. Otherwise give any path found that keeps them all."""
     spec = transfer.spec
     if spec.target.position_km is not None and spec.max_revolutions is None:
-        _check_altitudes(transfer, journal)
         return None
     light = replace(transfer, spec=replace(spec, dry_mass_kg=min(spec.dry_mass_kg, 0.01 * spec.mass_kg)))
     found = None
@@ -86,8 +85,6 @@ def nearest_within_limits(transfer: Transfer, journal: Journal) -> Draft | None:
                 f"shortest duration found is about {needed_s:.0f} s ({needed_s / DAY_S:.3g} days). Raise the "
                 f"limit to {rounded_up(1.05 * needed_s):.0f} or more, or raise max_thrust_n."
             )
-    if found is None:
-        _check_altitudes(transfer, journal)
     if transfer.goal != "fuel" and spec.dry_mass_kg > light.spec.dry_mass_kg:
         slow = min(transfer.max_span, 4 * Starts(transfer, journal).span)
         if thrifty := _probe(replace(transfer, goal="fuel", max_span=slow), journal):
@@ -95,7 +92,8 @@ def nearest_within_limits(transfer: Transfer, journal: Journal) -> Draft | None:
     return found if isinstance(found, Draft) else None
 
 
-def _check_altitudes(transfer: Transfer, journal: Journal) -> None:
+def check_altitudes(transfer: Transfer, journal: Journal) -> None:
+    """Raise `target_unreachable` if a transfer is found beyond the altitude limits."""
     spec = transfer.spec
     wide = replace(transfer, floor=min(transfer.floor, spec.body.radius_km / transfer.length_km))
     wide = replace(wide, ceiling=max(transfer.ceiling, 30.0))

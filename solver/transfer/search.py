@@ -12,7 +12,7 @@ from solver.transfer.draft import Draft
 from solver.transfer.errors import SolveError
 from solver.transfer.journal import Journal
 from solver.transfer.plan import Plan
-from solver.transfer.reach import check_propellant, check_thrust, nearest_within_limits
+from solver.transfer.reach import check_altitudes, check_propellant, check_thrust, nearest_within_limits
 from solver.transfer.request import SolverOptions
 from solver.transfer.scaled import Transfer
 from solver.transfer.solution import Start
@@ -57,8 +57,10 @@ class Search:
         for _ in range(SPARE_STARTS):
             if plan := self._batch(attempts, 1):
                 return plan
-        if self.transfer.spec.target.position_km is not None and not self.flights:
-            check_thrust(self.transfer, self.journal)
+        if not self.flights:
+            check_altitudes(self.transfer, self.journal)
+            if self.transfer.spec.target.position_km is not None:
+                check_thrust(self.transfer, self.journal)
         raise self._failure()
 
     def starts(self, plan: Plan) -> list[Start]:

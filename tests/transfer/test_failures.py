@@ -52,3 +52,12 @@ def test_a_plan_that_misses_in_flight_is_withheld(solved, monkeypatch):
 
 def test_a_time_limit_with_no_plan_yet(solved):
     assert failure(solved, 1, 2000, GTO, GEO, solver={"time_limit_s": 0.001}).code == "time_limit"
+
+
+def test_a_rendezvous_out_of_reach_names_a_thrust_that_would_do(solved):
+    start = {"position_km": [20_000, 0, 0], "velocity_km_s": [0, 4.4643, 0]}
+    target = {"position_km": [-21_000, 0, 0], "velocity_km_s": [0, -4.3567, 0]}
+    arguments = 1000, start, target, {"duration_s": 14_600}
+    error = failure(solved, 5, *arguments, solver={"initial_guess": "propagated"})
+    assert error.code == "target_unreachable"
+    assert solved(float(re.search(r"About ([\d.]+) N", error.detail)[1]), *arguments).burns
