@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from solver.astro.dynamics import Place, Scalar, dot
 from solver.ocp.driver import relax
@@ -21,7 +22,7 @@ INTERVALS_PER_REVOLUTION = 4
 
 
 @cache
-def energy_model(j2: bool, guarded: bool) -> Model:
+def energy_model(j2: bool) -> Model:
     """The control is a delta-v per radian, weighed by the spiral's clock: the true one rewards huge, slow orbits.
 
     The extra constants are the spiral's two ends, its first longitude, and the unit of the control.
@@ -40,25 +41,25 @@ def energy_model(j2: bool, guarded: bool) -> Model:
         return dot(at.control, at.control) * of.time_unit / (planned.time_per_radian() * of.span_unit**2)
 
     def path(at: Point) -> list:
-        return altitude_rows(at.state, physics(at.constants)) if guarded else []
+        return altitude_rows(at.state, physics(at.constants))
 
     return Model(STATE_COUNT, [UNBOUNDED] * 3, rates, running_cost, path, constant_count=CONSTANT_COUNT + 12)
 
 
-def energy_guess(route: Spiral, horizon: Range, base: Settings, guarded: bool) -> tuple[Guess, Scales] | None:
+def energy_guess(route: Spiral, horizon: Range, base: Settings) -> tuple[Guess, Scales] | None:
     """A guess for the relaxed stage with the scales that it suggests, or None if the solve fails."""
     transfer, (start, end) = route.transfer, horizon
     span = end - start
     longitudes = np.linspace(start, end, 16 + int(5 * span))
     elements = route.elements((longitudes - start) / span)
-    times = _integral(longitudes, response(elements, longitudes)[1])
+    times = cumulative_trapezoid(response(elements, longitudes)[1], longitudes, initial=0)
     duration = transfer.max_time if transfer.is_time_exact else times[-1]
     delta_v = route.likely_delta_v
     scales = Scales(delta_v, duration, span, transfer.thrust)
     states = np.column_stack([elements, np.zeros(len(times)), times / times[-1]])
     guess = Guess(longitudes, states, np.zeros((len(times), 3)))
 
-    model = energy_model(transfer.spec.j2, guarded)
+    model = energy_model(transfer.spec.j2)
     problem = statement(replace(transfer, goal="fuel"), scales, model, horizon, is_final=False)
     problem = replace(
         problem,
@@ -78,7 +79,7 @@ def _as_thrust(route: Spiral, found: Solution, scales: Scales) -> tuple[Guess, S
     transfer, longitudes = route.transfer, np.linspace(*found.horizon, 3 * len(found.states))
     states, controls, _ = found.sample(longitudes)
     sizes = np.linalg.norm(controls, axis=1) + 1e-12
-    gained = _integral(longitudes, sizes * scales.delta_v / scales.span)
+    gained = cumulative_trapezoid(sizes * scales.delta_v / scales.span, longitudes, initial=0)
     pace, mass = response(states, longitudes)[1], np.exp(-gained / transfer.exhaust)
     times = states[:, CLOCK] * scales.duration
     thrust = sizes * scales.delta_v / scales.span / pace * mass
@@ -87,7 +88,3 @@ def _as_thrust(route: Spiral, found: Solution, scales: Scales) -> tuple[Guess, S
     states[:, SPENT], states[:, CLOCK] = (1 - mass) / transfer.propellant(new.delta_v), times / new.duration
     throttle = np.clip(thrust / new.thrust, 0.05, 0.95)
     return Guess(longitudes, states, np.column_stack([throttle, 0.95 * controls / sizes[:, None]])), new
-
-
-def _integral(longitudes: np.ndarray, rates: np.ndarray) -> np.ndarray:
-    return np.append(0.0, np.cumsum(np.diff(longitudes) * (rates[1:] + rates[:-1]) / 2))

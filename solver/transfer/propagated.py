@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from solver.astro.dynamics import Place, Scalar, mix, plane_axes
+from solver.astro.dynamics import Place, Scalar, dot, plane_axes
 from solver.ocp.arrays import Floats
 from solver.ocp.driver import solve_arcs
 from solver.ocp.mesh import Arcs, Mode
-from solver.ocp.problem import Ends, Guess, Problem
+from solver.ocp.problem import Guess, Problem
 from solver.ocp.settings import Settings
 from solver.ocp.symbolic import symbolic
 from solver.transfer.ends import fixed_elements, other_rows
-from solver.transfer.layout import SPENT, STATE_COUNT
+from solver.transfer.layout import SPENT
 from solver.transfer.physics import Scales, constants, relaxed_model
 from solver.transfer.relaxed import stage_thrust
 from solver.transfer.scaled import is_equatorial
@@ -72,7 +72,7 @@ def chained_guess(route: Spiral, scales: Scales, start: float, base: Settings) -
         link = _propagated(route, scales, state, start, math.tau)
         problem = Problem(
             relaxed_model(transfer.spec.j2, False, True),
-            cost=lambda ends: _final_distance(route, ends),
+            cost=lambda ends: _distance(route, ends.final),
             initial_state=state.tolist(),
             start=(start, start),
             end=(start + 0.05, start + math.tau),
@@ -93,10 +93,6 @@ def chained_guess(route: Spiral, scales: Scales, start: float, base: Settings) -
     return Guess(*(np.concatenate(parts) for parts in zip(*columns, strict=True)))
 
 
-def _final_distance(route: Spiral, ends: Ends) -> Scalar:
-    return _distance(route, ends.final[:STATE_COUNT])
-
-
 def _distance(route: Spiral, state: list[Scalar]) -> Scalar:
     """The paper's measure of size, shape and inclination, plus the squared miss of a fixed node or periapsis."""
     transfer, target = route.transfer, route.transfer.target
@@ -106,7 +102,7 @@ def _distance(route: Spiral, state: list[Scalar]) -> Scalar:
     if target.inclination_rad is not None:
         # Counted from the nearer pole, where the tangent is finite.
         side = math.copysign(1.0, math.pi / 2 - target.inclination_rad)
-        cos = side * mix(plane_axes(*state[3:5])[2], [[x] for x in transfer.pole.tolist()])[0]
+        cos = side * dot(plane_axes(*state[3:5])[2], transfer.pole.tolist())
         wanted = math.tan(min(target.inclination_rad, math.pi - target.inclination_rad) / 2) ** 2
         terms.append(((1 - cos) / (1 + cos) - wanted) / (1 + wanted))
     fixed = fixed_elements(transfer, target)

@@ -48,12 +48,10 @@ def graded_edges(path: Path, per_revolution: float, least: int, switches: Floats
     return np.interp(np.linspace(0, measure[-1], max(least, math.ceil(measure[-1])) + 1), measure, longitudes)
 
 
-def relaxed_draft(
-    name: str, transfer: Transfer, scales: Scales, guess: Path, base: Settings, guarded: bool = True
-) -> Draft | None:
+def relaxed_draft(name: str, transfer: Transfer, scales: Scales, guess: Path, base: Settings) -> Draft | None:
     """None if the solve fails."""
     spec = transfer.spec
-    problem = statement(transfer, scales, relaxed_model(spec.j2, spec.eclipses, guarded), guess.horizon, is_final=False)
+    problem = statement(transfer, scales, relaxed_model(spec.j2, spec.eclipses, True), guess.horizon, is_final=False)
     settings = replace(
         base,
         interval_width=math.inf,

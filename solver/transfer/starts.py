@@ -130,7 +130,7 @@ class Starts:
     def energy(self) -> Iterator[Attempt]:
         for route, horizon in self._energy_plans():
             with self.journal.stage("guess") as settings:
-                found = energy_guess(route, horizon, settings, True)
+                found = energy_guess(route, horizon, settings)
             yield "energy", found and self._relaxed("energy", found[1], found[0])
 
     def _energy_plans(self) -> list[tuple[Spiral, Range]]:

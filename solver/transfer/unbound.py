@@ -7,6 +7,7 @@ import math
 from functools import cache
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from solver.astro.dynamics import Place, Scalar
 from solver.ocp.arrays import Floats
@@ -53,8 +54,7 @@ class Unbound:
         self.longitudes = np.linspace(*path.horizon, 200 + int(20 * (path.horizon[1] - path.horizon[0])))
         _, f, g = path.sample(self.longitudes).states[:, :3].T
         slopes = np.maximum(1 + f * np.cos(self.longitudes) + g * np.sin(self.longitudes), 0.01) ** -0.5
-        steps = np.diff(self.longitudes) * (slopes[1:] + slopes[:-1]) / 2
-        self.places = self.longitudes[0] + np.append(0.0, np.cumsum(steps))
+        self.places = self.longitudes[0] + cumulative_trapezoid(slopes, self.longitudes, initial=0)
 
     @property
     def horizon(self) -> Range:
