@@ -7,6 +7,7 @@ COPY requirements.lock ./
 RUN pip install --require-hashes --no-deps --requirement requirements.lock
 
 COPY pyproject.toml README.md LICENSE ./
+COPY thrustarc thrustarc
 COPY app app
 COPY worker worker
 COPY solver solver

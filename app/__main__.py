@@ -1,6 +1,6 @@
 """`python -m app` is the `thrustarc` command."""
 
-from app.cli import main
+from app.terminal.cli import main
 
 if __name__ == "__main__":
     main()

@@ -10,8 +10,9 @@ import time
 
 from benchmarks.cases import PAPER, PaperCase
 from benchmarks.tables import line, table, write_into_page
-from solver.transfer.errors import SolveError
-from solver.transfer.request import parse_request
+from solver.errors import SolveError
+from solver.request.resolution import resolve
+from solver.request.schema import parse_request
 from solver.transfer.solve import solve, warm_up
 
 GIVEN_COLUMNS = ("Case", "Thrust, N", "Paper: kg / rev. / burns", "Best known, kg")
@@ -32,7 +33,7 @@ def solved_cells(case: PaperCase) -> tuple[list[str], bool]:
     """The cells, and whether the case reached its floor."""
     began_s = time.perf_counter()
     try:
-        solution = solve(parse_request(case.request))
+        solution = solve(resolve(parse_request(case.request)))
     except SolveError as error:
         return [f"**{error.code}**", *[""] * (len(SOLVED_COLUMNS) - 1)], False
     elapsed_s, summary = time.perf_counter() - began_s, solution.summary

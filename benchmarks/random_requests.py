@@ -17,12 +17,12 @@ from sgp4.exporter import export_tle
 from solver.astro import bounds
 from solver.astro.bodies import BODIES, G0_KM_S2, Body
 from solver.astro.elements import cartesian_to_classical, classical_to_cartesian
-from solver.astro.flight import BurnTable, fly
 from solver.astro.sun import AU_KM
 from solver.astro.tle import tle_state
-from solver.transfer.request import parse_request
-from solver.transfer.resolve import resolve
-from solver.transfer.specification import Specification
+from solver.request.resolution import resolve
+from solver.request.schema import parse_request
+from solver.request.specification import Specification
+from solver.result.flight import BurnTable, fly
 
 Json = dict[str, Any]
 

@@ -24,7 +24,7 @@ from tempfile import TemporaryDirectory
 from typing import get_args
 
 from app.api.access import ANONYMOUS
-from solver.transfer.progress import Progress
+from solver.progress import Progress
 from tests.support.processes import is_running, kill, wait_for
 from tests.support.service import Client, Json, PartName, Service, events
 from tests.support.transfers import LONG, SHORT

@@ -19,7 +19,7 @@ from benchmarks.cases import LONG_SPIRAL, PAPER, SHORT_SPIRAL, Case
 from benchmarks.peers.launch import PEERS, PeerRun
 from benchmarks.stopwatch import NoResultError, Run, referee_s, reference_flight_s, timed_job, timed_job_and_peak_gb
 from benchmarks.tables import table, write_into_page
-from solver.transfer.journal import STAGES
+from solver.transfer.monitor import STAGES
 from tests.support.service import Service
 from tests.support.transfers import SHORT
 

@@ -18,11 +18,11 @@ import numpy as np
 
 from benchmarks.cases import Json
 from benchmarks.random_requests import random_request
-from solver.transfer.errors import RequestError, SolveError
-from solver.transfer.request import parse_request
-from solver.transfer.resolve import resolve
-from solver.transfer.screening import screen
-from solver.transfer.solution import Solution
+from solver.errors import RequestError, SolveError
+from solver.request.resolution import resolve
+from solver.request.schema import parse_request
+from solver.request.screening import screen
+from solver.result.schema import Solution
 from solver.transfer.solve import solve, warm_up
 from worker.lifeline import die_with_parent
 
@@ -52,13 +52,13 @@ def verdict(fields: Json, time_limit_s: float) -> tuple[str, str, Solution | Non
     """A code, a sentence, and the solution if there is one."""
     try:
         request = parse_request(fields | {"solver": {"time_limit_s": time_limit_s}})
-        resolve(request)
+        spec = resolve(request)
         try:
-            screen(request, max_revolutions=math.inf)  # The limit rests on an estimate, so it excuses nothing.
+            screen(spec, max_revolutions=math.inf)  # The limit rests on an estimate, so it excuses nothing.
         except RequestError as error:
             return IMPOSSIBLE, str(error), None
-        screen(request)
-        solution = solve(request)
+        screen(spec)
+        solution = solve(spec)
     except RequestError as error:
         return "refused", str(error), None
     except SolveError as error:

@@ -1,4 +1,4 @@
-"""Fixtures that run the real service: API, Celery worker, solving process and Valkey."""
+"""Real solutions, and the real service: API, Celery worker, solving process and Valkey."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -6,6 +6,11 @@ from pathlib import Path
 
 import pytest
 
+from solver.request.resolution import resolve
+from solver.request.schema import parse_request
+from solver.result.schema import Solution
+from solver.transfer.solve import solve
+from tests.support.cases import DATED, SPIRAL
 from tests.support.service import Service
 
 
@@ -21,3 +26,15 @@ def start_service(tmp_path: Path) -> Iterator[Callable[..., Service]]:
     """Starts a service of the test's own with the given settings, such as `start_service(api_keys=KEY)`."""
     with ExitStack() as stack:
         yield lambda **settings: stack.enter_context(Service(tmp_path, **settings))
+
+
+@pytest.fixture(scope="session")
+def short() -> Solution:
+    return solve(resolve(parse_request(DATED)))
+
+
+@pytest.fixture(scope="session")
+def spiral() -> Solution:
+    solution = solve(resolve(parse_request(SPIRAL)))
+    assert solution.summary.revolutions >= 100
+    return solution

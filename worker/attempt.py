@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from solver.transfer.progress import Progress
+from solver.progress import Progress
 from worker.record import JobError, Status
 from worker.settings import WorkerSettings
 from worker.solving_process import SolverDiedError, SolvingProcess

@@ -6,9 +6,9 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from solver.transfer.errors import FailureCode
-from solver.transfer.progress import Progress
-from solver.transfer.solution import Summary
+from solver.errors import FailureCode
+from solver.progress import Progress
+from solver.result.schema import Summary
 
 Kind = Literal["transfer", "trade"]
 Ending = Literal["successful", "failed", "dismissed"]

@@ -19,9 +19,10 @@ from multiprocessing.connection import Connection
 from pydantic import BaseModel
 from pydantic_core import to_json
 
-from solver.transfer.errors import RequestError, SolveError
-from solver.transfer.request import parse_request, parse_trade_request
-from solver.transfer.solution import Solution
+from solver.errors import RequestError, SolveError
+from solver.request.resolution import resolve
+from solver.request.schema import parse_request, parse_trade_request
+from solver.result.schema import Solution
 from solver.transfer.solve import solve, warm_up
 from solver.transfer.trade import trade
 from worker.lifeline import die_with_parent
@@ -43,9 +44,9 @@ def answer(connection: Connection, kind: bytes, request_json: bytes) -> None:
     try:
         data = json.loads(request_json)
         if kind == b"trade":
-            send(b"trade", trade(parse_trade_request(data), report))
+            send(b"trade", trade(resolve(parse_trade_request(data)), report))
         else:
-            send(b"solution", solve(parse_request(data), report, lambda plan: send(b"plan", plan)))
+            send(b"solution", solve(resolve(parse_request(data)), report, lambda plan: send(b"plan", plan)))
     except SolveError as error:
         send(b"error", JobError(code=error.code, detail=error.detail))
     except RequestError as error:

@@ -8,7 +8,7 @@ from redis import Redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from solver.transfer.progress import Progress
+from solver.progress import Progress
 from worker.record import JobError, Kind, Status
 from worker.store import SOCKET_OPTIONS, Census, script_source, store_errors
 

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.context import Context
 from app.api.problems import problem
-from app.settings import Settings, is_loopback
+from app.service.settings import Settings, is_loopback
 
 ANONYMOUS = "anonymous"
 

@@ -13,7 +13,7 @@ from app.api.context import ServiceContext
 from app.api.metrics import Metrics, TimeResponses
 from app.api.openapi import describe_bodies
 from app.api.problems import answer_errors_as_problems, documented
-from app.settings import Settings
+from app.service.settings import Settings
 from app.web import mount_web
 from worker.client_store import ClientStore
 from worker.reconciler import Reconciler

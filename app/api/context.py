@@ -8,7 +8,7 @@ from celery import Celery
 from fastapi import Depends, Request
 
 from app.api.metrics import Metrics
-from app.settings import Settings
+from app.service.settings import Settings
 from worker.client_store import ClientStore
 
 

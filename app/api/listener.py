@@ -3,7 +3,7 @@
 import errno
 import socket
 
-from app.settings import Settings, StartupError, is_loopback
+from app.service.settings import Settings, StartupError, is_loopback
 
 BACKLOG = 2048
 

@@ -6,7 +6,7 @@ from pydantic.json_schema import models_json_schema
 
 from app.api.problems import Problem
 from app.examples import EXAMPLES, FIRST
-from solver.transfer.request import Request, TradeRequest
+from solver.request.schema import Request, TradeRequest
 
 REFERENCE = "#/components/schemas/{model}"
 

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from solver.transfer.errors import FieldError, RequestError
+from solver.errors import FieldError, RequestError
 from worker.client_store import UnknownJobError
 from worker.store import StoreError
 

@@ -15,8 +15,8 @@ from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
 from app.api.context import Context, ServiceContext
 from app.api.jobs import NO_SUCH_JOB, POLL_AFTER_S, FoundJob
 from app.api.problems import documented, retry_later
-from solver.transfer.errors import FieldError, RequestError
-from solver.transfer.solution import Solution, Trade
+from solver.errors import FieldError, RequestError
+from solver.result.schema import Solution, Trade
 from worker.record import Job
 
 PLOT_NAMES = ("trajectory", "elements", "mass", "control", "switching")
@@ -49,7 +49,7 @@ def parse_solution(result_gzip: bytes) -> Solution:
 
 
 def as_file(solution: Solution, file_format: str) -> Response:
-    from app.exports import export
+    from app.reports.exports import export
 
     download = export(solution, file_format)
     headers = {"Content-Disposition": download.content_disposition, "X-Content-Type-Options": "nosniff"}
@@ -57,7 +57,7 @@ def as_file(solution: Solution, file_format: str) -> Response:
 
 
 def as_image(solution: Solution, name: str, extension: str) -> Response:
-    from app.plots import plot
+    from app.reports.plots import plot
 
     return Response(plot(solution, name, extension), media_type=IMAGE_TYPES[extension])
 

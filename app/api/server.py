@@ -9,7 +9,7 @@ import uvicorn
 
 from app.api.application import create_app
 from app.api.listener import address_of
-from app.settings import Settings
+from app.service.settings import Settings
 from worker.logs import configure_logging
 
 log = logging.getLogger("app.api")

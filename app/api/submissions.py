@@ -12,12 +12,13 @@ from fastapi.concurrency import run_in_threadpool
 from app.api.access import ANONYMOUS, Owner
 from app.api.context import Context
 from app.api.problems import documented, retry_later
-from app.reading import read_json
-from app.settings import Settings
-from solver.transfer.errors import FieldError, RequestError
-from solver.transfer.request import Request as TransferRequest
-from solver.transfer.request import parse_request, parse_trade_request
-from solver.transfer.screening import screen
+from app.service.settings import Settings
+from solver.errors import FieldError, RequestError
+from solver.request.decoding import read_json
+from solver.request.resolution import resolve
+from solver.request.schema import Request as TransferRequest
+from solver.request.schema import parse_request, parse_trade_request
+from solver.request.screening import screen
 from worker.client_store import RefusedError, Submission
 from worker.record import Job, Kind
 from worker.store import StoreError
@@ -60,7 +61,7 @@ def understand(kind: Kind, body: bytes, content_type: str, settings: Settings) -
     header["content-type"] = content_type
     data = read_json(body, header.get_content_charset(), settings.max_nesting)
     request = parse_trade_request(data) if kind == "trade" else parse_request(data)
-    screen(request, settings.max_revolutions)
+    screen(resolve(request), settings.max_revolutions)
     return request
 
 

@@ -2,15 +2,16 @@
 
 from pathlib import Path
 
-from app.exports import export
-from app.exports.oem import require_oem_fields
+from app.reports.exports import export
+from app.reports.exports.oem import require_oem_fields
 from app.terminal import files
 from app.terminal.failure import plain_failures
 from app.terminal.local import solve_here
 from app.terminal.progress import shown_progress
 from app.terminal.summary import solution_text, trade_text
-from solver.transfer.request import Request, parse_request, parse_trade_request
-from solver.transfer.solution import Solution, Trade
+from solver.request.resolution import resolve
+from solver.request.schema import Request, parse_request, parse_trade_request
+from solver.result.schema import Solution, Trade
 
 
 def solve_transfer(request_path: Path, server: str | None, wanted: dict[str, Path | None], plots: Path | None) -> None:
@@ -21,14 +22,14 @@ def solve_transfer(request_path: Path, server: str | None, wanted: dict[str, Pat
         images = _image_paths(plots) if plots else []
         files.check_writable([*paths.values(), *images], request_path)
         if "oem" in paths:
-            require_oem_fields(request)
+            require_oem_fields(resolve(request))
 
         result_json = _solve(request, server)
         solution = Solution.model_validate_json(result_json)
         for file_format, path in paths.items():
             files.write(path, result_json if file_format == "json" else export(solution, file_format).content)
         for path in images:
-            from app.plots import plot
+            from app.reports.plots import plot
 
             files.write(path, plot(solution, path.stem, path.suffix[1:]))
         if files.STREAM not in paths.values():
@@ -56,6 +57,6 @@ def _solve(request: Request, server: str | None) -> bytes:
 
 
 def _image_paths(folder: Path) -> list[Path]:
-    from app.plots import IMAGE_FORMATS, PLOT_NAMES
+    from app.reports.plots import IMAGE_FORMATS, PLOT_NAMES
 
     return [folder / f"{name}.{image_format}" for name in PLOT_NAMES for image_format in IMAGE_FORMATS]

@@ -3,10 +3,10 @@
 import json
 
 from app.examples import EXAMPLES
-from app.labels import one_line
+from app.reports.labels import one_line
 from app.terminal import files
 from app.terminal.failure import BAD_REQUEST, CommandError, plain_failures
-from solver.transfer.section import nearest
+from solver.request.validation import nearest
 
 
 def print_example(name: str | None) -> None:

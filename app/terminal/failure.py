@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 import typer
 
-from app.labels import one_line
-from solver.transfer.errors import RequestError, SolveError
+from app.reports.labels import one_line
+from solver.errors import RequestError, SolveError
 
 FAILED, BAD_REQUEST, CANCELLED = 1, 2, 130
 

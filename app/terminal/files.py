@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from app.reading import read_json
 from app.terminal.failure import BAD_REQUEST, CommandError, tell
+from solver.request.decoding import read_json
 
 STREAM = Path("-")
 

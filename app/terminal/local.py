@@ -5,9 +5,11 @@ from concurrent.futures import Future, wait
 
 from pydantic_core import to_json
 
-from solver.transfer.progress import Report
-from solver.transfer.request import Request, TradeRequest
-from solver.transfer.screening import screen
+from solver.progress import Report
+from solver.request.resolution import resolve
+from solver.request.schema import Request, TradeRequest
+from solver.request.screening import screen
+from solver.request.specification import Specification
 
 _WAKE_INTERVAL_S = 0.1
 
@@ -17,12 +19,13 @@ def solve_here(request: Request, report: Report) -> bytes:
 
     CasADi swallows Ctrl-C in the main thread, so the solve runs in another and the main thread only waits.
     """
-    screen(request)
+    spec = resolve(request)
+    screen(spec)
     outcome: Future[bytes] = Future()
 
     def run() -> None:
         try:
-            outcome.set_result(_solve(request, report))
+            outcome.set_result(_solve(spec, report))
         except BaseException as error:
             outcome.set_exception(error)
 
@@ -32,12 +35,12 @@ def solve_here(request: Request, report: Report) -> bytes:
     return outcome.result()
 
 
-def _solve(request: Request, report: Report) -> bytes:
+def _solve(spec: Specification, report: Report) -> bytes:
     # Imported late, so that a bad request is answered before CasADi has loaded.
-    if isinstance(request, TradeRequest):
+    if isinstance(spec.request, TradeRequest):
         from solver.transfer.trade import trade
 
-        return to_json(trade(request, report))
+        return to_json(trade(spec, report))
     from solver.transfer.solve import solve
 
-    return to_json(solve(request, report))
+    return to_json(solve(spec, report))

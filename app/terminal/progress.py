@@ -7,9 +7,9 @@ from contextlib import contextmanager
 import rich.progress
 from rich.console import Console
 
-from app.labels import one_line
+from app.reports.labels import one_line
 from app.terminal.failure import tell
-from solver.transfer.progress import Progress, Report
+from solver.progress import Progress, Report
 
 _LINES_PER_RUN = 10  # Beside a line for each stage.
 

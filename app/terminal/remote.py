@@ -8,9 +8,9 @@ from typing import Any
 import httpx
 
 from app.terminal.failure import BAD_REQUEST, CommandError, tell
-from solver.transfer.errors import FieldError, RequestError, SolveError
-from solver.transfer.progress import Progress, Report
-from solver.transfer.request import Request, TradeRequest
+from solver.errors import FieldError, RequestError, SolveError
+from solver.progress import Progress, Report
+from solver.request.schema import Request, TradeRequest
 
 KEY_VARIABLE = "THRUSTARC_API_KEY"
 # How long a service that has taken the job may be away or busy, as in a restart, before the command gives up.

@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Sequence
 
-from app.labels import format_duration, name_of, one_line, significant, time_unit
-from app.steering import burn_masses_kg
-from solver.transfer.solution import Solution, Trade
+from app.reports.labels import format_duration, name_of, one_line, significant, time_unit
+from solver.result.schema import Solution, Trade
+from solver.result.steering import burn_masses_kg
 
 _BURNS_AT_EACH_END = 12
 _WIDTH = 100

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solver.astro.dynamics import Place, Scalar, Vector, dot, mix, plane_axes
+from solver.astro.equinoctial import Place, Scalar, Vector, dot, mix, plane_axes
 
 # Per radian, the rates from J2 are trigonometric polynomials of degree five, so this many samples are exact.
 SAMPLES = 12

@@ -5,10 +5,10 @@ import math
 import casadi as ca
 import numpy as np
 
-from solver.astro.dynamics import Place, Scalar, Vector, cross, dot, mix, plane_axes
+from solver.astro.equinoctial import Place, Scalar, Vector, cross, dot, mix, plane_axes
 from solver.astro.orbit import Orbit
 from solver.ocp.problem import Constraint
-from solver.transfer.scaled import Transfer
+from solver.transfer.problem.transfer import Transfer
 
 
 def fixed_elements(transfer: Transfer, orbit: Orbit) -> list[float | None]:

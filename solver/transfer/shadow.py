@@ -5,13 +5,13 @@ import math
 import casadi as ca
 import numpy as np
 
-from solver.astro.dynamics import Place, Scalar, Vector, mix
+from solver.astro.equinoctial import Place, Scalar, Vector, mix
 from solver.astro.sun import AU_KM, SUN_RADIUS_KM, shadow_margin_rad, sun_position_km
 from solver.astro.timescale import DAY_S
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import Path
-from solver.transfer.layout import CLOCK, true_longitudes
-from solver.transfer.scaled import Transfer
+from solver.transfer.problem.state import CLOCK, true_longitudes
+from solver.transfer.problem.transfer import Transfer
 
 SUN_CONSTANTS = 14
 YEAR_S = 365.25636 * DAY_S

@@ -2,32 +2,33 @@
 
 from collections.abc import Callable
 
-from solver.transfer.allowance import is_unlimited, limited_requests, within_use
-from solver.transfer.coasting import coasting_plan
-from solver.transfer.errors import SolveError
-from solver.transfer.journal import Journal
-from solver.transfer.plan import Plan
-from solver.transfer.progress import Report
-from solver.transfer.publication import publish
-from solver.transfer.request import Request, parse_request
-from solver.transfer.resolve import resolve, understood
-from solver.transfer.scaled import scaled
-from solver.transfer.search import Search
-from solver.transfer.solution import Solution
+from solver.errors import SolveError
+from solver.progress import Report
+from solver.request.resolution import resolve
+from solver.request.schema import parse_request
+from solver.request.specification import Specification
+from solver.result.schema import Solution
+from solver.transfer.monitor import Monitor
+from solver.transfer.plan.flown import Plan
+from solver.transfer.plan.publication import publish
+from solver.transfer.problem.transfer import scaled
+from solver.transfer.search.coasting import coasting_plan
+from solver.transfer.search.contest import Search
+from solver.transfer.search.default_limits import is_unlimited, limited_requests, within_use
 
 OnPlan = Callable[[Solution], None]
 
 
-def solve(request: Request, report: Report | None = None, on_plan: OnPlan | None = None) -> Solution:
+def solve(spec: Specification, report: Report | None = None, on_plan: OnPlan | None = None) -> Solution:
     """Raises `SolveError` or `RequestError`. `on_plan` is given each flown plan after which the search goes on."""
-    journal, transfer = Journal(report, request.solver.time_limit_s), scaled(resolve(request))
+    monitor, transfer = Monitor(report, spec.request.solver.time_limit_s), scaled(spec)
     if (plan := coasting_plan(transfer)) is not None:
-        return publish(plan, understood(request), [], journal, list(transfer.spec.notes))
+        return publish(plan, spec.echo, [], monitor, list(transfer.spec.notes))
     if not is_unlimited(transfer):
-        return _searched(request, [], journal, on_plan)
-    for limited, note in limited_requests(request, transfer, journal):
+        return _searched(spec, [], monitor, on_plan)
+    for limited, note in limited_requests(transfer, monitor):
         try:
-            return _searched(limited, [note], journal, on_plan)
+            return _searched(limited, [note], monitor, on_plan)
         except SolveError as error:
             if error.code == "time_limit":
                 raise
@@ -35,20 +36,20 @@ def solve(request: Request, report: Report | None = None, on_plan: OnPlan | None
     raise failure
 
 
-def _searched(request: Request, notes: list[str], journal: Journal, on_plan: OnPlan | None) -> Solution:
-    transfer, cap_notes = within_use(scaled(resolve(request)))
+def _searched(spec: Specification, notes: list[str], monitor: Monitor, on_plan: OnPlan | None) -> Solution:
+    transfer, cap_notes = within_use(scaled(spec))
     notes = [*transfer.spec.notes, *notes, *cap_notes]
     early: list[Solution] = []
 
     def published(plan: Plan) -> Solution:
-        return publish(plan, understood(request), search.starts(plan), journal, notes)
+        return publish(plan, spec.echo, search.starts(plan), monitor, notes)
 
     def keep(plan: Plan) -> None:
         early.append(published(plan))
         if on_plan is not None:
             on_plan(early[-1])
 
-    search = Search(transfer, request.solver, journal, keep)
+    search = Search(transfer, spec.request.solver, monitor, keep)
     try:
         return published(search.run())
     except SolveError as error:
@@ -67,4 +68,4 @@ def warm_up() -> None:
         "limits": {"max_revolutions": 2},
     }
     for guess in ("energy", "averaged"):
-        solve(parse_request({**request, "solver": {"initial_guess": guess, "effort": "quick"}}))
+        solve(resolve(parse_request({**request, "solver": {"initial_guess": guess, "effort": "quick"}})))

@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 
 from solver.astro.bodies import G0_KM_S2
-from solver.transfer.allowance import MOST_REVOLUTIONS, within_use
-from solver.transfer.averaged import Averaged, resolve_averaged
-from solver.transfer.coasting import coasting_plan
-from solver.transfer.draft import Outcome
-from solver.transfer.errors import SolveError
-from solver.transfer.journal import Journal
-from solver.transfer.progress import Progress, Report
-from solver.transfer.reach import check_propellant, least, rounded_up
-from solver.transfer.request import Request, TradeRequest, parse_request
-from solver.transfer.resolve import resolve, understood
-from solver.transfer.scaled import Transfer, scaled
-from solver.transfer.solution import Trade, TradePoint
+from solver.errors import SolveError
+from solver.progress import Progress, Report
+from solver.request.schema import Request, TradeRequest
+from solver.request.specification import Specification
+from solver.result.schema import Trade, TradePoint
+from solver.transfer.monitor import Monitor
+from solver.transfer.problem.candidate import Outcome
+from solver.transfer.problem.spiral import spiral
+from solver.transfer.problem.transfer import Transfer, scaled
+from solver.transfer.search.coasting import coasting_plan
+from solver.transfer.search.default_limits import MOST_REVOLUTIONS, within_use
+from solver.transfer.search.diagnosis import check_propellant, least, rounded_up
+from solver.transfer.search.starts import Starts
 from solver.transfer.solve import solve
-from solver.transfer.spiral import spiral
-from solver.transfer.starts import Starts
+from solver.transfer.stages.averaged import Averaged, resolve_averaged
 
 DEFAULT_POINTS = 10
 # The curve falls steeply just past the shortest transfer, and is within a few percent of its floor by six times it.
@@ -37,24 +37,25 @@ EARLY_STOP = {
 }
 
 
-def trade(request: TradeRequest, report: Report | None = None) -> Trade:
+def trade(spec: Specification, report: Report | None = None) -> Trade:
     """Raises `SolveError` if no duration has a transfer."""
-    done = 0.0
+    request, done = spec.request, 0.0
+    assert isinstance(request, TradeRequest)
 
     def tell(progress: Progress) -> None:
         if report is not None:
             report(Progress(stage=progress.stage, fraction=done))
 
-    journal = Journal(tell, request.solver.time_limit_s)
-    durations_s, notes = sorted(set(request.durations_s or ())), list(resolve(request).notes)
+    monitor = Monitor(tell, request.solver.time_limit_s)
+    durations_s, notes = sorted(set(request.durations_s or ())), list(spec.notes)
     if not durations_s:
-        durations_s = _default_durations_s(request, journal, notes)
+        durations_s = _default_durations_s(spec, monitor, notes)
     points: list[TradePoint] = []
     failure, earlier = None, None
     for index, duration_s in enumerate(durations_s):
         done = (index + 1) / (len(durations_s) + 1)
         try:
-            point, earlier = _point(_limited(request, duration_s), earlier, journal)
+            point, earlier = _point(_limited(spec, duration_s), earlier, monitor)
             points.append(point)
         except SolveError as error:
             failure = error
@@ -65,45 +66,44 @@ def trade(request: TradeRequest, report: Report | None = None) -> Trade:
         raise failure
     if not all(point.flown for point in points):
         notes.append("A point that is not flown is an averaged estimate. Post its request for the burn plan.")
-    return Trade(request=understood(request), points=points, notes=notes, wall_s=round(journal.wall_s, 4))
+    return Trade(request=spec.echo, points=points, notes=notes, wall_s=round(monitor.wall_s, 4))
 
 
-def _limited(request: TradeRequest, duration_s: float | None) -> Request:
-    """The request for one point. An exact duration stays exact."""
-    fields: dict[str, Any] = request.model_dump(mode="json", exclude_none=True, exclude={"durations_s"})
-    limits = {name: x for name, x in fields["limits"].items() if name not in ("duration_s", "max_duration_s")}
-    if duration_s is not None:
-        limits["max_duration_s" if request.limits.duration_s is None else "duration_s"] = duration_s
-    return parse_request({**fields, "objective": "min_fuel", "limits": limits})
+def _limited(spec: Specification, duration_s: float | None) -> Specification:
+    """The transfer of one point. An exact duration stays exact."""
+    fields = {name: getattr(spec.request, name) for name in Request.model_fields} | {"objective": "min_fuel"}
+    point = replace(spec, request=Request.model_construct(None, **fields), objective="min_fuel")
+    exact_s, most_s = (None, duration_s) if spec.duration_s is None else (duration_s, None)
+    return point.with_limits(duration_s=exact_s, max_duration_s=most_s)
 
 
-def _default_durations_s(request: TradeRequest, journal: Journal, notes: list[str]) -> list[float]:
-    transfer = scaled(resolve(_limited(request, None)))
+def _default_durations_s(spec: Specification, monitor: Monitor, notes: list[str]) -> list[float]:
+    transfer = scaled(_limited(spec, None))
     turn_s = math.tau * spiral(transfer).time_per_radian * transfer.time_s
     if coasting_plan(transfer) is not None:
         return [rounded_up(turn_s)]
-    shortest = least(transfer, "time", journal, probes=2)
+    shortest = least(transfer, "time", monitor, probes=2)
     if shortest is None:
         raise SolveError(
             "not_converged", "The shortest transfer was not found. Give durations_s, or loosen the limits."
         )
     shortest_s, revolutions = shortest.duration * transfer.time_s, shortest.span / math.tau
     longest_s = max(shortest_s * min(MOST_OVER_SHORTEST, max(1.5, MOST_REVOLUTIONS / revolutions)), 3 * turn_s)
-    longest_s = max(longest_s, request.limits.duration_s or request.limits.max_duration_s or 0.0)
+    longest_s = max(longest_s, spec.duration_s or spec.max_duration_s or 0.0)
     notes.append(f"No durations_s were given. The shortest transfer found takes about {shortest_s:.0f} s.")
     extras = np.geomspace(LEAST_EXTRA, longest_s / shortest_s - 1, DEFAULT_POINTS)
     return sorted({float(f"{shortest_s * (1 + extra):.5g}") for extra in extras})
 
 
-def _point(request: Request, earlier: Averaged | None, journal: Journal) -> tuple[TradePoint, Averaged | None]:
-    transfer = within_use(scaled(resolve(request)))[0]
-    starts, limits = Starts(transfer, journal, is_rough=True), request.limits
-    duration_s = limits.duration_s or limits.max_duration_s or 0.0
+def _point(spec: Specification, earlier: Averaged | None, monitor: Monitor) -> tuple[TradePoint, Averaged | None]:
+    transfer = within_use(scaled(spec))[0]
+    starts = Starts(transfer, monitor, is_rough=True)
+    duration_s = spec.duration_s or spec.max_duration_s or 0.0
     estimate = _estimate(transfer, starts, earlier) if starts.revolutions > LEAST_ESTIMATED_REVOLUTIONS else None
     if estimate is not None and estimate.span / math.tau > LEAST_ESTIMATED_REVOLUTIONS:
         check_propellant(estimate)
-        return _estimated_point(estimate, duration_s, understood(request)), estimate
-    solution = solve(request, journal.relay)
+        return _estimated_point(estimate, duration_s, spec.echo), estimate
+    solution = solve(spec, monitor.relay)
     figures = {name: getattr(solution.summary, name) for name in ("propellant_kg", "delta_v_m_s", "revolutions")}
     return TradePoint(duration_s=duration_s, flown=True, request=solution.request, **figures), None
 
@@ -111,7 +111,7 @@ def _point(request: Request, earlier: Averaged | None, journal: Journal) -> tupl
 def _estimate(transfer: Transfer, starts: Starts, earlier: Averaged | None) -> Averaged | None:
     """From the last point's answer if that serves: a longer transfer never needs more propellant."""
     if earlier is not None and np.array_equal(earlier.transfer.frame, transfer.frame):
-        with starts.journal.stage("averaged") as settings:
+        with starts.monitor.stage("averaged") as settings:
             found = resolve_averaged(earlier, transfer, replace(settings, ipopt={**EARLY_STOP, **settings.ipopt}))
         if found is not None and found.arrives and found.propellant < 1.002 * earlier.propellant:
             return found

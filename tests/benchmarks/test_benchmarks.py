@@ -7,15 +7,16 @@ import pytest
 from benchmarks import sweep
 from benchmarks.cases import LONG_SPIRAL, PAPER, SHORT_SPIRAL, Case
 from benchmarks.tables import PAGE, write_into_page
-from solver.transfer.request import parse_request
-from solver.transfer.screening import screen
+from solver.request.resolution import resolve
+from solver.request.schema import parse_request
+from solver.request.screening import screen
 from tests.support.transfers import SHORT
 
 
 @pytest.mark.parametrize("case", [*PAPER.values(), SHORT_SPIRAL, LONG_SPIRAL], ids=lambda case: case.name)
 def test_a_case_is_a_request_that_the_service_takes(case: Case) -> None:
     request = parse_request(case.request)
-    screen(request)
+    screen(resolve(request))
     assert case.best_known_kg - 0.31 < case.floor_kg < case.best_known_kg < request.spacecraft.mass_kg
 
 

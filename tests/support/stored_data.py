@@ -13,7 +13,7 @@ from tests.support.service import Json, Service
 from tests.support.transfers import SHORT, TRADE
 from worker.wakeups import WAKEUP_LIST
 
-FOLDER = CHECKOUT / "tests" / "service" / "stored"
+FOLDER = CHECKOUT / "tests" / "worker" / "stored"
 API_KEY = "key-of-the-stored-data"
 IDEMPOTENCY_KEY = {"Idempotency-Key": "stored"}
 

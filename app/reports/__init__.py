@@ -1,0 +1,1 @@
+"""Exports, plots and labels, made from a solution alone."""

@@ -1,0 +1,67 @@
+"""The trajectory and the burn list as CSV. They hold only numbers and times, so no cell can be a formula."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.reports.exports.clock import utc_stamps
+from solver.request.resolution import resolve
+from solver.request.schema import parse_request
+from solver.result.schema import Solution
+from solver.result.steering import Steering, burn_masses_kg
+
+Columns = dict[str, Sequence[object]]
+
+
+def trajectory_csv(solution: Solution) -> str:
+    path = solution.trajectory
+    _, direction_rtn = Steering(solution.burns).along(np.array(path.time_s))
+    return _csv(
+        {
+            "time_s": path.time_s,
+            **dict(zip(("x_km", "y_km", "z_km"), zip(*path.position_km, strict=True), strict=True)),
+            **dict(zip(("vx_km_s", "vy_km_s", "vz_km_s"), zip(*path.velocity_km_s, strict=True), strict=True)),
+            "mass_kg": path.mass_kg,
+            "throttle": path.throttle,
+            **dict(zip(("direction_r", "direction_t", "direction_n"), direction_rtn.tolist(), strict=True)),
+            "semi_major_axis_km": path.semi_major_axis_km,
+            "eccentricity": path.eccentricity,
+            "inclination_deg": path.inclination_deg,
+            "switching_function": path.switching_function,
+            **_utc_columns(solution, time_utc=path.time_s),
+        }
+    )
+
+
+def burns_csv(solution: Solution) -> str:
+    start_s, end_s = [burn.start_s for burn in solution.burns], [burn.end_s for burn in solution.burns]
+    start_mass_kg, end_mass_kg = burn_masses_kg(solution)
+    return _csv(
+        {
+            "burn": range(1, len(start_s) + 1),
+            "start_s": start_s,
+            "end_s": end_s,
+            "duration_s": np.subtract(end_s, start_s).tolist(),
+            "delta_v_m_s": [burn.delta_v_m_s for burn in solution.burns],
+            "propellant_kg": (start_mass_kg - end_mass_kg).tolist(),
+            "end_mass_kg": end_mass_kg.tolist(),
+            **_utc_columns(solution, start_utc=start_s, end_utc=end_s),
+        }
+    )
+
+
+def _utc_columns(solution: Solution, **elapsed_s: list[float]) -> Columns:
+    epoch = resolve(parse_request(solution.request)).epoch
+    if epoch is None:
+        return {}
+    return {name: [f"{stamp}Z" for stamp in utc_stamps(epoch, np.array(times))] for name, times in elapsed_s.items()}
+
+
+def _csv(columns: Columns) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(columns)
+    writer.writerows(zip(*columns.values(), strict=True))
+    return text.getvalue()

@@ -1,0 +1,1 @@
+"""Settings, the supervisor, and the commands that start the parts of the service."""

@@ -1,0 +1,71 @@
+"""The `thrustarc` command. Each command imports what it needs when it runs, so that `api` never loads CasADi."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.service import commands as service_commands
+
+# A rich traceback would print local variables, and one of them can be an API key.
+cli = typer.Typer(
+    help="Minimum-fuel orbit transfers, each one verified in flight.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+RequestFile = Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The request; - reads standard input.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the result as JSON; - is standard output.")
+]
+Server = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL", envvar="THRUSTARC_SERVER", help="Solve on this service, with the key in THRUSTARC_API_KEY."
+    ),
+]
+
+
+@cli.command()
+def solve(
+    request: RequestFile,
+    output: Output = None,
+    server: Server = None,
+    plots: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plots here, as PNG and SVG.")] = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the trajectory as CSV.")] = None,
+    burns_csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the burn list as CSV.")] = None,
+    oem: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CCSDS OEM; needs an epoch.")] = None,
+) -> None:
+    """Solve a transfer. Exits with 0 if solved, 1 if not, 2 for a bad request."""
+    from app.terminal.commands import solve_transfer
+
+    solve_transfer(request, server, {"json": output, "csv": csv, "burns-csv": burns_csv, "oem": oem}, plots)
+
+
+@cli.command()
+def trade(request: RequestFile, output: Output = None, server: Server = None) -> None:
+    """Tabulate propellant against duration."""
+    from app.terminal.commands import solve_trade
+
+    solve_trade(request, server, output)
+
+
+@cli.command()
+def example(name: Annotated[str | None, typer.Argument(metavar="NAME", help="Leave out to list them.")] = None) -> None:
+    """Print a request to start from."""
+    from app.terminal.example import print_example
+
+    print_example(name)
+
+
+cli.command()(service_commands.serve)
+cli.command()(service_commands.api)
+cli.command()(service_commands.worker)
+
+
+def main() -> None:
+    # The solver's dense blocks are too small to gain from threads. NumPy reads this when it is first imported.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    cli(prog_name="thrustarc")

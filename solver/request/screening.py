@@ -1,0 +1,170 @@
+"""A quick no, before any solve: for a slip, for what a sound bound proves impossible, and for what is past a limit."""
+
+import math
+from dataclasses import replace
+
+from solver.astro import bounds
+from solver.astro.bodies import G0_KM_S2
+from solver.astro.orbit import Orbit
+from solver.astro.timescale import DAY_S
+from solver.errors import FieldError, RequestError
+from solver.request.resolution import ROUNDING, is_earth
+from solver.request.schema import OrbitFields, Request, TradeRequest
+from solver.request.specification import Specification
+from solver.request.validation import refusal
+
+DEFAULT_MAX_REVOLUTIONS = 2000.0
+# Earth's Hill sphere: beyond it the Sun rules, and no orbit round Earth is real.
+EARTH_REACH_KM = 1.5e6
+# True longitude differs from the angle flown as the plane turns, which over the bound's span is under half a radian.
+PLANE_TURN_REVOLUTIONS = 0.25
+# A bound this small, as a share of the circular speed, may be only rounding between two forms of one orbit.
+NEGLIGIBLE = 1e-7
+
+
+def screen(spec: Specification, max_revolutions: float = DEFAULT_MAX_REVOLUTIONS) -> None:
+    """Raise `RequestError` if the request is not worth solving. `max_revolutions` is the service's limit."""
+    request = spec.request
+    ends = (("initial_orbit", request.initial_orbit, spec.initial), ("target_orbit", request.target_orbit, spec.target))
+    if errors := [error for name, fields, orbit in ends if (error := _misplaced(name, fields, orbit, spec))]:
+        raise RequestError(*errors)
+    if errors := _proved_impossible(request, spec):
+        raise RequestError(*errors)
+    _check_revolutions(spec, max_revolutions)
+
+
+def _misplaced(section: str, fields: OrbitFields, orbit: Orbit, spec: Specification) -> FieldError | None:
+    """The fault of an orbit that is inside the body, absurdly far from it or outside the altitude limits."""
+    lengths = [x for x in (orbit.periapsis_radius_km, orbit.semi_major_axis_km, orbit.apoapsis_radius_km) if x]
+    surface_km, name = spec.body.radius_km, section.replace("_", " ")
+    if not lengths:
+        ratio = (1 + (orbit.eccentricity or 0.0)) / (1 - (orbit.eccentricity or 0.0))
+        if spec.min_radius_km * ratio > spec.max_radius_km * (1 + ROUNDING):
+            return FieldError(
+                "limits.max_altitude_km",
+                f"An orbit with an eccentricity of {orbit.eccentricity:g} does not fit between the altitude limits. "
+                f"Raise it to at least {spec.min_radius_km * ratio - surface_km:.1f} km.",
+            )
+        return None
+    # With an apsis free, these are the most that the periapsis and the least that the apoapsis can be.
+    low_km, high_km = min(lengths), max(lengths)
+    typed = [field for field in fields.given() if field.endswith("_km") or field == "tle"]
+    if is_earth(spec.body.mu_km3_s2) and high_km > EARTH_REACH_KM:
+        return FieldError(
+            f"{section}.{typed[-1]}",
+            f"The orbit reaches {high_km:.0f} km from Earth, past the 1.5 million km within which Earth holds one. "
+            "If the lengths are in metres, divide them by 1000; if the orbit is round the Sun, set body.name.",
+        )
+    if low_km < surface_km * (1 - ROUNDING):
+        return FieldError(
+            f"{section}.{typed[0]}",
+            f"The orbit comes within {low_km:.6g} km of the centre, inside the body's radius of {surface_km:.7g} km. "
+            + _inside_advice(fields, typed[0], surface_km),
+        )
+    if low_km < spec.min_radius_km * (1 - ROUNDING):
+        return FieldError(
+            "limits.min_altitude_km",
+            f"The {name} comes down to {low_km - surface_km:.3f} km, below this limit of "
+            f"{spec.min_radius_km - surface_km:g} km. Lower the limit or raise the orbit.",
+        )
+    if high_km > spec.max_radius_km * (1 + ROUNDING):
+        return FieldError(
+            "limits.max_altitude_km",
+            f"The {name} goes up to {high_km - surface_km:.3f} km, above this limit of "
+            f"{spec.max_radius_km - surface_km:g} km. Raise the limit or lower the orbit.",
+        )
+    return None
+
+
+def _inside_advice(fields: OrbitFields, field: str, surface_km: float) -> str:
+    if field == "semi_major_axis_km" and (fields.semi_major_axis_km or 0.0) < surface_km:
+        return "A semi-major axis counts from the centre. If this is a height above the surface, use altitude_km."
+    if field == "semi_major_axis_km":
+        return "Raise it or lower the eccentricity; for heights, use periapsis_altitude_km and apoapsis_altitude_km."
+    if field.endswith("radius_km"):
+        return f"A radius counts from the centre. If this is a height, use {field.replace('radius', 'altitude')}."
+    return "Use a newer TLE." if field == "tle" else "Check that the velocity is inertial and in km/s."
+
+
+def _proved_impossible(request: Request, spec: Specification) -> list[FieldError]:
+    mu, exhaust_km_s = spec.body.mu_km3_s2, G0_KM_S2 * spec.isp_s
+    least_km_s = bounds.least_delta_v_km_s(spec.initial, spec.target, spec.body, spec.min_radius_km, spec.j2)
+    if least_km_s < NEGLIGIBLE * math.sqrt(mu / spec.min_radius_km):
+        return []
+    errors = []
+    least_kg, carried_kg = _propellant_kg(spec, least_km_s), spec.mass_kg - spec.dry_mass_kg
+    if least_kg > carried_kg:
+        has = f"{exhaust_km_s * math.log(spec.mass_kg / spec.dry_mass_kg) * 1e3:.4g} m/s"
+        errors.append(
+            FieldError(
+                "spacecraft.dry_mass_kg",
+                f"The spacecraft has {carried_kg:.6g} kg of propellant, worth {has}, and any such transfer needs at "
+                f"least {least_kg:.6g} kg, or {least_km_s * 1e3:.1f} m/s. Lower dry_mass_kg or raise isp_s.",
+            )
+        )
+    least_s = _burn_time_s(spec, least_km_s)
+    for field, allowed_s in _time_limits(request):
+        if allowed_s < least_s:
+            detail = (
+                f"The duration is {_span(allowed_s)}, and any such transfer needs at least {_span(least_s)} at full "
+                f"thrust, for at least {least_km_s * 1e3:.1f} m/s. Allow more time or raise max_thrust_n."
+            )
+            errors.append(FieldError(field, detail))
+    if spec.max_revolutions is not None and not spec.j2:
+        acceleration_km_s2 = 1e-3 * spec.max_thrust_n / spec.mass_kg
+        swept_rad = bounds.least_swept_angle_rad(spec.initial, mu, least_km_s, acceleration_km_s2, exhaust_km_s)
+        if spec.max_revolutions < (least := swept_rad / math.tau - PLANE_TURN_REVOLUTIONS):
+            detail = (
+                f"The limit is {spec.max_revolutions:g} revolutions, and at this thrust any such transfer needs at "
+                f"least {least:.1f}, probably about {max(least, _spiral_revolutions(spec)):.0f}. "
+                "Raise the limit or max_thrust_n."
+            )
+            errors.append(FieldError("limits.max_revolutions", detail))
+    return errors
+
+
+def _time_limits(request: Request) -> list[tuple[str, float]]:
+    limits = request.limits
+    given = [("limits.duration_s", limits.duration_s), ("limits.max_duration_s", limits.max_duration_s)]
+    if isinstance(request, TradeRequest) and request.durations_s:
+        # A curve is still of use if only its shorter points are out of reach.
+        given.append(("durations_s", max(request.durations_s)))
+    return [(field, seconds) for field, seconds in given if seconds is not None]
+
+
+def _check_revolutions(spec: Specification, most: float) -> None:
+    limit = f"past this service's limit of {most:g} revolutions"
+    if (needed := _spiral_revolutions(spec)) > most:
+        raise refusal(
+            "spacecraft.max_thrust_n",
+            f"At {spec.max_thrust_n:g} N the transfer would take about {needed:.0f} revolutions, {limit}. "
+            f"Give about {1.05 * spec.max_thrust_n * needed / most:.3g} N or more, or split the transfer into legs.",
+        )
+    # The spacecraft may wait on the slower of the two orbits.
+    axis_km = max(sum(bounds.apsides_km(spec.initial)), sum(bounds.nearest_apsides_km(spec.initial, spec.target))) / 2
+    period_s = math.tau * math.sqrt(axis_km**3 / spec.body.mu_km3_s2)
+    if spec.duration_s is not None and spec.duration_s > most * period_s:
+        raise refusal(
+            "limits.duration_s",
+            f"An exact duration of {_span(spec.duration_s)} is about {spec.duration_s / period_s:.0f} revolutions "
+            f"or more, {limit}. Give under {_span(most * period_s)}, or use max_duration_s.",
+        )
+
+
+def _spiral_revolutions(spec: Specification) -> float:
+    """An estimate at full thrust. J2 may bring the node and the periapsis round for nothing, so it frees them."""
+    target = replace(spec.target, raan_rad=None, arg_periapsis_rad=None) if spec.j2 else spec.target
+    delta_v_km_s = bounds.estimated_delta_v_km_s(spec.initial, target, spec.body.mu_km3_s2)
+    return _burn_time_s(spec, delta_v_km_s) / bounds.estimated_period_s(spec.initial, target, spec.body.mu_km3_s2)
+
+
+def _propellant_kg(spec: Specification, delta_v_km_s: float) -> float:
+    return -spec.mass_kg * math.expm1(-delta_v_km_s / (G0_KM_S2 * spec.isp_s))
+
+
+def _burn_time_s(spec: Specification, delta_v_km_s: float) -> float:
+    return _propellant_kg(spec, delta_v_km_s) * G0_KM_S2 * spec.isp_s / (1e-3 * spec.max_thrust_n)
+
+
+def _span(seconds: float) -> str:
+    return f"{seconds:.0f} s ({seconds / DAY_S:.1f} days)" if seconds >= DAY_S else f"{seconds:.5g} s"

@@ -1,0 +1,41 @@
+"""A request with its forms resolved and its defaults filled in, still in kilometres, seconds and kilograms."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, Literal, Self
+
+from solver.astro.bodies import Body
+from solver.astro.orbit import Orbit
+from solver.request.schema import Request
+
+
+@dataclass(frozen=True)
+class Specification:
+    request: Request  # with its defaults; it resolves to this again, but for the notes on them
+    body: Body
+    mass_kg: float
+    dry_mass_kg: float
+    max_thrust_n: float
+    isp_s: float
+    initial: Orbit
+    target: Orbit
+    objective: Literal["min_fuel", "min_time"]
+    max_revolutions: float | None
+    max_duration_s: float | None
+    duration_s: float | None
+    min_radius_km: float
+    max_radius_km: float
+    j2: bool
+    eclipses: bool
+    epoch: datetime | None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def echo(self) -> dict[str, Any]:
+        """The request as a solution repeats it."""
+        return self.request.model_dump(mode="json", exclude_none=True)
+
+    def with_limits(self, **limits: Any) -> Self:
+        """With other values of `max_revolutions`, `max_duration_s` or `duration_s`."""
+        request = self.request.model_copy(update={"limits": self.request.limits.model_copy(update=limits)})
+        return replace(self, request=request, **limits)

@@ -1,0 +1,1 @@
+"""What is answered: the solution's schema, its burn tables, and flying them in Cartesian coordinates."""

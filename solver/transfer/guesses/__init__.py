@@ -1,0 +1,1 @@
+"""First paths for the stages to improve."""

@@ -1,0 +1,1 @@
+"""The transfer as an optimal control problem: units and frame, equations, end conditions and limits."""

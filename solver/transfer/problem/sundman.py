@@ -1,0 +1,70 @@
+"""The burn stage with true longitude as a state, for an engine so strong that the longitude can stall or turn back.
+
+The independent variable is Sundman's, with dt = r^1.5 ds, which on a circle is the longitude again.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from solver.astro.equinoctial import Place, Scalar
+from solver.ocp.arrays import Floats
+from solver.ocp.problem import Constraint, Model, Path, Point, Range, Sample
+from solver.transfer.problem.equations import (
+    CONSTANT_COUNT,
+    CONTROL_BOUNDS,
+    acceleration,
+    length_cost,
+    paced_rates,
+    physics,
+    unit,
+)
+from solver.transfer.problem.state import LONGITUDE, STATE_COUNT
+
+
+@cache
+def unbound_model(j2: bool) -> Model:
+    """Its coasts are collocated and its limits are on the radius, since a fast path's osculating orbit means little."""
+
+    def rates(at: Point) -> list[Scalar]:
+        of, place = physics(at.constants), Place(at.state, at.state[LONGITUDE])
+        push, pace = acceleration(at.state, place, at.control[0], unit(at.control[1:]), of, j2), place.radius**1.5
+        turn = place.longitude_factor(push[2]) * place.w**0.5
+        return [*paced_rates(place, at.control[0], push, pace, of), turn]
+
+    def path(at: Point) -> list[Constraint]:
+        of, closeness = physics(at.constants), 1 / Place(at.state, at.state[LONGITUDE]).radius
+        return [(-math.inf, closeness * of.floor, 1.0), (0.0, closeness - 1 / of.ceiling, math.inf)]
+
+    def steering(at: Point, costate: list[Scalar]) -> list[Scalar]:
+        place = Place(at.state, at.state[LONGITUDE])
+        radial, transverse, normal = place.primer(costate)
+        return [at.control[0], *unit([radial, transverse, normal - costate[LONGITUDE] * place.lever * place.height])]
+
+    return Model(STATE_COUNT + 1, CONTROL_BOUNDS, rates, length_cost, path, [0], CONSTANT_COUNT, steering=steering)
+
+
+class Unbound:
+    """A path over true longitude, restated over Sundman's variable."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.longitudes = np.linspace(*path.horizon, 200 + int(20 * (path.horizon[1] - path.horizon[0])))
+        _, f, g = path.sample(self.longitudes).states[:, :3].T
+        slopes = np.maximum(1 + f * np.cos(self.longitudes) + g * np.sin(self.longitudes), 0.01) ** -0.5
+        self.places = self.longitudes[0] + cumulative_trapezoid(slopes, self.longitudes, initial=0)
+
+    @property
+    def horizon(self) -> Range:
+        return float(self.places[0]), float(self.places[-1])
+
+    def places_of(self, longitudes: Floats) -> Floats:
+        return np.interp(longitudes, self.longitudes, self.places)
+
+    def sample(self, times: Floats) -> Sample:
+        longitudes = np.interp(times, self.places, self.longitudes)
+        states, controls, costates = self.path.sample(longitudes)
+        costates = None if costates is None else np.column_stack([costates, np.zeros(len(times))])
+        return Sample(np.column_stack([states, longitudes]), controls, costates)

@@ -1,0 +1,40 @@
+"""The node to give a transfer that is free to turn about the pole, where only its shadows depend on that."""
+
+import math
+
+import numpy as np
+
+from solver.astro import bounds
+from solver.astro.elements import classical_to_cartesian
+from solver.astro.sun import shadow_margin_rad, sun_position_km
+from solver.request.specification import Specification
+
+NODES, TIMES, ANOMALIES = 24, 8, 48
+
+
+def sunniest_node_rad(spec: Specification) -> float:
+    """The starting node at which a steady spiral spends the least of its revolutions in shadow; 0 without eclipses."""
+    if not spec.eclipses or spec.epoch is None:
+        return 0.0
+    initial, target, mu = spec.initial, spec.target, spec.body.mu_km3_s2
+    burning_s = 1e3 * bounds.estimated_delta_v_km_s(initial, target, mu) * spec.mass_kg / spec.max_thrust_n
+    duration_s = min(spec.duration_s or spec.max_duration_s or 1.5 * burning_s, 100 * burning_s)
+    shares = (np.arange(TIMES) + 0.5) / TIMES
+    inclinations = initial.inclination_rad or 0.0, target.inclination_rad
+    first = np.array([*bounds.apsides_km(initial), inclinations[0]])
+    last = [
+        *bounds.nearest_apsides_km(initial, target),
+        inclinations[0] if inclinations[1] is None else inclinations[1],
+    ]
+    low_km, high_km, inclination = (first + shares[:, None] * (last - first)).T
+    axis_km, eccentricity = (low_km + high_km) / 2, (high_km - low_km) / (high_km + low_km)
+    oblateness = 1.5 * spec.j2 * spec.body.j2 * (spec.body.radius_km / axis_km / (1 - eccentricity**2)) ** 2
+    turns = -oblateness * np.sqrt(mu / axis_km**3) * np.cos(inclination) * duration_s / TIMES
+
+    nodes, anomalies = (np.arange(count) * math.tau / count for count in (NODES, ANOMALIES))
+    raan = nodes[:, None, None] + np.cumsum(turns) - turns / 2
+    columns = axis_km, eccentricity, inclination, raan, initial.arg_periapsis_rad or 0.0, anomalies[:, None]
+    position_km = classical_to_cartesian(np.stack(np.broadcast_arrays(*columns), axis=-1), mu)[0]
+    margins = shadow_margin_rad(position_km, sun_position_km(spec.epoch, shares * duration_s), spec.body.radius_km)
+    # A soft edge ranks the nodes that the few samples would tie.
+    return float(nodes[np.tanh(margins / 0.05).mean(axis=(1, 2)).argmax()])

@@ -1,0 +1,1 @@
+"""Which starts to try, how they rank, and why none arrived."""

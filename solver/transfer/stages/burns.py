@@ -1,0 +1,184 @@
+"""The burn stage: each burn a domain with free ends, at the engine's true thrust."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from solver.astro.equinoctial import LEAST_LONGITUDE_FACTOR
+from solver.ocp.arrays import evaluate
+from solver.ocp.driver import resume, solve_arcs
+from solver.ocp.mesh import Arcs
+from solver.ocp.problem import Model, Path
+from solver.ocp.revision import vanished
+from solver.ocp.settings import Settings
+from solver.ocp.solution import Solution
+from solver.ocp.symbolic import symbolic
+from solver.transfer.problem.candidate import Candidate, Form
+from solver.transfer.problem.equations import burn_model, relaxed_model
+from solver.transfer.problem.spiral import response
+from solver.transfer.problem.state import CLOCK, true_longitudes
+from solver.transfer.problem.statement import CORNER_ROUNDING, statement
+from solver.transfer.problem.sundman import Unbound, unbound_model
+from solver.transfer.problem.transfer import Transfer
+from solver.transfer.stages.burn_moves import Warped, gathered, shortened_edges
+from solver.transfer.stages.relaxed import as_candidate, graded_edges, longitude_range
+
+SWITCH_REACH_RAD, END_REACH_RAD = 0.5, 1.0
+# Shares of the cost, per square radian, that tether switches and directions to where each solve starts.
+MOVE_PRICE, CONTROL_PRICE = 3e-3, 5e-3
+MOST_THRUST_STEP, MOST_FAST_THRUST_STEP, LEAST_THRUST_STEP = 6.0, 1.6, 1.1
+MOST_UNBOUND_REVOLUTIONS = 30.0
+INTERVALS_PER_REVOLUTION = 4.5
+COARSE_TOLERANCE = 2e-3
+NEAR_LIMITS = 1.005, 0.9
+
+
+def burn_settings(candidate: Candidate, base: Settings, tolerance: float) -> Settings:
+    width = float(np.ptp(candidate.arcs.edges))
+    revolutions, size = max(1.0, candidate.span / math.tau), max(candidate.scaled_cost, 1e-3)
+    return replace(
+        base,
+        mesh_tolerance=tolerance,
+        interval_width=min(math.tau / INTERVALS_PER_REVOLUTION, width / 4),
+        mesh_margin=10.0,
+        wild_error=0.3,
+        degree=_degree(candidate),
+        max_degree=8,
+        max_rounds=20,
+        max_growths=3,
+        cost_scale=10 * revolutions / size,
+        warm_barrier=1e-4,
+        last_barrier=1e-6,
+        max_iterations=60 if revolutions < 30 else 25,
+        switch_reach=SWITCH_REACH_RAD,
+        end_reach=min(END_REACH_RAD, width / 3),
+        move_price=MOVE_PRICE * size / width * float(np.clip(revolutions / 30, 1, 5)),
+        control_price=CONTROL_PRICE * size,
+        least_gain=2e-5,
+        least_width=2e-3,
+    )
+
+
+def _degree(candidate: Candidate) -> int:
+    """Where J2 outweighs the engine, the optimiser would take its thrust from the error in integrating J2."""
+    lowest_p = candidate.path.sample(np.linspace(*candidate.path.horizon, 9)).states[:, 0].min()
+    ratio = abs(candidate.transfer.oblateness) / lowest_p**4 / candidate.scales.thrust
+    return 4 + int(ratio > 0.3) + int(ratio > 10)
+
+
+def with_burns(candidate: Candidate, base: Settings) -> Candidate | None:
+    """Solve for the burns on a coarse mesh, then turn the thrust up by steps for as long as that gains."""
+    if candidate.arcs.idle.all():
+        return None
+    arcs = gathered(candidate.arcs) if candidate.throttle < 1 and candidate.transfer.goal == "fuel" else candidate.arcs
+    candidate = replace(candidate, transfer=_with_corner_settled(candidate), arcs=arcs)
+    # The altitude limits cost time and bind the whole osculating orbit, so they are imposed only where needed.
+    form = candidate.form._replace(is_guarded=_nears_limits(candidate.transfer, candidate.path, NEAR_LIMITS))
+    found = _in_any_form(replace(candidate, form=form), candidate.scales.thrust, base)
+    step = MOST_THRUST_STEP if candidate.transfer.goal == "fuel" else MOST_FAST_THRUST_STEP
+    while found is not None and found.throttle < 1 and step > LEAST_THRUST_STEP:
+        thrust = min(found.transfer.thrust, step * found.scales.thrust)
+        start = found if found.transfer.goal == "fuel" else _unbound(found)
+        stronger = _in_any_form(start, thrust, base)
+        if stronger is not None and stronger.rank <= (found.rank[0], found.cost * (1 + 1e-3)):
+            found = stronger
+        else:
+            step = math.sqrt(thrust / found.scales.thrust)
+    return found
+
+
+def _in_any_form(candidate: Candidate, thrust: float, base: Settings) -> Candidate | None:
+    """Each form is slower than the one before, and copes with more."""
+    found = _at_thrust(candidate, thrust, base)
+    if candidate.form.is_unbound:
+        return found if found.solution.converged else None
+    if not (candidate.form.is_guarded or _stalls(found)) and _nears_limits(candidate.transfer, found.path, (1.0, 1.0)):
+        candidate = replace(candidate, form=candidate.form._replace(is_guarded=True))
+        found = _at_thrust(candidate, thrust, base)
+    if not (found.solution.converged or _stalls(found) or candidate.form.is_convex):
+        found = _at_thrust(replace(candidate, form=candidate.form._replace(is_convex=True)), thrust, base)
+    if found.solution.converged and not _stalls(found):
+        return found
+    return (
+        _in_any_form(_unbound(candidate), thrust, base)
+        if candidate.span < math.tau * MOST_UNBOUND_REVOLUTIONS
+        else None
+    )
+
+
+def _at_thrust(candidate: Candidate, thrust: float, base: Settings) -> Candidate:
+    transfer, arcs, scales = candidate.transfer, candidate.arcs, replace(candidate.scales, thrust=thrust)
+    settings = replace(burn_settings(candidate, base, COARSE_TOLERANCE), keeps_vanished=True)
+    if not candidate.form.is_convex:
+        # It halves the iterations in which unwanted burns shrink away.
+        settings = replace(settings, ipopt={"mu_strategy": "adaptive", **base.ipopt})
+    if thrust > candidate.scales.thrust and isinstance(candidate.path, Solution):
+        # Only what has surely gone: a needed trim burn could not be brought back from here.
+        arcs = arcs.without(vanished(candidate.path, settings.least_width / 20, SWITCH_REACH_RAD))
+    shortened = Arcs(
+        shortened_edges(arcs, candidate.scales.thrust / thrust if transfer.goal == "fuel" else 1.0), arcs.modes
+    )
+    guess = Warped(candidate.path, arcs.edges, shortened.edges)
+    problem = statement(transfer, scales, _model(candidate), longitude_range(guess), is_final=True)
+    edges = graded_edges(guess, INTERVALS_PER_REVOLUTION, 4, shortened.edges)
+    found = solve_arcs(problem, shortened, guess, settings, edges)
+    return replace(as_candidate(candidate.guess, transfer, scales, found, found.arcs), form=candidate.form)
+
+
+def refined(candidate: Candidate, base: Settings, wanted_error: float, tolerance: float | None) -> Candidate | None:
+    """Solve again with the mesh refined once towards `wanted_error`, and on from there until it meets `tolerance`."""
+    transfer, settings = candidate.transfer, burn_settings(candidate, base, tolerance or COARSE_TOLERANCE)
+    margin = settings.mesh_tolerance / min(wanted_error, tolerance or math.inf)
+    settings = replace(settings, mesh_margin=margin, warm_barrier=1e-6, last_barrier=1e-7, max_growths=0)
+    problem = statement(transfer, candidate.scales, _model(candidate), longitude_range(candidate.path), is_final=True)
+    found = resume(candidate.solution, settings, problem)
+    finer = replace(as_candidate(candidate.guess, transfer, candidate.scales, found, found.arcs), form=candidate.form)
+    return finer if found.converged else None
+
+
+def _model(candidate: Candidate) -> Model:
+    j2, form = candidate.transfer.spec.j2, candidate.form
+    if form.is_unbound:
+        return unbound_model(j2)
+    return relaxed_model(j2, False, form.is_guarded) if form.is_convex else burn_model(j2, form.is_guarded)
+
+
+def _unbound(candidate: Candidate) -> Candidate:
+    if candidate.form.is_unbound:
+        return candidate
+    path, arcs = Unbound(candidate.path), candidate.arcs
+    form = Form(is_guarded=True, is_unbound=True)
+    return replace(candidate, path=path, arcs=Arcs(path.places_of(arcs.edges), arcs.modes), form=form)
+
+
+def _stalls(candidate: Candidate) -> bool:
+    """Whether normal thrust all but stops the longitude somewhere, where the equations over it no longer hold."""
+    solution = candidate.solution
+    nodes = solution.states[:-1], solution.controls, solution.mesh.times[:-1], solution.problem.constants
+    burning = evaluate(symbolic(solution.problem.model).rates, len(solution.controls), *nodes)[0][:, CLOCK]
+    coasting = response(nodes[0], nodes[2])[1] / candidate.scales.duration
+    return bool(np.any(burning * 3 * LEAST_LONGITUDE_FACTOR > coasting))
+
+
+def _nears_limits(transfer: Transfer, path: Path, factors: tuple[float, float]) -> bool:
+    """Whether the path itself, and not just its osculating orbit, passes these multiples of the floor or ceiling."""
+    places = np.linspace(*path.horizon, 200 + int(8 * (path.horizon[1] - path.horizon[0])))
+    states = path.sample(places).states
+    (p, f, g), longitudes = states[:, :3].T, true_longitudes(states, places)
+    closeness = (1 + f * np.cos(longitudes) + g * np.sin(longitudes)) / p
+    return bool(
+        closeness.max() * factors[0] * transfer.floor > 1 or closeness.min() * factors[1] * transfer.ceiling < 1
+    )
+
+
+def _with_corner_settled(candidate: Candidate) -> Transfer:
+    """A target that fixes one apsis and is best met by a circle becomes that circle, where the row has no slope."""
+    transfer, target = candidate.transfer, candidate.transfer.target
+    radius_km = target.periapsis_radius_km or target.apoapsis_radius_km
+    _, f, g = candidate.path.sample(np.array(candidate.path.horizon[1:])).states[0, :3]
+    is_open = target.eccentricity is None and target.true_anomaly_rad is None
+    if radius_km is None or not is_open or math.hypot(f, g) > 5 * CORNER_ROUNDING * candidate.scales.delta_v:
+        return transfer
+    circle = replace(target, semi_major_axis_km=radius_km, periapsis_radius_km=radius_km, apoapsis_radius_km=radius_km)
+    return replace(transfer, target=replace(circle, eccentricity=0.0, arg_periapsis_rad=0.0))

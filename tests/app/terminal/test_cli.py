@@ -1,0 +1,118 @@
+"""`thrustarc solve`, `trade` and `example`, called in this process."""
+
+import json
+import socket
+from collections.abc import Callable
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner, Result
+
+from app.examples import EXAMPLES
+from app.reports.exports import export
+from app.terminal.cli import cli
+from app.terminal.summary import solution_text
+from solver.result.schema import Solution
+from tests.support.cases import DATED, ODD_NAME, with_request
+from tests.support.service import Service
+from tests.support.transfers import LONG, SHORT
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.chdir(tmp_path)
+    for name in ("THRUSTARC_SERVER", "THRUSTARC_API_KEY"):
+        monkeypatch.delenv(name, raising=False)
+    Path("request.json").write_text(json.dumps(DATED))
+
+
+def run(words: str, request: object = None, **environment: str) -> Result:
+    return CliRunner().invoke(cli, words, input=json.dumps(request), env=environment, catch_exceptions=False)
+
+
+def test_solve_prints_a_summary_and_writes_the_files(short: Solution) -> None:
+    Path("request.json").write_text(json.dumps(DATED, indent=1), encoding="utf-16", newline="\r\n")
+    result = run("solve request.json -o out/s.json --csv t.csv --burns-csv b.csv")
+    assert result.exit_code == 0
+    assert Solution.model_validate_json(Path("out/s.json").read_bytes()).burns == short.burns
+    assert Path("t.csv").read_bytes() == export(short, "csv").content
+    assert Path("b.csv").read_bytes() == export(short, "burns-csv").content
+    assert f"{short.summary.propellant_kg:.2f} kg" in result.stdout
+    assert all(f"{burn.delta_v_m_s:,.3f}" in result.stdout for burn in short.burns)
+    assert "% " in result.stderr
+    assert all(line.isprintable() for line in result.stderr.split("\n"))
+
+
+def test_a_long_plan_is_abridged_and_the_name_stays_text(spiral: Solution) -> None:
+    lines = solution_text(with_request(spiral, name=ODD_NAME)).split("\n")
+    assert lines[0] == '=1+1 <b id="x">Zoë</b> & $\\frac{$ [red] ../x"; \'y\' META_STOP X-Odd: 1 [2J 軌道'
+    count = len(spiral.burns)
+    assert [int(line[:4]) for line in lines if line[:4].strip().isdigit()] == [
+        *range(1, 13),
+        *range(count - 11, count + 1),
+    ]
+    assert any(f"{count - 24} more" in line for line in lines)
+
+
+@pytest.mark.parametrize(
+    ("words", "posted", "cause"),
+    [
+        ("solve absent.json", None, "Cannot read absent.json"),
+        ("solve -", SHORT | {"limit": {}}, "limits"),
+        ("solve -", SHORT | {"spacecraft": SHORT["spacecraft"] | {"dry_mass_kg": 990}}, "dry_mass_kg"),
+        ("solve - --oem x.oem", SHORT, "An OEM file needs the start time"),
+        ("solve request.json -o request.json", None, "given twice"),
+        ("solve request.json -o .", None, "it is a folder"),
+        ("solve request.json --plots request.json", None, "request.json is not a folder"),
+        ("solve request.json --server ftp://127.0.0.1", None, "--server is no address"),
+        ("trade -", SHORT | {"durations_s": []}, "durations_s"),
+        ("example leo-geo", None, "The nearest is leo-to-geo"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_line_before_any_solve(words: str, posted: object, cause: str) -> None:
+    result = run(words, posted)
+    assert (result.exit_code, result.stdout) == (2, "")
+    (line,) = result.stderr.splitlines()
+    assert cause in line
+
+
+def test_a_failed_solve_exits_with_1(service: Service) -> None:
+    for place in ("", f"--server {service.url}"):
+        result = run(f"solve - -o s.json {place}", LONG | {"solver": {"time_limit_s": 0.001}})
+        assert (result.exit_code, result.stdout) == (1, "")
+        assert "No plan was found (time_limit)" in result.stderr
+        assert not Path("s.json").exists()
+
+
+def test_every_example_is_listed_and_printed() -> None:
+    assert [line.split()[0] for line in run("example").stdout.splitlines()] == list(EXAMPLES)
+    for name, request in EXAMPLES.items():
+        assert json.loads(run(f"example {name.upper()}.json").stdout) == request
+
+
+def test_a_service_solves_refuses_and_asks_for_its_key(short: Solution, start_service: Callable[..., Service]) -> None:
+    key = "a-key-for-the-command-0123456789"
+    service = start_service(api_keys=key, max_revolutions=50)
+    access = {"THRUSTARC_SERVER": service.url, "THRUSTARC_API_KEY": key}
+
+    solved = run("solve request.json -o -", **access)
+    (job,) = service.client.get("/v1/jobs").json()["jobs"]
+    assert f"{service.url}/#/jobs/{job['id']}" in solved.stderr
+    assert json.loads(solved.stdout)["summary"] == pytest.approx(short.summary.model_dump())
+
+    refused = run("solve -", LONG, **access)
+    assert refused.exit_code == 2
+    assert "50" in refused.stderr
+
+    keyless = run(f"solve request.json --server {service.url}")
+    assert keyless.exit_code == 1
+    assert "THRUSTARC_API_KEY" in keyless.stderr
+
+
+def test_a_wrong_address_is_said(service: Service) -> None:
+    with socket.socket() as unheard:
+        unheard.bind(("127.0.0.1", 0))
+        result = run(f"solve request.json --server 127.0.0.1:{unheard.getsockname()[1]}")
+    assert result.exit_code == 1
+    assert "does not answer" in result.stderr
+    assert "no route" in run(f"solve request.json --server {service.url}/elsewhere").stderr

@@ -1,0 +1,201 @@
+"""The web page in a real browser, against the real service."""
+
+import json
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from playwright.sync_api import Locator, Page, expect
+
+from app.examples import EXAMPLES
+from app.reports.exports import export
+from solver.request.schema import TradeRequest, parse_request
+from solver.request.validation import Section
+from solver.result.schema import Solution
+from tests.support.cases import DATED, ODD_NAME
+from tests.support.processes import PATIENCE_S, wait_for
+from tests.support.service import Service
+from tests.support.transfers import LONG, SHORT
+
+expect.set_options(timeout=1000 * PATIENCE_S)
+
+BURN_RGB, COAST_RGB = (213, 94, 0), (0, 114, 178)
+COUNT_PIXELS = """(canvas, rgb) => {
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  let count = 0;
+  for (let at = 0; at < data.length; at += 4) count += rgb.every((part, i) => Math.abs(data[at + i] - part) < 8);
+  return count;
+}"""
+
+
+def press(page: Page, name: str) -> None:
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def card(page: Page, title: str) -> Locator:
+    return page.get_by_role("region", name=title, exact=True)
+
+
+def field(page: Page, path: str) -> Locator:
+    return page.locator(f'[id="{path}"]')
+
+
+def download(page: Page, group: str, name: str) -> tuple[str, bytes]:
+    with page.expect_download() as started:
+        page.get_by_role("group", name=group).get_by_role("button", name=name).click()
+    return started.value.suggested_filename, Path(started.value.path()).read_bytes()
+
+
+def drawn_path(page: Page) -> Locator:
+    canvas = page.get_by_role("img", name="The path in 3-D")
+    wait_for(lambda: min(canvas.evaluate(COUNT_PIXELS, rgb) for rgb in (BURN_RGB, COAST_RGB)) > 20, "a drawn path")
+    return canvas
+
+
+def body_of(curl: Locator) -> dict[str, Any]:
+    words = shlex.split(curl.text_content() or "")
+    return json.loads(words[words.index("-d") + 1])
+
+
+def open_job_id(page: Page) -> str:
+    page.wait_for_url("**/#/jobs/*")
+    return page.url.rpartition("/")[2]
+
+
+def test_from_the_empty_page_to_a_drawn_transfer_and_a_download(page: Page, service: Service) -> None:
+    page.goto(service.url)
+    page.get_by_label("Start from an example").select_option("leo-to-geo")
+    press(page, "Solve")
+    canvas = drawn_path(page)
+
+    solution = Solution.model_validate_json(service.client.get(f"/v1/jobs/{open_job_id(page)}/results").content)
+    expect(card(page, "Summary")).to_contain_text(f"{solution.summary.propellant_kg:.2f} kg")
+    expect(card(page, "Verification")).to_contain_text("of 1.0e-5 allowed")
+    expect(card(page, "Burns").locator("tbody tr")).to_have_count(len(solution.burns))
+    assert page.get_by_role("img", name="Mass [kg] against time").evaluate(COUNT_PIXELS, COAST_RGB) > 100
+
+    for turn in (lambda: canvas.drag_to(canvas, target_position={"x": 50, "y": 50}), lambda: canvas.press("ArrowLeft")):
+        before = canvas.evaluate("canvas => canvas.toDataURL()")
+        turn()
+        wait_for(lambda was=before: canvas.evaluate("canvas => canvas.toDataURL()") != was, "the path to turn")
+
+    assert download(page, "Data", "Burns CSV") == ("leo-to-geo-burns.csv", export(solution, "burns-csv").content)
+    assert download(page, "Data", "CCSDS OEM")[1].startswith(b"CCSDS_OEM_VERS")
+    assert download(page, "PNG plots", "Mass")[1].startswith(b"\x89PNG")
+
+
+def test_the_form_is_filled_in_and_sent_by_keyboard(page: Page, service: Service) -> None:
+    page.goto(service.url)
+    field(page, "name").focus()
+    # The name; four of the spacecraft; for each orbit its form, altitude and four angles; the objective; revolutions.
+    typed = [
+        "By keys",
+        "1000",
+        "",
+        "1000",
+        "1000",
+        "",
+        "625",
+        "28.5",
+        "0",
+        "",
+        "",
+        "",
+        "35786",
+        "0",
+        "",
+        "",
+        "",
+        "",
+        "1",
+    ]
+    page.keyboard.type(typed[0])
+    for text in typed[1:]:
+        page.keyboard.press("Tab")
+        page.keyboard.type(text)
+    page.keyboard.press("Enter")
+    job = service.client.wait(open_job_id(page), "successful")
+    sent = service.client.get(f"/v1/jobs/{job['id']}/request").json()
+    assert parse_request(sent) == parse_request(SHORT | {"name": "By keys", "solver": {}})
+
+
+def test_an_error_appears_at_its_field(page: Page, service: Service) -> None:
+    page.goto(service.url)
+    page.get_by_label("Start from an example").select_option("leo-to-geo")
+    inclination = field(page, "initial_orbit.inclination_deg")
+    inclination.fill("28,5")
+    press(page, "Solve")
+    expect(inclination).to_have_attribute("aria-invalid", "true")
+    expect(inclination).to_be_focused()
+    expect(field(page, "initial_orbit.inclination_deg-error")).to_contain_text("comma")
+    expect(page.locator("[aria-invalid]")).to_have_count(1)
+
+
+def test_the_form_holds_every_field_and_every_example(page: Page, service: Service) -> None:
+    page.goto(service.url)
+    for name, request in EXAMPLES.items():
+        page.get_by_label("Start from an example").select_option(name)
+        assert body_of(page.locator("#curl")) == request
+
+    paths = set()
+    for name, info in TradeRequest.model_fields.items():
+        is_section = isinstance(info.annotation, type) and issubclass(info.annotation, Section)
+        paths |= {f"{name}.{part}" for part in info.annotation.model_fields} if is_section else {name}
+    assert set(page.locator("#fields label").evaluate_all("labels => labels.map(label => label.htmlFor)")) == paths
+
+
+def test_a_running_job_shows_progress_and_can_be_cancelled(page: Page, service: Service) -> None:
+    job_id = service.client.submit(LONG)
+    try:
+        page.goto(f"{service.url}/#/jobs/{job_id}")
+        expect(page.get_by_role("status").first).to_have_text("running")
+        wait_for(lambda: page.get_by_role("progressbar").evaluate("bar => bar.value"), "the bar to move")
+        press(page, "Cancel")
+        expect(card(page, "Cancelled")).to_be_visible()
+        assert service.client.job(job_id)["status"] == "dismissed"
+    finally:
+        service.client.delete(f"/v1/jobs/{job_id}")
+
+
+def test_a_point_of_the_trade_curve_is_solved_by_a_click(page: Page, service: Service) -> None:
+    trade_id = service.client.solve(EXAMPLES["electric-gto-to-geo"] | {"durations_s": [4e6, 5e6]}, "/v1/trades")
+    points = service.client.get(f"/v1/jobs/{trade_id}/results").json()["points"]
+    page.goto(f"{service.url}/#/jobs/{trade_id}")
+    expect(page.locator(".point")).to_have_count(2)
+    page.locator(".point").last.click()
+    page.wait_for_url(lambda url: trade_id not in url)
+    path = f"/v1/jobs/{open_job_id(page)}"
+    sent = service.client.get(f"{path}/request").json()
+    service.client.delete(path)
+    assert parse_request(sent) == parse_request(points[-1]["request"])
+
+
+def test_the_name_stays_text_and_a_missing_epoch_is_said(page: Page, service: Service) -> None:
+    job_id = service.client.solve(SHORT | {"name": ODD_NAME})
+    page.goto(service.url)
+    page.locator(f'a[href$="{job_id}"]', has_text='<b id="x">').click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text('=1+1 <b id="x">Zoë</b> &')
+    assert body_of(card(page, "This job with curl").locator("pre"))["name"] == service.client.job(job_id)["name"]
+    expect(page.locator("b")).to_have_count(0)
+    assert download(page, "Data", "Burns CSV")[0].startswith("1-1-b-id-x-zoe-b")
+    press(page, "CCSDS OEM")
+    expect(card(page, "Downloads").get_by_role("alert")).to_contain_text("An OEM file needs the start time")
+
+
+def test_the_page_asks_for_a_key_and_works_with_it(page: Page, start_service: Callable[..., Service]) -> None:
+    key = "a-key-for-the-page-0123456789"
+    service = start_service(api_keys=key)
+    page.goto(f"{service.url}/#/jobs/{service.client.submit(DATED)}")
+    for attempt, complaint in (("wrong", "needs an API key"), (key, "not known")):
+        expect(page.get_by_role("dialog")).to_contain_text(complaint)
+        page.get_by_label("Key, kept until").fill(attempt)
+        page.keyboard.press("Enter")
+    drawn_path(page)
+    assert download(page, "Data", "Trajectory CSV")[1].startswith(b"time_s,x_km")
+    assert key not in page.content()
+
+
+def test_the_reference_works_offline(page: Page, service: Service) -> None:
+    page.goto(f"{service.url}/docs")
+    expect(page.locator('[data-path="/v1/trades"]')).to_be_visible()

@@ -1,0 +1,62 @@
+"""Runs the examples of docs/cli.md and docs/solution.md as they are printed, and checks the names that they list."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+import typer
+
+from app.reports.exports import export
+from app.reports.plots import IMAGE_FORMATS, PLOT_NAMES
+from app.terminal.cli import cli
+from solver.result.schema import Solution
+from tests.support.processes import THRUSTARC, environment
+from tests.support.service import Service
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def blocks(page: str, language: str) -> list[str]:
+    return re.findall(rf"^```{language}\n(.*?)^```", (DOCS / page).read_text(), re.DOTALL | re.MULTILINE)
+
+
+def test_the_commands_work(service: Service, tmp_path: Path) -> None:
+    script = "".join(blocks("cli.md", "sh")).replace("http://127.0.0.1:8000", service.url)
+    env = environment() | {"PATH": f"{Path(THRUSTARC).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(
+        ["bash", "-eo", "pipefail", "-c", script], cwd=tmp_path, env=env, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+
+    images = {f"{name}.{image_format}" for name in PLOT_NAMES for image_format in IMAGE_FORMATS}
+    assert {path.name for path in (tmp_path / "plots").iterdir()} == images
+    assert (tmp_path / "path.oem").read_text().startswith("CCSDS_OEM_VERS")
+    assert "\nburn,start_s," in done.stdout
+    points = json.loads((tmp_path / "trade.json").read_bytes())["points"]
+    assert len(re.findall(r" (flown|estimate)$", done.stdout, re.MULTILINE)) == len(points) > 1
+
+
+def test_the_script_flies_a_solution(
+    short: Solution, tmp_path: Path, monkeypatch: pytest.MonkeyPatch, capsys: pytest.CaptureFixture[str]
+) -> None:
+    monkeypatch.chdir(tmp_path)
+    Path("solution.json").write_text(short.model_dump_json())
+    (script,) = blocks("solution.md", "python")
+    exec(script, {})
+    mass_kg, distance_km = map(float, re.findall(r"\d+\.\d+", capsys.readouterr().out))
+    assert mass_kg == pytest.approx(short.summary.final_mass_kg, abs=1e-4)
+    assert distance_km < short.verification.allowed_miss * short.final_state.semi_major_axis_km
+
+
+def test_the_pages_name_every_option_field_column_and_plot(short: Solution) -> None:
+    commands = (DOCS / "cli.md").read_text()
+    for option in typer.main.get_command(cli).commands["solve"].params[1:]:
+        assert any(f"| `{flag} " in commands for flag in option.opts)
+
+    columns = [export(short, form).content.decode().splitlines()[0].split(",") for form in ("csv", "burns-csv")]
+    parts = (short, short.summary, short.burns[0], short.trajectory, short.verification, short.optimality)
+    names = {*columns[0], *columns[1], *PLOT_NAMES, *(name for part in parts for name, _ in part)}
+    assert names <= set(re.findall(r"`(\w+)`", (DOCS / "solution.md").read_text()))

@@ -1,0 +1,42 @@
+import json
+import re
+from pathlib import Path
+
+from solver.astro import bounds
+from solver.astro.bodies import BODIES, Body
+from solver.request.resolution import resolve
+from solver.request.schema import TradeRequest, parse_request
+from solver.request.screening import DEFAULT_MAX_REVOLUTIONS, screen
+from solver.request.spellings import read_date
+
+PAGE = (Path(__file__).parents[2] / "docs" / "request.md").read_text(encoding="utf-8")
+
+
+def cells(first):
+    """The rest of the table row that starts with this cell."""
+    return re.search(rf"^\| {first} \| (.*) \|$", PAGE, re.MULTILINE)[1].split(" | ")
+
+
+def test_every_field_is_documented():
+    schema = TradeRequest.model_json_schema()
+    names = {name for part in (schema, *schema["$defs"].values()) for name in part["properties"]}
+    assert {name for name in names if f"`{name}`" not in PAGE} == set()
+
+
+def test_the_example_passes_and_has_the_stated_figures():
+    request = parse_request(json.loads(re.search("```json(.*?)```", PAGE, re.DOTALL)[1]))
+    spec = resolve(request)
+    screen(spec)
+    least = bounds.least_delta_v_km_s(spec.initial, spec.target, spec.body, spec.min_radius_km)
+    impulsive = bounds.impulsive_delta_v_km_s(spec.initial, spec.target, spec.body.mu_km3_s2)
+    assert f"{1e3 * least:,.0f} m/s, and two impulses need {1e3 * impulsive:,.0f} m/s" in PAGE
+    assert f"allows: {DEFAULT_MAX_REVOLUTIONS:,.0f}" in PAGE
+
+
+def test_the_bodies_are_as_listed():
+    assert {name: Body(*map(float, cells(f"`{name}`"))) for name in BODIES} == BODIES
+
+
+def test_the_listed_dates_are_one_instant():
+    dates = re.findall("`(.*?)`", cells("Dates")[0])
+    assert {read_date(date).isoformat() for date in dates} == {"2027-03-20T12:00:00+00:00"}

@@ -1,0 +1,63 @@
+"""An honest no: it names the limit, and the value that it suggests does."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from solver.errors import SolveError
+from solver.transfer.stages import polish
+
+GEO = {"altitude_km": 35786, "inclination_deg": 0}
+LEO = {"altitude_km": 625, "inclination_deg": 28.5}
+GTO = {"periapsis_altitude_km": 250, "apoapsis_altitude_km": 35786, "inclination_deg": 7}
+
+
+def failure(solved, *arguments, **more):
+    with pytest.raises(SolveError) as raised:
+        solved(*arguments, **more)
+    return raised.value
+
+
+def suggested(error, name):
+    assert error.code == "target_unreachable"
+    assert name in error.detail
+    return float(re.search(r"(?:limit|dry_mass_kg) to ([\d.]+)", error.detail)[1])
+
+
+@pytest.mark.parametrize(
+    ("thrust_n", "start", "name", "too_little"),
+    [(100, LEO, "max_revolutions", 2), (2, GTO, "max_duration_s", 900_000)],
+)
+def test_a_limit_that_is_too_tight(solved, thrust_n, start, name, too_little):
+    enough = suggested(failure(solved, thrust_n, 1000, start, GEO, {name: too_little}), f"limits.{name}")
+    assert too_little < enough < 2 * too_little
+    assert solved(thrust_n, 1000, start, GEO, {name: enough}).burns
+
+
+def test_too_little_propellant(solved):
+    error = failure(solved, 1000, 1000, LEO, GEO, {"max_revolutions": 1}, dry_mass_kg=680)
+    dry_mass_kg = suggested(error, "spacecraft.dry_mass_kg")
+    solution = solved(1000, 1000, LEO, GEO, {"max_revolutions": 1}, dry_mass_kg=dry_mass_kg)
+    assert solution.summary.final_mass_kg == pytest.approx(dry_mass_kg, abs=1)
+
+
+def test_a_plan_that_misses_in_flight_is_withheld(solved, monkeypatch):
+    true_flight = polish.flown
+    monkeypatch.setattr(polish, "flown", lambda *arguments: replace(true_flight(*arguments), miss=2e-5))
+    error = failure(solved, 1000, 1000, LEO, GEO, {"max_revolutions": 1}, solver={"initial_guess": "propagated"})
+    assert error.code == "verification_failed"
+    assert "misses the target by 2.0e-05" in error.detail
+
+
+def test_a_time_limit_with_no_plan_yet(solved):
+    assert failure(solved, 1, 2000, GTO, GEO, solver={"time_limit_s": 0.001}).code == "time_limit"
+
+
+def test_a_rendezvous_out_of_reach_names_a_thrust_that_would_do(solved):
+    start = {"position_km": [20_000, 0, 0], "velocity_km_s": [0, 4.4643, 0]}
+    target = {"position_km": [-21_000, 0, 0], "velocity_km_s": [0, -4.3567, 0]}
+    arguments = 1000, start, target, {"duration_s": 14_600}
+    error = failure(solved, 5, *arguments, solver={"initial_guess": "propagated"})
+    assert error.code == "target_unreachable"
+    assert solved(float(re.search(r"About ([\d.]+) N", error.detail)[1]), *arguments).burns

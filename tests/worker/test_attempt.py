@@ -1,0 +1,114 @@
+"""An attempt on a real store and a real solving process, at moments that a signal from outside cannot hit."""
+
+import threading
+import time
+
+import pytest
+
+from solver.progress import Progress
+from tests.support.service import Service
+from tests.support.transfers import SHORT
+from worker.attempt import Attempt
+from worker.record import JobError
+from worker.settings import WorkerSettings
+from worker.solving_process import SolverTemplate, SolvingProcess
+from worker.worker_store import WorkerStore
+
+NEVER = threading.Event()
+
+
+@pytest.fixture(scope="module")
+def idle(tmp_path_factory):
+    """A service with no worker: the tests take its place."""
+    with Service(tmp_path_factory.mktemp("idle"), workers=0) as running:
+        yield running
+
+
+@pytest.fixture
+def store(idle):
+    return WorkerStore(idle.redis_url, lease_s=600)
+
+
+@pytest.fixture(scope="module")
+def template():
+    warm = SolverTemplate()
+    yield warm
+    warm.kill()
+
+
+class OutOfTimeAfterFirstPlan(SolvingProcess):
+    def __init__(self, template, settings):
+        super().__init__(template)
+        self.settings = settings
+        self.has_plan = False
+
+    def receive(self, timeout_s):
+        if self.has_plan:
+            self.settings.time_limit_s = 0.001
+            time.sleep(max(timeout_s, 0))
+            return None
+        message = super().receive(timeout_s)
+        self.has_plan = message is not None and message[0] == b"plan"
+        return message
+
+
+def test_at_the_time_limit_the_best_flown_plan_is_returned_with_a_note(idle, store, template):
+    settings = WorkerSettings()
+    solver = OutOfTimeAfterFirstPlan(template, settings)
+    job_id = idle.client.submit(SHORT | {"solver": {"effort": "thorough"}})
+    try:
+        solver.wait_until_warm(NEVER)
+        Attempt(store.claim(), solver, store, settings, NEVER).run()
+        assert not solver.is_idle()
+    finally:
+        solver.kill()
+    solution = idle.client.get(f"/v1/jobs/{job_id}/results").json()
+    assert "time limit" in solution["notes"][-1]
+    assert solution["verification"]["miss"] <= solution["verification"]["allowed_miss"]
+    assert solution["summary"] == idle.client.job(job_id)["summary"]
+
+
+def test_an_exception_in_the_solver_fails_the_job_and_is_logged(idle, store, template, caplog):
+    job_id = idle.client.submit(SHORT)
+    with idle.redis() as raw:
+        raw.set(f"thrustarc:request:{job_id}", "{ damaged")
+    solver = SolvingProcess(template)
+    try:
+        solver.wait_until_warm(NEVER)
+        Attempt(store.claim(), solver, store, WorkerSettings(), NEVER).run()
+    finally:
+        solver.kill()
+    assert idle.client.job(job_id)["error"]["code"] == "internal"
+    assert any(record.job == job_id and "JSONDecodeError" in record.traceback for record in caplog.records)
+
+
+def test_only_the_latest_attempt_can_write_and_only_once(idle, store):
+    job_id = idle.client.submit(SHORT)
+    progress, error = Progress(stage="stale", fraction=0.5), JobError(code="not_converged", detail="Try less.")
+
+    def writes_of(claim):
+        return [
+            store.heartbeat(claim, progress),
+            store.succeed(claim, progress, b"null", b""),
+            store.fail(claim, error),
+            store.report_crash(claim),
+            store.hand_back(claim),
+        ]
+
+    stale = store.claim()
+    store.hand_back(stale)
+    assert not any(writes_of(stale))
+    latest = store.claim()
+    assert not any(writes_of(stale))
+    assert store.fail(latest, error) == "failed"
+    failed = idle.client.job(job_id)
+    assert not any(writes_of(latest))
+    assert idle.client.job(job_id) == failed
+
+
+def test_a_job_handed_back_keeps_its_place_and_all_its_chances(idle, store):
+    first, second = idle.client.submit(SHORT), idle.client.submit(SHORT)
+    assert [store.hand_back(store.claim()) for _ in range(5)] == ["accepted"] * 5
+    assert [store.report_crash(store.claim()) for _ in range(3)] == ["accepted", "accepted", "failed"]
+    assert [idle.client.job(job_id)["attempts"] for job_id in (first, second)] == [8, 0]
+    idle.client.delete(f"/v1/jobs/{second}")

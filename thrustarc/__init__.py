@@ -1,0 +1,1 @@
+"""Minimum-fuel orbit transfers, each one verified in flight."""
