@@ -3,7 +3,7 @@ PYTHON ?= python3
 UV ?= uv
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
-COMPILE := $(UV) pip compile pyproject.toml --quiet --universal --python-version 3.11 --generate-hashes --no-header
+COMPILE := $(UV) pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header
 
 .PHONY: run test lint bench soak lock
 
@@ -28,8 +28,9 @@ soak: .venv/installed-dev
 
 # Run after changing the dependencies; ARGS=--upgrade also moves the pins. It needs uv.
 lock:
-	$(COMPILE) $(ARGS) --output-file requirements.lock
-	$(COMPILE) $(ARGS) --group dev --constraint requirements.lock --no-annotate --output-file requirements-dev.lock
+	$(COMPILE) $(ARGS) pyproject.toml --output-file requirements.lock
+	$(COMPILE) $(ARGS) pyproject.toml --group dev --constraint requirements.lock --no-annotate --output-file requirements-dev.lock
+	$(COMPILE) $(ARGS) --group generator --no-annotate --output-file requirements-generator.lock
 
 .venv/installed: requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.11")'
@@ -40,7 +41,12 @@ lock:
 	@$(PIP) install --no-deps --editable .
 	@touch $@
 
-.venv/installed-dev: requirements-dev.lock .venv/installed
+.venv/installed-dev: requirements-dev.lock .venv/installed .venv/generator/installed
 	@echo "Installing the test tools."
 	@$(PIP) install --require-hashes --no-deps --requirement requirements-dev.lock
+	@touch $@
+
+.venv/generator/installed: requirements-generator.lock | .venv/installed
+	@$(BIN)/python -m venv --without-pip $(@D)
+	@$(PIP) --python $(@D)/bin/python install --require-hashes --no-deps --requirement $<
 	@touch $@
