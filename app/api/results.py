@@ -48,10 +48,10 @@ def parse_solution(result_gzip: bytes) -> Solution:
     return Solution.model_validate_json(gzip.decompress(result_gzip))
 
 
-def as_file(solution: Solution, file_format: str) -> Response:
+def as_file(solution: Solution, file_format: str, oem_version: str) -> Response:
     from app.reports.exports import export
 
-    download = export(solution, file_format)
+    download = export(solution, file_format, oem_version)
     headers = {"Content-Disposition": download.content_disposition, "X-Content-Type-Options": "nosniff"}
     return Response(download.content, headers=headers, media_type=download.media_type)
 
@@ -80,10 +80,11 @@ async def get_results(
     http: Request,
     context: Context,
     file_format: Annotated[Literal["json", "csv", "burns-csv", "oem"], Query(alias="format")] = "json",
+    oem_version: Annotated[Literal["1.0", "2.0"], Query(description="Of an OEM file. GMAT takes only 1.0.")] = "2.0",
 ) -> Response:
     """The solution of a transfer or the points of a trade; or a transfer's trajectory, burns or CCSDS OEM as a file."""
     if file_format != "json":
-        return await render(job, context, "format", lambda solution: as_file(solution, file_format))
+        return await render(job, context, "format", lambda solution: as_file(solution, file_format, oem_version))
     content, headers = await stored_result(job, context), {"Vary": "Accept-Encoding"}
     if accepts_gzip(http.headers.get("accept-encoding", "")):
         headers["Content-Encoding"] = "gzip"

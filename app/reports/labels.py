@@ -1,8 +1,8 @@
 """How names and durations are shown to people."""
 
 import math
-import re
-import unicodedata
+
+from anyascii import anyascii
 
 from solver.result.schema import Solution, Trade
 
@@ -15,9 +15,8 @@ def one_line(text: str) -> str:
 
 
 def ascii_line(text: str) -> str:
-    """`one_line` for formats that allow only ASCII: accents are dropped, and other characters become `_`."""
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.sub(r"[^ -~]", "_", one_line(letters))
+    """`one_line` for formats that allow only ASCII: other scripts are spelled in Latin letters."""
+    return one_line(anyascii(text))
 
 
 def name_of(result: Solution | Trade) -> str:

@@ -24,10 +24,11 @@ class Download:
     content_disposition: str
 
 
-def export(solution: Solution, format: str) -> Download:
+def export(solution: Solution, format: str, oem_version: str = "2.0") -> Download:
     """The solution in one of `EXPORT_FORMATS`. Raises RequestError if its request lacks what the format needs."""
     if format not in _FORMATS:
         raise RequestError(FieldError("format", f"There is no such format. Use one of {', '.join(_FORMATS)}."))
     write, media_type, ending = _FORMATS[format]
     stem = "-".join(re.findall(r"[a-z0-9]+", ascii_line(name_of(solution)).lower()))[:60].rstrip("-") or "transfer"
-    return Download(write(solution).encode("ascii"), media_type, f'attachment; filename="{stem}{ending}"')
+    text = oem_text(solution, oem_version) if format == "oem" else write(solution)
+    return Download(text.encode("ascii"), media_type, f'attachment; filename="{stem}{ending}"')

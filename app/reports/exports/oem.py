@@ -1,4 +1,4 @@
-"""The flown path as a CCSDS Orbit Ephemeris Message (502.0-B-2), in its keyword form."""
+"""The flown path as a CCSDS Orbit Ephemeris Message (502.0-B-2, or B-1 for version 1.0), in its keyword form."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -13,7 +13,11 @@ from solver.request.specification import Specification
 from solver.result.ephemeris import FlownPath
 from solver.result.schema import Solution
 
+# Nothing that is written differs between them but the number, which some readers check.
+OEM_VERSIONS = ("1.0", "2.0")
+
 _NAME_CHARACTERS = 200  # A line holds at most 254.
+_ROUND_BRACKETS = str.maketrans("[]", "()")
 
 
 def require_oem_fields(specification: Specification) -> None:
@@ -32,21 +36,33 @@ def require_oem_fields(specification: Specification) -> None:
         raise RequestError(*errors)
 
 
-def oem_text(solution: Solution) -> str:
+def require_oem_version(version: str) -> None:
+    if version not in OEM_VERSIONS:
+        raise RequestError(FieldError("oem_version", 'There is no such version. Use "2.0", or "1.0" for GMAT.'))
+
+
+def keyword_value(name: str) -> str:
+    """A name as the value of a keyword, in which square brackets would be read as a unit."""
+    return ascii_line(name).translate(_ROUND_BRACKETS)[:_NAME_CHARACTERS].strip() or "UNKNOWN"
+
+
+def oem_text(solution: Solution, version: str = "2.0") -> str:
+    """Raises RequestError if the version is not in `OEM_VERSIONS`, or the request lacks what the file needs."""
+    require_oem_version(version)
     specification = resolve(parse_request(solution.request))
     require_oem_fields(specification)
     body = specification.echo["body"]
     assert specification.epoch is not None
     switches_s = [time_s for burn in solution.burns for time_s in (burn.start_s, burn.end_s)]
     identity = {
-        "OBJECT_NAME": ascii_line(name_of(solution))[:_NAME_CHARACTERS].strip() or "UNKNOWN",
+        "OBJECT_NAME": keyword_value(name_of(solution)),
         "OBJECT_ID": "UNKNOWN",
         "CENTER_NAME": body["name"].upper(),
         "REF_FRAME": body["frame"],
         "TIME_SYSTEM": "UTC",
     }
     lines = [
-        "CCSDS_OEM_VERS = 2.0",
+        f"CCSDS_OEM_VERS = {version}",
         "COMMENT Each burn and each coast is a segment of its own. Units are km and km/s.",
         f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR = THRUSTARC",
@@ -58,9 +74,13 @@ def oem_text(solution: Solution) -> str:
 
 def _segment_lines(segment: Segment, epoch: datetime, identity: dict[str, str]) -> Iterator[str]:
     stamps = utc_stamps(epoch, segment.time_s)
-    metadata = identity | {"START_TIME": stamps[0], "STOP_TIME": stamps[-1]}
-    if len(stamps) > LAGRANGE_DEGREE:  # A transfer of no duration has a single state.
-        metadata |= {"INTERPOLATION": "LAGRANGE", "INTERPOLATION_DEGREE": str(LAGRANGE_DEGREE)}
+    metadata = identity | {
+        "START_TIME": stamps[0],
+        "STOP_TIME": stamps[-1],
+        # GMAT refuses a segment without these two, even the single state of a transfer of no duration.
+        "INTERPOLATION": "LAGRANGE",
+        "INTERPOLATION_DEGREE": str(min(LAGRANGE_DEGREE, len(stamps) - 1)),
+    }
     yield from ("", "META_START", *(f"{key} = {value}" for key, value in metadata.items()), "META_STOP", "")
     for stamp, state in zip(stamps, segment.states.tolist(), strict=True):
         # 14 digits: the standard allows 16, and these resolve a centimetre at one astronomical unit.

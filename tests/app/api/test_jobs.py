@@ -61,6 +61,15 @@ def test_results_download_as_files(service, solved, name, mark):
     assert mark in response.text.splitlines()[0]
 
 
+def test_an_oem_file_comes_in_the_version_asked_for(service, solved):
+    default, first, unknown = (
+        service.client.get(f"/v1/jobs/{solved}/results?format=oem{query}")
+        for query in ("", "&oem_version=1.0", "&oem_version=3")
+    )
+    assert [file.text.splitlines()[0] for file in (default, first)] == ["CCSDS_OEM_VERS = 2.0", "CCSDS_OEM_VERS = 1.0"]
+    assert unknown.json()["errors"] == [{"field": "oem_version", "detail": "Input should be '1.0' or '2.0'."}]
+
+
 def test_plots_are_served_in_both_formats(service, solved):
     png, svg, unknown = (
         service.client.get(f"/v1/jobs/{solved}/plots/{name}") for name in ("mass.png", "control.svg", "pie.png")

@@ -56,7 +56,7 @@ def test_dates_need_an_epoch_and_the_name_is_never_a_cell(short: Solution, file_
 
 
 @pytest.mark.parametrize("file_format", EXPORT_FORMATS)
-@pytest.mark.parametrize(("name", "stem"), [(ODD_NAME, "1-1-b-id-x-zoe"), ("軌道", "transfer"), (None, "transfer")])
+@pytest.mark.parametrize(("name", "stem"), [(ODD_NAME, "1-1-b-id-x-zoe"), ("軌道", "guidao"), (None, "transfer")])
 def test_the_file_name_is_plain(short: Solution, file_format: str, name: str | None, stem: str) -> None:
     header = export(with_request(short, name=name), file_format).content_disposition
     assert re.fullmatch(rf'attachment; filename="{stem}[a-z0-9-]*\.(csv|oem)"', header)

@@ -23,9 +23,9 @@ iers.conf.auto_max_age = None
 PROMISED_KM = 0.1
 
 
-def read_back(solution: Solution, folder: Path) -> OrbitEphemerisMessage:
+def read_back(solution: Solution, folder: Path, version: str = "2.0") -> OrbitEphemerisMessage:
     path = folder / "transfer.oem"
-    path.write_bytes(export(solution, "oem").content)
+    path.write_bytes(export(solution, "oem", version).content)
     return OrbitEphemerisMessage.open(path)
 
 
@@ -73,16 +73,35 @@ def test_oblateness_and_a_leap_second_are_counted(tmp_path: Path) -> None:
     assert largest_error_km(solution, tmp_path) < PROMISED_KM
 
 
-def test_a_spacecraft_on_target_has_one_state(tmp_path: Path) -> None:
+def test_version_1_holds_the_same_states(short: Solution, tmp_path: Path) -> None:
+    first, second = (read_back(short, tmp_path, version) for version in ("1.0", "2.0"))
+    assert (first.version, second.version) == ("1.0", "2.0")
+    assert np.array_equal(*([state.vector for state in message.states] for message in (first, second)))
+    with pytest.raises(RequestError, match=r'oem_version: .* "1\.0" for GMAT'):
+        export(short, "oem", "3.0")
+
+
+def test_a_spacecraft_on_target_has_one_state_and_the_interpolation_keywords(tmp_path: Path) -> None:
     solution = solve(resolve(parse_request(DATED | {"target_orbit": DATED["initial_orbit"]})))
-    (state,) = read_back(solution, tmp_path).states
+    (segment,) = read_back(solution, tmp_path, "1.0").segments
+    (state,) = segment.states
+    assert (segment.metadata["INTERPOLATION"], segment.metadata["INTERPOLATION_DEGREE"]) == ("LAGRANGE", 0)
     assert state.position == pytest.approx(solution.initial_state.position_km)
 
 
 def test_the_name_stays_one_ascii_value(short: Solution, tmp_path: Path) -> None:
     metadata = read_back(with_request(short, name=ODD_NAME), tmp_path).segments[0].metadata
-    assert metadata["OBJECT_NAME"] == '=1+1 <b id="x">Zoe</b> & $\\frac{$ [red] ../x"; \'y\' META_STOP X-Odd: 1 [2J __'
+    written = '=1+1 <b id="x">Zoe</b> & $\\frac{$ (red) ../x"; \'y\' META_STOP X-Odd: 1 (2J GuiDao'
+    assert metadata["OBJECT_NAME"] == written
     assert (metadata["CENTER_NAME"], metadata["REF_FRAME"], metadata["TIME_SYSTEM"]) == ("EARTH", "EME2000", "UTC")
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [("Raise [v2]", "Raise (v2)"), ("Подъём", "Pod'em"), ("\uff3bkm\uff3d", "(km)"), ("\u0301", "UNKNOWN")],
+)
+def test_a_name_stays_recognisable_and_is_no_unit(short: Solution, tmp_path: Path, name: str, written: str) -> None:
+    assert read_back(with_request(short, name=name), tmp_path).segments[0].metadata["OBJECT_NAME"] == written
 
 
 @pytest.mark.parametrize(
