@@ -299,7 +299,7 @@ def _set_rendezvous(rng: Generator, request: Json, spec: Specification) -> None:
     burn = BurnTable(time_s, np.full_like(time_s, throttle), direction)
     engine = craft["mass_kg"], craft["max_thrust_n"], craft["isp_s"]
     start = np.array(spec.initial.position_km), np.array(spec.initial.velocity_km_s)
-    flight = fly(spec.body, spec.j2, *engine, *start, [burn], time_s)
+    flight = fly(spec.body, spec.forces, *engine, *start, [burn], time_s)
     request["target_orbit"] = {
         "position_km": flight.position_km[-1].round(6).tolist(),
         "velocity_km_s": flight.velocity_km_s[-1].round(9).tolist(),

@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from solver.astro.bodies import Body
 from solver.astro.elements import angle_between_rad, direction_in_plane
+from solver.astro.forces.force import Forces
 from solver.astro.orbit import Orbit
 
 ALIGNED_RAD = 1e-7
+SHARES, NARROWINGS = 257, 4  # of the search for the best split of a plane change
 
 
 def impulsive_delta_v_km_s(initial: Orbit, target: Orbit, mu: float) -> float | None:
@@ -59,11 +60,11 @@ def estimated_period_s(initial: Orbit, target: Orbit, mu: float) -> float:
     return math.tau * mu / ((one + other) * (one**2 + other**2) / 4)
 
 
-def least_delta_v_km_s(initial: Orbit, target: Orbit, body: Body, min_radius_km: float, j2: bool = False) -> float:
+def least_delta_v_km_s(initial: Orbit, target: Orbit, mu: float, min_radius_km: float, forces: Forces) -> float:
     """No transfer that stays above `min_radius_km` costs less, whatever its thrust, its duration and its ceiling."""
-    by_energy = _least_by_energy_km_s(initial, target, body, min_radius_km, j2)
-    # J2 moves the elements for nothing, so with it only the energy proves anything.
-    return by_energy if j2 else max(by_energy, _least_by_elements_km_s(initial, target, body.mu_km3_s2))
+    by_energy = _least_by_energy_km_s(initial, target, mu, min_radius_km, forces)
+    # Other forces move the elements for nothing, so with them only the energy proves anything.
+    return max(by_energy, _least_by_elements_km_s(initial, target, mu)) if forces.is_two_body else by_energy
 
 
 def least_swept_angle_rad(
@@ -110,18 +111,16 @@ def nearest_apsides_km(initial: Orbit, target: Orbit) -> tuple[float, float]:
     return low, high
 
 
-def _least_by_energy_km_s(initial: Orbit, target: Orbit, body: Body, min_radius_km: float, j2: bool) -> float:
+def _least_by_energy_km_s(initial: Orbit, target: Orbit, mu: float, min_radius_km: float, forces: Forces) -> float:
     # Let E be the energy and U the lowest potential above the floor. Then w = sqrt(2 (E - U)) is at least the speed,
     # and constant in a coast. Thrust gives w dw = v·dv, so |dw| ≤ |dv|: the delta-v is at least the change of w.
-    # J2 adds to the potential, and so to -μ/2a at each end, a term no larger than μ |J2| R²/r³.
-    mu = body.mu_km3_s2
-
-    def j2_potential(radius_km: float) -> float:
-        return j2 * mu * abs(body.j2) * body.radius_km**2 / radius_km**3
+    # The other forces add to the potential, and so to -μ/2a at each end, a term that they bound.
+    def other_potential(radius_km: float) -> float:
+        return mu / radius_km * forces.potential_share(radius_km)
 
     def speed_range(orbit: Orbit) -> list[float]:
-        doubt = j2_potential(max(min_radius_km, orbit.periapsis_radius_km or 0.0))
-        depth = mu / min_radius_km + j2_potential(min_radius_km)
+        doubt = other_potential(max(min_radius_km, orbit.periapsis_radius_km or 0.0))
+        depth = mu / min_radius_km + other_potential(min_radius_km)
         least_km = orbit.semi_major_axis_km or orbit.periapsis_radius_km or (orbit.apoapsis_radius_km or 0.0) / 2
         most_km = orbit.semi_major_axis_km or orbit.apoapsis_radius_km or math.inf
         energies = (-mu / (2 * least_km) - doubt if least_km else -depth), -mu / (2 * most_km) + doubt
@@ -190,11 +189,11 @@ def _hohmann_km_s(start: tuple[float, float], end: tuple[float, float], turn_rad
     before, leaving = _apsis_speed_km_s(start[0], start[1], mu), _apsis_speed_km_s(start[0], end[1], mu)
     arriving, after = _apsis_speed_km_s(end[1], start[0], mu), _apsis_speed_km_s(end[1], end[0], mu)
     # The cost can have a minimum near each end, so search a grid, and narrow it.
-    shares = np.linspace(0, turn_rad, 257)
-    for _ in range(4):
+    shares = np.linspace(0, turn_rad, SHARES)
+    for _ in range(NARROWINGS):
         costs = abs(before - leaving * np.exp(1j * shares)) + abs(after - arriving * np.exp(1j * (turn_rad - shares)))
         best = int(costs.argmin())
-        shares = np.linspace(shares[max(best - 1, 0)], shares[min(best + 1, 256)], 257)
+        shares = np.linspace(shares[max(best - 1, 0)], shares[min(best + 1, SHARES - 1)], SHARES)
     return float(costs[best])
 
 

@@ -1,37 +1,10 @@
 """Motion in modified equinoctial elements (p, f, g, h, k) against true longitude, as CasADi expressions. μ is 1."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import casadi as ca
 
-Scalar = Any  # a CasADi SX scalar or a number
-Vector = Sequence[Scalar]
-LEAST_LONGITUDE_FACTOR = 0.1
+from solver.astro.vectors import Scalar, Vector, dot, plane_axes
 
-
-def dot(one: Vector, other: Vector) -> Scalar:
-    return sum(a * b for a, b in zip(one, other, strict=True))
-
-
-def cross(a: Vector, b: Vector) -> list[Scalar]:
-    return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-
-
-def mix(weights: Vector, vectors: Sequence[Vector]) -> list[Scalar]:
-    """The weighted sum of vectors."""
-    return [dot(weights, components) for components in zip(*vectors, strict=True)]
-
-
-def plane_axes(h: Scalar, k: Scalar) -> list[list[Scalar]]:
-    """The unit vectors at true longitudes of 0 and 90°, and the orbit's normal."""
-    scale = 1 / (1 + h * h + k * k)
-    axes = [
-        [1 + h * h - k * k, 2 * h * k, -2 * k],
-        [2 * h * k, 1 - h * h + k * k, 2 * h],
-        [2 * k, -2 * h, 1 - h * h - k * k],
-    ]
-    return [[scale * component for component in axis] for axis in axes]
+LEAST_LONGITUDE_FACTOR = 0.1  # below it, the time per radian is no longer the true one
 
 
 class Place:
@@ -81,12 +54,6 @@ class Place:
         """The radial, transverse and normal components of a vector."""
         first, second, normal = (dot(axis, vector) for axis in plane_axes(self.h, self.k))
         return [first * self.cos + second * self.sin, second * self.cos - first * self.sin, normal]
-
-    def oblateness(self, strength: Scalar, pole: Vector) -> list[Scalar]:
-        """The acceleration from J2, where `strength` is 1.5 J2 R²."""
-        radial, transverse, normal = self.local(pole)
-        size = -strength / self.radius**4
-        return [size * (1 - 3 * radial**2), size * 2 * radial * transverse, size * 2 * radial * normal]
 
     def time_lead(self) -> Scalar:
         """The mean longitude less the true, as a time. It is smooth through circular orbits."""

@@ -1,5 +1,6 @@
 """What one end of a transfer fixes."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -21,3 +22,7 @@ class Orbit:
     true_anomaly_rad: float | None = None
     position_km: tuple[float, float, float] | None = None
     velocity_km_s: tuple[float, float, float] | None = None
+
+    @property
+    def is_equatorial(self) -> bool:
+        return self.inclination_rad in (0.0, math.pi)

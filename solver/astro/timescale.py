@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 import erfa
 
 DAY_S = 86_400.0
+YEAR_S = 365.25636 * DAY_S  # sidereal
 J2000_JULIAN_DAY = 2_451_545.0
 TT_MINUS_TAI_S = 32.184
 

@@ -9,6 +9,9 @@ import numpy as np
 from solver.ocp.arrays import Bools, Floats, Ints, locate, subdivide
 from solver.ocp.radau import rule
 
+CLEARANCE = 0.3  # of its interval; an earlier edge nearer than that to a switch is dropped
+TOLERATED_GROWTH = 1.5  # an interval that has grown by less is left to the error estimate
+
 
 class Mode(IntEnum):
     LOWER = 0
@@ -82,6 +85,11 @@ class Mesh(Arcs):
         return np.repeat(np.arange(len(self.degrees)), np.maximum(self.degrees, 1))
 
     @cached_property
+    def exact_nodes(self) -> Bools:
+        """For each node but the last, whether the model's drift carries it to the next."""
+        return self.degrees[self.owners] == 0
+
+    @cached_property
     def quadrature(self) -> tuple[Floats, Floats]:
         """The place and the weight of each node but the last, as shares of its interval."""
         places, weights = np.zeros(self.offsets[-1]), np.ones(self.offsets[-1])
@@ -116,14 +124,14 @@ def mesh_over(arcs: Arcs, width: float, degree: int, drifts: bool, earlier: Mesh
         inner = ~earlier.changes[1:-1]
         kept, before, after = earlier.edges[1:-1][inner], earlier.widths[:-1][inner], earlier.widths[1:][inner]
         arc = locate(arcs.edges, kept)
-        clear = (kept - arcs.edges[arc] > 0.3 * before) & (arcs.edges[arc + 1] - kept > 0.3 * after)
+        clear = (kept - arcs.edges[arc] > CLEARANCE * before) & (arcs.edges[arc + 1] - kept > CLEARANCE * after)
         edges = np.unique(np.concatenate([edges, kept[clear & ~exact[arc]]]))
     middles = (edges[:-1] + edges[1:]) / 2
     arc = locate(arcs.edges, middles)
     degrees = np.full(len(arc), degree)
     if earlier is not None:
         degrees = np.maximum(degrees, earlier.degrees[locate(earlier.edges, middles)])
-        width *= 1.5  # an interval that has grown a little is left to the error estimate
+        width *= TOLERATED_GROWTH
     parts = np.where(exact[arc], 1, np.maximum(1, np.ceil(np.diff(edges) / width - 1e-9))).astype(int)
     edges, parent = subdivide(edges, parts)
     return Mesh(edges, arcs.modes[arc][parent], np.where(exact[arc], 0, degrees)[parent])

@@ -183,30 +183,35 @@ class Program:
         cost = cost_scale * (sum(costs) + ca.dot(prices, x) + ca.dot(pull, x - guess) / 2)
         gradient_places = _flat([c.variables[:, c.element.gradient_columns] for c in copies], int)
         gradient = cost_scale * (_add_up(gradients, gradient_places, n) + prices + pull)
-
-        term_rows, term_columns = (_flat([term[i] for term in self._terms], int) for i in range(2))
-        coefficients = _flat([term[2] for term in self._terms])
-        pattern, places = _pattern(term_rows, term_columns, (m, n))
-        linear = ca.MX(ca.DM(pattern, np.bincount(places, coefficients).tolist()))
-        rows = ca.mac(linear, x, _add_up(values, _flat([c.rows for c in copies], int), m))
-
-        pattern, places = _pattern(
-            _flat([term_rows, *(c.rows[:, c.element.jacobian_rows] for c in copies)], int),
-            _flat([term_columns, *(c.variables[:, c.element.jacobian_columns] for c in copies)], int),
-            (m, n),
-        )
-        fixed = ca.DM(np.bincount(places[: len(term_rows)], coefficients, pattern.nnz()).tolist())
-        jacobian = ca.sparsity_cast(_add_up(jacobians, places[len(term_rows) :], pattern.nnz()) + fixed, pattern)
-
-        hessians.append(cost_weight * cost_scale * ca.MX(_dense(stiffness[tethered])))
-        first = _flat([*(c.variables[:, c.element.hessian_rows] for c in copies), tethered], int)
-        second = _flat([*(c.variables[:, c.element.hessian_columns] for c in copies), tethered], int)
-        pattern, places = _pattern(np.minimum(first, second), np.maximum(first, second), (n, n))
-        hessian = ca.sparsity_cast(_add_up(hessians, places, pattern.nnz()), pattern)
-
+        rows, jacobian = self._rows_and_jacobian(x, values, jacobians)
+        hessian = self._hessian([*hessians, cost_weight * cost_scale * ca.MX(_dense(stiffness[tethered]))], tethered)
         # IPOPT asks for the cost and the rows by themselves, so the derivatives leave those outputs empty.
         return {"x": x, "f": cost, "g": rows}, {
             "grad_f": ca.Function("grad_f", [x, none], [ca.MX(1, 1), gradient]),
             "jac_g": ca.Function("jac_g", [x, none], [ca.MX(m, 1), jacobian]),
             "hess_lag": ca.Function("hess_lag", [x, none, cost_weight, multipliers], [hessian]),
         }
+
+    def _rows_and_jacobian(self, x: ca.MX, values: list[ca.MX], jacobians: list[ca.MX]) -> tuple[ca.MX, ca.MX]:
+        """The linear terms, plus what the copies give."""
+        shape, copies = (self.row_count, self.variable_count), self._copies
+        term_rows, term_columns = (_flat([term[i] for term in self._terms], int) for i in range(2))
+        coefficients = _flat([term[2] for term in self._terms])
+        pattern, places = _pattern(term_rows, term_columns, shape)
+        linear = ca.MX(ca.DM(pattern, np.bincount(places, coefficients).tolist()))
+        rows = ca.mac(linear, x, _add_up(values, _flat([c.rows for c in copies], int), self.row_count))
+        pattern, places = _pattern(
+            _flat([term_rows, *(c.rows[:, c.element.jacobian_rows] for c in copies)], int),
+            _flat([term_columns, *(c.variables[:, c.element.jacobian_columns] for c in copies)], int),
+            shape,
+        )
+        fixed = ca.DM(np.bincount(places[: len(term_rows)], coefficients, pattern.nnz()).tolist())
+        return rows, ca.sparsity_cast(_add_up(jacobians, places[len(term_rows) :], pattern.nnz()) + fixed, pattern)
+
+    def _hessian(self, parts: list[ca.MX], tethered: Ints) -> ca.MX:
+        """The upper triangle, from each copy's nonzeros and then the tethers' diagonal."""
+        first = _flat([*(c.variables[:, c.element.hessian_rows] for c in self._copies), tethered], int)
+        second = _flat([*(c.variables[:, c.element.hessian_columns] for c in self._copies), tethered], int)
+        shape = self.variable_count, self.variable_count
+        pattern, places = _pattern(np.minimum(first, second), np.maximum(first, second), shape)
+        return ca.sparsity_cast(_add_up(parts, places, pattern.nnz()), pattern)

@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.ocp.arrays import Bools, Floats, runs, subdivide
 from solver.ocp.mesh import Arcs, Mode
+from solver.ocp.problem import Range
 from solver.ocp.solution import Solution
 
 SEED_SHARE = 0.15  # of the stretch that asks for a new arc, the part given to it at first
@@ -45,25 +46,30 @@ def with_new_arcs(
 ) -> Arcs | None:
     """`arcs` with a short arc wherever the switching function promises its share of `least_gain`; None if nowhere."""
     cells, rates = disagreement(solution, spacing, blackouts)
-    changes, total = cells.changes, 0.0
-    share = least_gain / np.sqrt(len(arcs.modes))
+    share, total = least_gain / np.sqrt(len(arcs.modes)), 0.0
     for control in range(rates.shape[1]):
-        gains = rates[:, control] * cells.widths
         for mode, other in ((Mode.LOWER, Mode.UPPER), (Mode.UPPER, Mode.LOWER)):
-            seeds = []
-            for first, after in zip(*runs((gains > 0) & (cells.modes[:, control] == mode)), strict=True):
-                peak = first + int(np.argmax(rates[first:after, control]))
-                # A peak against a switch only says that the switch should move on.
-                at_switch = (peak > 0 and changes[peak]) or (peak + 1 < len(gains) and changes[peak + 1])
-                if (gain := gains[first:after].sum()) < share or at_switch:
-                    continue
-                start, end = cells.edges[first], cells.edges[after]
-                width = SEED_SHARE * min(end - start, arcs.widths[arcs.modes[:, control] == other].mean()
-                                         if np.any(arcs.modes[:, control] == other) else np.inf)  # fmt: skip
-                opens = np.clip(cells.middles[peak] - width / 2, start, end - width)
-                opens = start if peak == 0 else end - width if peak + 1 == len(gains) else opens
-                seeds.append((opens, end if peak + 1 == len(gains) else opens + width))
-                total += gain
-            if seeds:
-                arcs = arcs.painted(np.array(seeds), control, other)
+            alike = arcs.widths[arcs.modes[:, control] == other]
+            asking = np.where(cells.modes[:, control] == mode, rates[:, control], 0.0)
+            seeds, gain = _seeds(cells, asking, share, alike.mean() if len(alike) else np.inf)
+            arcs, total = arcs.painted(np.array(seeds), control, other) if seeds else arcs, total + gain
     return arcs if total > least_gain else None
+
+
+def _seeds(cells: Arcs, rates: Floats, least_gain: float, usual_width: float) -> tuple[list[Range], float]:
+    """A short stretch at the peak of each run of positive rates that gains enough, and what those runs gain."""
+    changes, gains, last = cells.changes, rates * cells.widths, len(rates) - 1
+    seeds, total = [], 0.0
+    for first, after in zip(*runs(gains > 0), strict=True):
+        peak = first + int(np.argmax(rates[first:after]))
+        # A peak against a switch only says that the switch should move on.
+        at_switch = (peak > 0 and changes[peak]) or (peak < last and changes[peak + 1])
+        if (gain := gains[first:after].sum()) < least_gain or at_switch:
+            continue
+        start, end = cells.edges[first], cells.edges[after]
+        width = SEED_SHARE * min(end - start, usual_width)
+        opens = np.clip(cells.middles[peak] - width / 2, start, end - width)
+        opens = start if peak == 0 else end - width if peak == last else opens
+        seeds.append((opens, end if peak == last else opens + width))
+        total += gain
+    return seeds, total

@@ -9,7 +9,8 @@ from solver.ocp.mesh import Mesh, Mode
 from solver.ocp.solution import Solution
 from solver.ocp.structure import LEAST_JUMP
 
-CHATTER_JUMPS = 6
+CHATTER_JUMPS, STIFFENING = 6, 3
+MOST_DEGREE, NODES_PER_DEGREE = 14, 3  # of the smoothing polynomial
 SETTLED_PULL = 1e-13  # the regularising term, as a share of the cost, at which it has vanished
 
 
@@ -25,7 +26,9 @@ class Regulariser:
     least_stiffness: float = 1e-3
 
     def relaxed(self) -> "Regulariser":
-        return replace(self, stiffness=max(self.stiffness / 2, self.least_stiffness), degree=min(self.degree + 1, 14))
+        return replace(
+            self, stiffness=max(self.stiffness / 2, self.least_stiffness), degree=min(self.degree + 1, MOST_DEGREE)
+        )
 
     def against_chatter(self, solution: Solution) -> "Regulariser | None":
         """A stiffer one if a singular control still jumps to and fro, to gain from the mesh's error."""
@@ -34,7 +37,7 @@ class Regulariser:
             at = np.flatnonzero(mesh.modes[mesh.owners, rank] == Mode.SINGULAR)
             levels = solution.controls[at, index] / np.ptp(model.control_bounds[index])
             if len(at) > CHATTER_JUMPS and np.sum(np.abs(np.diff(levels)) > LEAST_JUMP) >= CHATTER_JUMPS:
-                return replace(self, stiffness=3 * self.stiffness, least_stiffness=3 * self.stiffness)
+                return replace(self, stiffness=STIFFENING * self.stiffness, least_stiffness=STIFFENING * self.stiffness)
         return None
 
     def anchors(self, mesh: Mesh, controls: Floats) -> Floats:
@@ -42,7 +45,7 @@ class Regulariser:
         anchors, weights = controls.copy(), np.sqrt(mesh.node_widths)
         for rank in range(controls.shape[1]):
             for first, after in zip(*runs(mesh.modes[mesh.owners, rank] == Mode.SINGULAR), strict=True):
-                times, degree = mesh.times[first:after], min(self.degree, (after - first) // 3)
+                times, degree = mesh.times[first:after], min(self.degree, (after - first) // NODES_PER_DEGREE)
                 fit = np.polynomial.Legendre.fit(times, controls[first:after, rank], degree, w=weights[first:after])
                 anchors[first:after, rank] = fit(times)
         return anchors

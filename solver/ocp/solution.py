@@ -12,6 +12,8 @@ from solver.ocp.problem import Problem, Range, Sample
 from solver.ocp.radau import lagrange, rule
 from solver.ocp.symbolic import symbolic
 
+TINY = 1e-300
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -38,33 +40,36 @@ class Solution:
 
     def sample(self, times: ArrayLike, intervals: Ints | None = None) -> Sample:
         """States, controls and costates. At an edge the later interval counts, unless `intervals` names another."""
-        mesh, problem, functions = self.mesh, self.problem, symbolic(self.problem.model)
+        mesh, model = self.mesh, self.problem.model
         times = np.clip(np.atleast_1d(np.asarray(times, dtype=float)), *self.horizon)
         owner = locate(mesh.edges, times) if intervals is None else intervals
         first = mesh.offsets[owner]
         states, controls, costates = self.states[first], self.controls[first], self.end_costates[owner]
-        places = np.clip((times - mesh.edges[owner]) / np.maximum(mesh.widths[owner], 1e-300), 0, 1)
+        places = np.clip((times - mesh.edges[owner]) / np.maximum(mesh.widths[owner], TINY), 0, 1)
         offsets = np.zeros_like(controls)
         for degree in np.unique(mesh.degrees[owner]):
             at = np.flatnonzero(mesh.degrees[owner] == degree)
             if degree == 0:
-                start, end = mesh.edges[owner[at]], mesh.edges[owner[at] + 1]
-                states[at] = evaluate(functions.drift, len(at), states[at], start, times[at], problem.constants,
-                                      costates[at])[0]  # fmt: skip
-                costates[at] = evaluate(functions.drift, len(at), states[at], times[at], end, problem.constants,
-                                        costates[at])[1]  # fmt: skip
+                states[at], costates[at] = self._drifted(times[at], owner[at])
                 continue
             nodes = first[at, None] + np.arange(degree + 1)
             full, inner = lagrange(rule(degree).support, places[at]), lagrange(rule(degree).points, places[at])
             states[at] = np.einsum("ij,ijk->ik", full, self.states[nodes])
             controls[at] = np.einsum("ij,ijk->ik", inner, self.controls[nodes[:, :-1]])
-            if problem.model.steering is not None:
+            if model.steering is not None:
                 offsets[at] = np.einsum("ij,ijk->ik", inner, self._steering_offsets[nodes[:, :-1]])
             inside = np.einsum("ij,ijk->ik", full[:, :-1], self.costates[nodes[:, :-1]])
             costates[at] = inside + full[:, -1:] * costates[at]
-        if problem.model.steering is not None:
+        if model.steering is not None:
             controls = self._steering(states, controls, times, costates) + offsets * ~mesh.idle[owner, None]
-        return Sample(states, np.clip(controls, *np.transpose(problem.model.control_bounds)), costates)
+        return Sample(states, np.clip(controls, *np.transpose(model.control_bounds)), costates)
+
+    def _drifted(self, times: Floats, intervals: Ints) -> tuple[Floats, Floats]:
+        """In exact arcs: the state carried forward from the start, and the costate carried back from the end."""
+        drift, edges = symbolic(self.problem.model).drift, self.mesh.edges
+        known = self.problem.constants, self.end_costates[intervals]
+        states = evaluate(drift, len(times), self.states[self.mesh.offsets[intervals]], edges[intervals], times, *known)
+        return states[0], evaluate(drift, len(times), states[0], times, edges[intervals + 1], *known)[1]
 
     def _steering(self, states: Floats, controls: Floats, times: Floats, costates: Floats) -> Floats:
         function = symbolic(self.problem.model).steering
@@ -74,6 +79,26 @@ class Solution:
     def _steering_offsets(self) -> Floats:
         """Costates are far smoother than controls, so between nodes only what sets the two apart is interpolated."""
         return self.controls - self._steering(self.states[:-1], self.controls, self.mesh.times[:-1], self.costates)
+
+    @cached_property
+    def errors(self) -> Floats:
+        """How far each interval's state is from the integral of its rates on one more point, over 1 + max |x|."""
+        mesh = self.mesh
+        errors, scale = np.zeros(len(mesh.degrees)), 1 + np.abs(self.states).max(axis=0)
+        for degree, members, _ in mesh.by_degree():
+            finer, widths = rule(degree + 1), mesh.widths[members, None]
+            times = (mesh.edges[members, None] + widths * finer.support).ravel()
+            sample = self.sample(times, np.repeat(members, degree + 2))
+            states, rates = (
+                x.reshape(len(members), degree + 2, -1) for x in (sample.states, self.rates(times, sample))
+            )
+            integrated = states[:, :1] + widths[:, :, None] * (finer.integral @ rates[:, :-1])
+            errors[members] = (np.abs(integrated - states[:, 1:]) / scale).max(axis=(1, 2))
+        return np.nan_to_num(errors, nan=1.0)
+
+    def rates(self, times: Floats, sample: Sample) -> Floats:
+        function = symbolic(self.problem.model).rates
+        return evaluate(function, len(times), sample.states, sample.controls, times, self.problem.constants)[0]
 
     def switching(self, times: Floats, sample: Sample | None = None) -> Floats:
         """A column for each switched control: negative where its upper bound is better, zero on a singular arc."""

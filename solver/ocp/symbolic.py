@@ -1,6 +1,7 @@
 """A model's functions and derivatives at a single node, built once and kept."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -11,6 +12,8 @@ from solver.ocp.arrays import Floats
 from solver.ocp.mesh import Mode
 from solver.ocp.nlp import Element
 from solver.ocp.problem import Constraint, Ends, Expression, Model, Point, Problem
+
+TINY_SQUARE = 1e-12
 
 
 def column(items: Sequence[Expression]) -> ca.SX:
@@ -72,33 +75,36 @@ class Symbolic:
         variables = column([symbols[index] for index in free])
         unused = column([symbol for symbol, is_used in zip(symbols, used, strict=True) if not is_used])
 
-        shifts, data = ca.SX.sym("shifts", 2), ca.SX.sym("data", 6 + len(modes))
+        applies = [not ca.depends_on(ca.SX(row[1]), unused) for row in model.path(self._point(control))]
+
+        def path(point: Point) -> list[Constraint]:
+            return list(itertools.compress(model.path(point), applies))
+
+        lower, rows, upper = _split(path(self._point(control)))
+        element = self._node_element(modes, control, variables, path)
+        return Node(element, free, lower, upper, self._path_multipliers(hamiltonian, variables, rows))
+
+    def _node_element(
+        self, modes: tuple[int, ...], control: list[ca.SX], variables: ca.SX, path: Callable[[Point], list[Constraint]]
+    ) -> Element:
+        model, shifts, data = self.model, ca.SX.sym("shifts", 2), ca.SX.sym("data", 6 + len(modes))
         start, end, place, share, weight, stiffness, *anchors = data.nonzeros()
         length = end - start + shifts[1] - shifts[0]
         point = self._point(control, start + shifts[0] + place * length)
-        applies = [not ca.depends_on(ca.SX(row[1]), unused) for row in model.path(point)]
-        lower, path, upper = _split([row for row, keep in zip(model.path(point), applies, strict=True) if keep])
         cost = model.running_cost(point)
         for index, mode, anchor in zip(model.switched, modes, anchors, strict=True):
             if mode == Mode.SINGULAR:
                 low, high = model.control_bounds[index]
                 cost += stiffness / 2 * ((control[index] - anchor) / (high - low)) ** 2
-        element = Element(
-            ca.vertcat(self._state, variables, shifts),
-            data,
-            self._constants,
-            cost * (weight * share * length),
-            ca.vertcat(column(model.rates(point)) * (-share * length), path),
-        )
+        rows = ca.vertcat(column(model.rates(point)) * (-share * length), _split(path(point))[1])
+        unknowns = ca.vertcat(self._state, variables, shifts)
+        return Element(unknowns, data, self._constants, cost * (weight * share * length), rows)
 
-        # Stationarity in the controls, solved for each constraint as if it were the only one.
-        pull, estimates = ca.gradient(hamiltonian, variables), []
-        for row, keep in zip(model.path(self._point(control)), applies, strict=True):
-            if keep:
-                slope = ca.gradient(ca.SX(row[1]), variables)
-                estimates.append(-ca.dot(slope, pull) / (ca.sumsqr(slope) + 1e-12))
-        multipliers = ca.Function("multipliers", [*self._inputs, self._costate], [column(estimates)])
-        return Node(element, free, lower, upper, multipliers)
+    def _path_multipliers(self, hamiltonian: ca.SX, controls: ca.SX, rows: ca.SX) -> ca.Function:
+        """Stationarity in the controls, solved for each constraint as if it were the only one."""
+        pull, slopes = ca.gradient(hamiltonian, controls), [ca.gradient(row, controls) for row in rows.nonzeros()]
+        estimates = [-ca.dot(slope, pull) / (ca.sumsqr(slope) + TINY_SQUARE) for slope in slopes]
+        return ca.Function("multipliers", [*self._inputs, self._costate], [column(estimates)])
 
     @cached_property
     def rates(self) -> ca.Function:

@@ -1,11 +1,9 @@
 """Multiple-domain Legendre-Gauss-Radau collocation: one problem on one mesh, as one nonlinear program."""
 
-import math
-from typing import Any
-
 import numpy as np
 
-from solver.ocp.arrays import Floats, Ints, evaluate, locate
+from solver.ocp.arrays import Bools, Floats, Ints, evaluate, locate
+from solver.ocp.ipopt_options import ipopt_options
 from solver.ocp.mesh import Mesh, Mode
 from solver.ocp.nlp import Program, Result
 from solver.ocp.problem import UNBOUNDED, Path, Problem
@@ -14,6 +12,9 @@ from solver.ocp.settings import Settings
 from solver.ocp.singular import Regulariser
 from solver.ocp.solution import Solution
 from solver.ocp.symbolic import boundary_element, symbolic
+
+SAFE_REACHES = 4  # from a switch to the fixed edge that spares the rest of a long arc its move
+AT_REACH = 0.98  # an interior point stops just short of a bound
 
 
 def collocate(
@@ -27,33 +28,9 @@ def collocate(
 ) -> Solution:
     """Solve on this mesh, from this barrier parameter."""
     transcription = _Transcription(problem, mesh, guess, settings, regulariser, blackouts)
-    result = transcription.program.solve(settings.cost_scale, _options(settings, barrier, transcription.is_warm))
+    result = transcription.program.solve(settings.cost_scale, ipopt_options(settings, barrier, transcription.is_warm))
     settings.observer(result.iterations)
     return transcription.read(result)
-
-
-def _options(settings: Settings, barrier: float, is_warm: bool) -> dict[str, Any]:
-    last = settings.last_barrier
-    options: dict[str, Any] = {
-        "mu_init": max(barrier, last),
-        "mu_target": last,
-        "tol": 10 * last,
-        "compl_inf_tol": 10 * last,
-        "constr_viol_tol": min(1e-6, max(1e-10, last / 100)),
-        "max_iter": settings.max_iterations,
-        # On a flat optimum the cost settles long before the gradient does.
-        "acceptable_tol": max(1e-6, 1e4 * last),
-        "acceptable_compl_inf_tol": 1e2 * last,
-        "acceptable_constr_viol_tol": min(1e-5, max(1e-9, last / 10)),
-        "acceptable_obj_change_tol": last,
-        "acceptable_iter": 3,
-    }
-    if is_warm:
-        push = min(1e-2, math.sqrt(barrier) / 10)
-        options |= {"warm_start_init_point": "yes", "warm_start_mult_bound_push": barrier}
-        options |= {f"warm_start_{name}": push for name in ("bound_push", "bound_frac")}
-        options |= {f"warm_start_slack_{name}": push for name in ("bound_push", "bound_frac")}
-    return {**options, **settings.ipopt}
 
 
 def _domain_edges(mesh: Mesh, settings: Settings) -> Ints:
@@ -61,8 +38,8 @@ def _domain_edges(mesh: Mesh, settings: Settings) -> Ints:
     changes = np.flatnonzero(mesh.changes)
     reach = np.full(len(changes), settings.switch_reach)
     reach[[0, -1]] = settings.end_reach
-    after = np.searchsorted(mesh.edges, mesh.edges[changes[:-1]] + 4 * reach[:-1])
-    before = np.searchsorted(mesh.edges, mesh.edges[changes[1:]] - 4 * reach[1:], side="right") - 1
+    after = np.searchsorted(mesh.edges, mesh.edges[changes[:-1]] + SAFE_REACHES * reach[:-1])
+    before = np.searchsorted(mesh.edges, mesh.edges[changes[1:]] - SAFE_REACHES * reach[1:], side="right") - 1
     long = after < before
     return np.unique(np.concatenate([changes, after[long], before[long]]))
 
@@ -78,17 +55,17 @@ class _Transcription:
         blackouts: Floats | None,
     ) -> None:
         self.problem, self.mesh, self.program = problem, mesh, Program(problem.constants)
-        states, self.controls, costates = guess.sample(mesh.times)
+        states, controls, costates = guess.sample(mesh.times)
+        self.controls = controls[:-1].copy()
         self.is_warm = costates is not None
         self.costates = np.zeros_like(states) if costates is None else costates
         self.guessed_states = states
         self._add_states()
         self._add_domains(settings, blackouts)
-        self._add_dynamics(regulariser, abs(guess.cost) if isinstance(guess, Solution) else 1.0)
-        for where, variables in self.free_controls:
-            unswitched = ~np.isin(where[1][0], problem.model.switched)
-            node_count = sum(len(rows) for _, rows in self.free_controls)
-            self.program.add_tethers(variables[:, unswitched], settings.control_price / node_count)
+        self._add_defects()
+        self._add_drifts()
+        self._add_nodes(self._node_data(regulariser, abs(guess.cost) if isinstance(guess, Solution) else 1.0))
+        self._add_control_tethers(settings.control_price)
         self._add_boundary(guess.boundary_multipliers if isinstance(guess, Solution) else np.empty(0))
 
     def _add_states(self) -> None:
@@ -106,7 +83,8 @@ class _Transcription:
         problem, mesh, program = self.problem, self.mesh, self.program
         marks = _domain_edges(mesh, settings)
         self.ends = ends = mesh.edges[marks]
-        self.domain_of = locate(marks.astype(float), np.arange(len(mesh.degrees), dtype=float))
+        domains = locate(marks.astype(float), mesh.owners.astype(float))
+        self.sides = np.column_stack([domains, domains + 1])  # for each node, the two ends of its domain
         self.reach = reach = np.where(mesh.changes[marks], settings.switch_reach, 0.0)
         reach[[0, -1]] = settings.end_reach
         lower, upper = -reach, reach.copy()
@@ -124,7 +102,7 @@ class _Transcription:
         if room < upper[-1] - lower[0]:
             program.add_terms(program.add_rows(np.zeros(1), -np.inf, room), self.shifts[[-1, 0]], [1.0, -1.0])
 
-    def _keep_out(self, blackouts: Floats, idle: Any, lower: Floats, upper: Floats) -> None:
+    def _keep_out(self, blackouts: Floats, idle: Bools, lower: Floats, upper: Floats) -> None:
         """Bound the ends of each active domain by the blackouts before and after it."""
         active = np.flatnonzero(~idle)
         following = np.searchsorted(blackouts[:, 0], (self.ends[active] + self.ends[active + 1]) / 2)
@@ -134,45 +112,55 @@ class _Transcription:
             lower[index] = np.maximum(lower[index], earliest - self.ends[index])
             upper[index] = np.minimum(upper[index], latest - self.ends[index])
 
-    def _add_dynamics(self, regulariser: Regulariser, cost_size: float) -> None:
-        model, mesh, program = self.problem.model, self.mesh, self.program
-        functions, owner = symbolic(model), mesh.owners
-        weights, exact = mesh.quadrature[1], mesh.degrees[owner] == 0
-        guessed = np.where(exact[:, None], self.costates[1:], self.costates[:-1])
-        self.defects = program.add_rows(-weights[:, None] * guessed, 0.0, 0.0)
+    def _add_defects(self) -> None:
+        """A row for each state at each node, which begins as the slope of the state's polynomial."""
+        mesh, program = self.mesh, self.program
+        guessed = np.where(mesh.exact_nodes[:, None], self.costates[1:], self.costates[:-1])
+        self.defects = program.add_rows(-mesh.quadrature[1][:, None] * guessed, 0.0, 0.0)
         for degree, _, nodes in mesh.by_degree():
             slopes = rule(degree).derivative[:, :, None]
             program.add_terms(self.defects[nodes[:, :-1, None]], self.states[nodes[:, None, :]], slopes)
 
-        domain = self.domain_of[owner]
-        start, end = self.ends[domain], self.ends[domain + 1]
-        shifts = np.column_stack([self.shifts[domain], self.shifts[domain + 1]])
-        if len(at := np.flatnonzero(exact)):
-            program.add_terms(self.defects[at], self.states[at + 1], 1.0)
-            ends = np.column_stack([start[at], end[at]])
-            program.add_copies(
-                functions.drift_element, np.hstack([self.states[at], shifts[at]]), ends, self.defects[at]
-            )
+    def _add_drifts(self) -> None:
+        if len(at := np.flatnonzero(self.mesh.exact_nodes)):
+            element, sides = symbolic(self.problem.model).drift_element, self.sides[at]
+            self.program.add_terms(self.defects[at], self.states[at + 1], 1.0)
+            variables = np.hstack([self.states[at], self.shifts[sides]])
+            self.program.add_copies(element, variables, self.ends[sides], self.defects[at])
 
-        times, widths, bounds = mesh.times[:-1], mesh.widths[owner], np.array(model.control_bounds, dtype=float)
-        self.controls = controls = self.controls[:-1].copy()
-        stiffness = regulariser.stiffness * cost_size / (self.ends[-1] - self.ends[0])
-        shares = [(times - start) / (end - start), widths / (end - start), weights, np.full(len(owner), stiffness)]
-        data = np.column_stack([start, end, *shares, regulariser.anchors(mesh, controls[:, list(model.switched)])])
+    def _node_data(self, regulariser: Regulariser, cost_size: float) -> Floats:
+        """As `Node` describes them."""
+        mesh, (start, end) = self.mesh, self.ends[self.sides].T
+        shares = (mesh.times[:-1] - start) / (end - start), mesh.widths[mesh.owners] / (end - start)
+        stiffness = np.full(len(start), regulariser.stiffness * cost_size / (self.ends[-1] - self.ends[0]))
+        anchors = regulariser.anchors(mesh, self.controls[:, list(self.problem.model.switched)])
+        return np.column_stack([start, end, *shares, mesh.quadrature[1], stiffness, anchors])
+
+    def _add_nodes(self, data: Floats) -> None:
+        """The free controls, the rates and the path constraints, for the nodes of each row of modes."""
+        model, mesh, program, controls = self.problem.model, self.mesh, self.program, self.controls
+        node_modes, bounds = mesh.modes[mesh.owners], np.array(model.control_bounds, dtype=float)
         for rank, index in enumerate(model.switched):
             for mode in (Mode.LOWER, Mode.UPPER):
-                controls[mesh.modes[owner, rank] == mode, index] = bounds[index, mode]
+                controls[node_modes[:, rank] == mode, index] = bounds[index, mode]
         self.free_controls = []
         for modes in {tuple(row): None for row in mesh.modes[mesh.degrees > 0].tolist()}:
-            at, node = np.flatnonzero(np.all(mesh.modes[owner] == modes, axis=1) & ~exact), functions.node(modes)
+            at = np.flatnonzero(np.all(node_modes == modes, axis=1) & ~mesh.exact_nodes)
+            node = symbolic(model).node(modes)
             where = np.ix_(at, np.array(node.controls, dtype=int))
             free = program.add_variables(controls[where], *bounds[node.controls].T)
             self.free_controls.append((where, free))
-            point = (self.guessed_states[at], controls[at], times[at], self.problem.constants, self.costates[at])
+            point = (self.guessed_states[at], controls[at], mesh.times[at], self.problem.constants, self.costates[at])
             density = evaluate(node.path_multipliers, len(at), *point)[0]
             path = program.add_rows(density * mesh.node_widths[at, None], node.path_lower, node.path_upper)
-            variables = np.hstack([self.states[at], free, shifts[at]])
+            variables = np.hstack([self.states[at], free, self.shifts[self.sides[at]]])
             program.add_copies(node.element, variables, data[at], np.hstack([self.defects[at], path]))
+
+    def _add_control_tethers(self, price: float) -> None:
+        node_count = sum(len(variables) for _, variables in self.free_controls)
+        for where, variables in self.free_controls:
+            unswitched = ~np.isin(where[1][0], self.problem.model.switched)
+            self.program.add_tethers(variables[:, unswitched], price / node_count)
 
     def _add_boundary(self, multipliers: Floats) -> None:
         element, lower, upper = boundary_element(self.problem)
@@ -208,7 +196,7 @@ class _Transcription:
             boundary_multipliers=result.multipliers[self.boundary],
             cost=result.cost - slacks.sum() + missed.sum(),
             miss=missed.max(initial=0.0) / (self.problem.miss_penalty or 1.0),
-            held=bool(np.any(np.abs(shifts) > 0.98 * np.where(self.reach > 0, self.reach, np.inf))),
+            held=bool(np.any(np.abs(shifts) > AT_REACH * np.where(self.reach > 0, self.reach, np.inf))),
             converged=result.converged,
             status=result.status,
         )

@@ -1,6 +1,7 @@
 """A quick no, before any solve: for a slip, for what a sound bound proves impossible, and for what is past a limit."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from solver.astro import bounds
@@ -8,7 +9,8 @@ from solver.astro.bodies import G0_KM_S2
 from solver.astro.orbit import Orbit
 from solver.astro.timescale import DAY_S
 from solver.errors import FieldError, RequestError
-from solver.request.resolution import ROUNDING, is_earth
+from solver.request.central_body import is_earth
+from solver.request.orbits import ROUNDING
 from solver.request.schema import OrbitFields, Request, TradeRequest
 from solver.request.specification import Specification
 from solver.request.validation import refusal
@@ -20,6 +22,7 @@ EARTH_REACH_KM = 1.5e6
 PLANE_TURN_REVOLUTIONS = 0.25
 # A bound this small, as a share of the circular speed, may be only rounding between two forms of one orbit.
 NEGLIGIBLE = 1e-7
+ADVISED_MARGIN = 1.05  # on a value that a refusal suggests, which is an estimate
 
 
 def screen(spec: Specification, max_revolutions: float = DEFAULT_MAX_REVOLUTIONS) -> None:
@@ -28,7 +31,7 @@ def screen(spec: Specification, max_revolutions: float = DEFAULT_MAX_REVOLUTIONS
     ends = (("initial_orbit", request.initial_orbit, spec.initial), ("target_orbit", request.target_orbit, spec.target))
     if errors := [error for name, fields, orbit in ends if (error := _misplaced(name, fields, orbit, spec))]:
         raise RequestError(*errors)
-    if errors := _proved_impossible(request, spec):
+    if errors := _proved_impossible(spec):
         raise RequestError(*errors)
     _check_revolutions(spec, max_revolutions)
 
@@ -38,14 +41,7 @@ def _misplaced(section: str, fields: OrbitFields, orbit: Orbit, spec: Specificat
     lengths = [x for x in (orbit.periapsis_radius_km, orbit.semi_major_axis_km, orbit.apoapsis_radius_km) if x]
     surface_km, name = spec.body.radius_km, section.replace("_", " ")
     if not lengths:
-        ratio = (1 + (orbit.eccentricity or 0.0)) / (1 - (orbit.eccentricity or 0.0))
-        if spec.min_radius_km * ratio > spec.max_radius_km * (1 + ROUNDING):
-            return FieldError(
-                "limits.max_altitude_km",
-                f"An orbit with an eccentricity of {orbit.eccentricity:g} does not fit between the altitude limits. "
-                f"Raise it to at least {spec.min_radius_km * ratio - surface_km:.1f} km.",
-            )
-        return None
+        return _too_eccentric(orbit.eccentricity or 0.0, spec)
     # With an apsis free, these are the most that the periapsis and the least that the apoapsis can be.
     low_km, high_km = min(lengths), max(lengths)
     typed = [field for field in fields.given() if field.endswith("_km") or field == "tle"]
@@ -76,6 +72,17 @@ def _misplaced(section: str, fields: OrbitFields, orbit: Orbit, spec: Specificat
     return None
 
 
+def _too_eccentric(eccentricity: float, spec: Specification) -> FieldError | None:
+    least_high_km = spec.min_radius_km * (1 + eccentricity) / (1 - eccentricity)
+    if least_high_km <= spec.max_radius_km * (1 + ROUNDING):
+        return None
+    return FieldError(
+        "limits.max_altitude_km",
+        f"An orbit with an eccentricity of {eccentricity:g} does not fit between the altitude limits. "
+        f"Raise it to at least {least_high_km - spec.body.radius_km:.1f} km.",
+    )
+
+
 def _inside_advice(fields: OrbitFields, field: str, surface_km: float) -> str:
     if field == "semi_major_axis_km" and (fields.semi_major_axis_km or 0.0) < surface_km:
         return "A semi-major axis counts from the centre. If this is a height above the surface, use altitude_km."
@@ -86,41 +93,49 @@ def _inside_advice(fields: OrbitFields, field: str, surface_km: float) -> str:
     return "Use a newer TLE." if field == "tle" else "Check that the velocity is inertial and in km/s."
 
 
-def _proved_impossible(request: Request, spec: Specification) -> list[FieldError]:
-    mu, exhaust_km_s = spec.body.mu_km3_s2, G0_KM_S2 * spec.isp_s
-    least_km_s = bounds.least_delta_v_km_s(spec.initial, spec.target, spec.body, spec.min_radius_km, spec.j2)
+def _proved_impossible(spec: Specification) -> list[FieldError]:
+    mu = spec.body.mu_km3_s2
+    least_km_s = bounds.least_delta_v_km_s(spec.initial, spec.target, mu, spec.min_radius_km, spec.forces)
     if least_km_s < NEGLIGIBLE * math.sqrt(mu / spec.min_radius_km):
         return []
-    errors = []
+    proofs = _too_little_propellant, _too_little_time, _too_few_revolutions
+    return [error for proof in proofs for error in proof(spec, least_km_s)]
+
+
+def _too_little_propellant(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
     least_kg, carried_kg = _propellant_kg(spec, least_km_s), spec.mass_kg - spec.dry_mass_kg
     if least_kg > carried_kg:
-        has = f"{exhaust_km_s * math.log(spec.mass_kg / spec.dry_mass_kg) * 1e3:.4g} m/s"
-        errors.append(
-            FieldError(
-                "spacecraft.dry_mass_kg",
-                f"The spacecraft has {carried_kg:.6g} kg of propellant, worth {has}, and any such transfer needs at "
-                f"least {least_kg:.6g} kg, or {least_km_s * 1e3:.1f} m/s. Lower dry_mass_kg or raise isp_s.",
-            )
+        has = f"{G0_KM_S2 * spec.isp_s * math.log(spec.mass_kg / spec.dry_mass_kg) * 1e3:.4g} m/s"
+        yield FieldError(
+            "spacecraft.dry_mass_kg",
+            f"The spacecraft has {carried_kg:.6g} kg of propellant, worth {has}, and any such transfer needs at "
+            f"least {least_kg:.6g} kg, or {least_km_s * 1e3:.1f} m/s. Lower dry_mass_kg or raise isp_s.",
         )
+
+
+def _too_little_time(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
     least_s = _burn_time_s(spec, least_km_s)
-    for field, allowed_s in _time_limits(request):
+    for field, allowed_s in _time_limits(spec.request):
         if allowed_s < least_s:
-            detail = (
+            yield FieldError(
+                field,
                 f"The duration is {_span(allowed_s)}, and any such transfer needs at least {_span(least_s)} at full "
-                f"thrust, for at least {least_km_s * 1e3:.1f} m/s. Allow more time or raise max_thrust_n."
+                f"thrust, for at least {least_km_s * 1e3:.1f} m/s. Allow more time or raise max_thrust_n.",
             )
-            errors.append(FieldError(field, detail))
-    if spec.max_revolutions is not None and not spec.j2:
-        acceleration_km_s2 = 1e-3 * spec.max_thrust_n / spec.mass_kg
-        swept_rad = bounds.least_swept_angle_rad(spec.initial, mu, least_km_s, acceleration_km_s2, exhaust_km_s)
-        if spec.max_revolutions < (least := swept_rad / math.tau - PLANE_TURN_REVOLUTIONS):
-            detail = (
-                f"The limit is {spec.max_revolutions:g} revolutions, and at this thrust any such transfer needs at "
-                f"least {least:.1f}, probably about {max(least, _spiral_revolutions(spec)):.0f}. "
-                "Raise the limit or max_thrust_n."
-            )
-            errors.append(FieldError("limits.max_revolutions", detail))
-    return errors
+
+
+def _too_few_revolutions(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
+    if spec.max_revolutions is None or not spec.forces.is_two_body:
+        return
+    engine = 1e-3 * spec.max_thrust_n / spec.mass_kg, G0_KM_S2 * spec.isp_s
+    swept_rad = bounds.least_swept_angle_rad(spec.initial, spec.body.mu_km3_s2, least_km_s, *engine)
+    if spec.max_revolutions < (least := swept_rad / math.tau - PLANE_TURN_REVOLUTIONS):
+        yield FieldError(
+            "limits.max_revolutions",
+            f"The limit is {spec.max_revolutions:g} revolutions, and at this thrust any such transfer needs at "
+            f"least {least:.1f}, probably about {max(least, _spiral_revolutions(spec)):.0f}. "
+            "Raise the limit or max_thrust_n.",
+        )
 
 
 def _time_limits(request: Request) -> list[tuple[str, float]]:
@@ -138,7 +153,8 @@ def _check_revolutions(spec: Specification, most: float) -> None:
         raise refusal(
             "spacecraft.max_thrust_n",
             f"At {spec.max_thrust_n:g} N the transfer would take about {needed:.0f} revolutions, {limit}. "
-            f"Give about {1.05 * spec.max_thrust_n * needed / most:.3g} N or more, or split the transfer into legs.",
+            f"Give about {ADVISED_MARGIN * spec.max_thrust_n * needed / most:.3g} N or more, "
+            "or split the transfer into legs.",
         )
     # The spacecraft may wait on the slower of the two orbits.
     axis_km = max(sum(bounds.apsides_km(spec.initial)), sum(bounds.nearest_apsides_km(spec.initial, spec.target))) / 2
@@ -152,8 +168,8 @@ def _check_revolutions(spec: Specification, most: float) -> None:
 
 
 def _spiral_revolutions(spec: Specification) -> float:
-    """An estimate at full thrust. J2 may bring the node and the periapsis round for nothing, so it frees them."""
-    target = replace(spec.target, raan_rad=None, arg_periapsis_rad=None) if spec.j2 else spec.target
+    """An estimate at full thrust. A force may bring the node and the periapsis round for nothing, so it frees them."""
+    target = spec.target if spec.forces.is_two_body else replace(spec.target, raan_rad=None, arg_periapsis_rad=None)
     delta_v_km_s = bounds.estimated_delta_v_km_s(spec.initial, target, spec.body.mu_km3_s2)
     return _burn_time_s(spec, delta_v_km_s) / bounds.estimated_period_s(spec.initial, target, spec.body.mu_km3_s2)
 

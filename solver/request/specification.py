@@ -1,17 +1,18 @@
 """A request with its forms resolved and its defaults filled in, still in kilometres, seconds and kilograms."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, Literal, Self
 
 from solver.astro.bodies import Body
+from solver.astro.forces.force import Forces
 from solver.astro.orbit import Orbit
 from solver.request.schema import Request
 
 
 @dataclass(frozen=True)
 class Specification:
-    request: Request  # with its defaults; it resolves to this again, but for the notes on them
+    request: Request = field(compare=False)  # with its defaults; it resolves to this again, but for their notes
     body: Body
     mass_kg: float
     dry_mass_kg: float
@@ -25,7 +26,7 @@ class Specification:
     duration_s: float | None
     min_radius_km: float
     max_radius_km: float
-    j2: bool
+    forces: Forces
     eclipses: bool
     epoch: datetime | None
     notes: tuple[str, ...] = ()

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.integrate import DOP853
 
 from solver.astro.bodies import G0_KM_S2
+from solver.astro.forces.force import Motion
 from solver.request.specification import Specification
 from solver.result.schema import Solution
 from solver.result.steering import Array, Steering
@@ -64,10 +65,10 @@ class FlownPath:
         transverse /= np.linalg.norm(transverse, axis=0)
         normal = np.cross(radial, transverse, axis=0)
 
+        motion = Motion(list(position), list(velocity))
         gravity = -body.mu_km3_s2 / radius_km**2 * radial
-        if specification.j2:
-            oblateness = 1.5 * body.j2 * (body.radius_km / radius_km) ** 2
-            gravity *= 1 + oblateness * (np.array([[1.0], [1.0], [3.0]]) - 5 * radial[2] ** 2)
+        for row, pull in zip(gravity, specification.forces.flight_acceleration(motion), strict=True):
+            row += pull
         thrust_kn = specification.max_thrust_n / 1000 * throttle
         outward, forward, sideways = thrust_kn / mass_kg * direction_rtn
         acceleration = gravity + outward * radial + forward * transverse + sideways * normal

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.astro.bodies import G0_KM_S2, Body
+from solver.astro.forces.force import Forces
 from solver.result import integrator
-from solver.result.integrator import CHUNK, LENGTH, OFFSET
+from solver.result.integrator import CHUNK, LENGTH, OFFSET, World
 from solver.result.spline import spline_pieces
 
 # The error allowed in one step, relative to the radius and the circular speed.
@@ -16,6 +17,7 @@ TOLERANCE = 1e-12
 # After a step this wrong, the errors of the later ones say nothing about the true path.
 WILD_ERROR = 1e-5
 MAX_PARTS = 8
+PARTS_MARGIN = 1.25  # saves a third flight of a step whose error is uneven
 # Steps that may be flown for each row of the grid, and in all on top of that.
 STEPS_PER_ROW, SPARE_STEPS = 60, 200_000
 # A step that must be shorter than this is at a singularity.
@@ -48,7 +50,7 @@ class Flight:
 
 def fly(
     body: Body,
-    j2: bool,
+    forces: Forces,
     mass_kg: float,
     max_thrust_n: float,
     isp_s: float,
@@ -73,11 +75,12 @@ def fly(
     if not masses_kg[-1] > 0:
         raise FlightError("The burns spend more than the whole mass.")
 
-    steps = integrator.pack(body, j2, exhaust_km_s, length_s, masses_kg[:-1], thrust_kn, steering)
+    world = World(body.mu_km3_s2, exhaust_km_s, forces)
+    steps = integrator.pack(length_s, masses_kg[:-1], thrust_kn, steering)
     start = np.concatenate([np.asarray(position_km, float), np.asarray(velocity_km_s, float)])
-    steps, states = _integrate(start, steps)
+    steps, states = _integrate(world, start, steps)
     on_grid = states[np.append(steps[:, OFFSET] == 0, True)]
-    radii_km = np.linalg.norm(np.vstack([states, _turning_states(steps, states)])[:, :3], axis=1)
+    radii_km = np.linalg.norm(np.vstack([states, _turning_states(world, steps, states)])[:, :3], axis=1)
     return Flight(on_grid[:, :3], on_grid[:, 3:], masses_kg, float(radii_km.min()), float(radii_km.max()))
 
 
@@ -116,9 +119,9 @@ def _controls(burns: Sequence[BurnTable], time_s: np.ndarray, max_thrust_kn: flo
     return thrust, steering
 
 
-def _integrate(start: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _integrate(world: World, start: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The steps as flown, some of them divided, and the states at their ends after the start."""
-    chain = integrator.Runner(chained=True)
+    chain = integrator.Runner(world, chained=True)
     flown, states = [steps[:0]], [start[None]]
     queue, taken, state = steps[:0], 0, start
     for _ in range((STEPS_PER_ROW * len(steps) + SPARE_STEPS) // CHUNK):
@@ -144,8 +147,8 @@ def _divided(steps: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """The steps, with those at the front cut into as many equal parts as their errors ask for."""
     errors = np.where(errors < 1, errors, 1.0)  # NaN too
     errors = errors[: int(np.argmax(np.append(errors > WILD_ERROR, True))) + 1]
-    # The error goes with the eighth power of the length. The margin saves a third flight where it is uneven.
-    wanted = np.minimum(np.ceil(1.25 * (errors / TOLERANCE) ** (1 / 8)), MAX_PARTS)
+    # The error goes with the eighth power of the length.
+    wanted = np.minimum(np.ceil(PARTS_MARGIN * (errors / TOLERANCE) ** (1 / 8)), MAX_PARTS)
     parts = np.ones(len(steps), int)
     parts[: len(errors)] = np.where(errors > TOLERANCE / 2, wanted, 1)
     divided = np.repeat(steps, parts, axis=0)
@@ -154,12 +157,12 @@ def _divided(steps: np.ndarray, errors: np.ndarray) -> np.ndarray:
     return divided
 
 
-def _turning_states(steps: np.ndarray, states: np.ndarray) -> np.ndarray:
+def _turning_states(world: World, steps: np.ndarray, states: np.ndarray) -> np.ndarray:
     """The states where the radius turns inside a step. It is flat there, so the time need not be exact."""
     climb = np.vecdot(states[:, :3], states[:, 3:])
     turning = np.flatnonzero(climb[:-1] * climb[1:] < 0)
     partial = steps[turning]
     partial[:, LENGTH] *= climb[turning] / (climb[turning] - climb[turning + 1])
-    apart = integrator.Runner(chained=False)
+    apart = integrator.Runner(world, chained=False)
     found = [apart(states[turning[i : i + CHUNK]], partial[i : i + CHUNK])[0] for i in range(0, len(turning), CHUNK)]
     return np.vstack([states[:0], *found])

@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 from solver.astro.elements import angle_past_node_rad, conic
 from solver.astro.orbit import Orbit
 
+LEAST_ALLOWED_MISS, REVOLUTIONS_AT_LEAST_MISS = 1e-5, 20.0  # beyond so many, the allowance grows in proportion
+
 
 def allowed_miss(revolutions: float) -> float:
-    return 1e-5 * max(1.0, revolutions / 20)
+    return LEAST_ALLOWED_MISS * max(1.0, revolutions / REVOLUTIONS_AT_LEAST_MISS)
 
 
 def misses(orbit: Orbit, position_km: ArrayLike, velocity_km_s: ArrayLike, mu: float) -> dict[str, float]:
@@ -51,7 +53,7 @@ def _size_misses(orbit: Orbit, p_km: float, eccentricity: float) -> dict[str, fl
 def _angle_misses(orbit: Orbit, position: np.ndarray, apse: np.ndarray, normal: np.ndarray) -> dict[str, float]:
     sine = math.hypot(normal[0], normal[1])
     # The node of an equatorial target and the periapsis of a circular one are where the request puts them.
-    equatorial, circular = orbit.inclination_rad in (0.0, math.pi), orbit.eccentricity == 0
+    equatorial, circular = orbit.is_equatorial, orbit.eccentricity == 0
     raan = (orbit.raan_rad or 0.0) if equatorial else math.atan2(normal[0], -normal[1])
     arg_periapsis = (orbit.arg_periapsis_rad or 0.0) if circular else float(angle_past_node_rad(apse, normal, raan))
     flown_and_weight = {

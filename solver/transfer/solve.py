@@ -11,7 +11,8 @@ from solver.result.schema import Solution
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.publication import publish
-from solver.transfer.problem.transfer import scaled
+from solver.transfer.problem.canonical import canonical
+from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.coasting import coasting_plan
 from solver.transfer.search.contest import Search
 from solver.transfer.search.default_limits import is_unlimited, limited_requests, within_use
@@ -21,14 +22,14 @@ OnPlan = Callable[[Solution], None]
 
 def solve(spec: Specification, report: Report | None = None, on_plan: OnPlan | None = None) -> Solution:
     """Raises `SolveError` or `RequestError`. `on_plan` is given each flown plan after which the search goes on."""
-    monitor, transfer = Monitor(report, spec.request.solver.time_limit_s), scaled(spec)
+    monitor, transfer = Monitor(report, spec.request.solver.time_limit_s), canonical(spec)
     if (plan := coasting_plan(transfer)) is not None:
-        return publish(plan, spec.echo, [], monitor, list(transfer.spec.notes))
+        return publish(plan, spec.echo, [], monitor, list(spec.notes))
     if not is_unlimited(transfer):
-        return _searched(spec, [], monitor, on_plan)
+        return _searched(transfer, [], monitor, on_plan)
     for limited, note in limited_requests(transfer, monitor):
         try:
-            return _searched(limited, [note], monitor, on_plan)
+            return _searched(canonical(limited), [note], monitor, on_plan)
         except SolveError as error:
             if error.code == "time_limit":
                 raise
@@ -36,9 +37,10 @@ def solve(spec: Specification, report: Report | None = None, on_plan: OnPlan | N
     raise failure
 
 
-def _searched(spec: Specification, notes: list[str], monitor: Monitor, on_plan: OnPlan | None) -> Solution:
-    transfer, cap_notes = within_use(scaled(spec))
-    notes = [*transfer.spec.notes, *notes, *cap_notes]
+def _searched(transfer: Transfer, notes: list[str], monitor: Monitor, on_plan: OnPlan | None) -> Solution:
+    spec = transfer.spec
+    transfer, cap_notes = within_use(transfer)
+    notes = [*spec.notes, *notes, *cap_notes]
     early: list[Solution] = []
 
     def published(plan: Plan) -> Solution:

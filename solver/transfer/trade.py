@@ -12,20 +12,22 @@ from solver.progress import Progress, Report
 from solver.request.schema import Request, TradeRequest
 from solver.request.specification import Specification
 from solver.result.schema import Trade, TradePoint
+from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.candidate import Outcome
-from solver.transfer.problem.spiral import spiral
-from solver.transfer.problem.transfer import Transfer, scaled
+from solver.transfer.problem.canonical import canonical
+from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.coasting import coasting_plan
 from solver.transfer.search.default_limits import MOST_REVOLUTIONS, within_use
 from solver.transfer.search.diagnosis import check_propellant, least, rounded_up
-from solver.transfer.search.starts import Starts
 from solver.transfer.solve import solve
-from solver.transfer.stages.averaged import Averaged, resolve_averaged
+from solver.transfer.stages.averaged import Averaged, solved_nearby
 
 DEFAULT_POINTS = 10
 # The curve falls steeply just past the shortest transfer, and is within a few percent of its floor by six times it.
-LEAST_EXTRA, MOST_OVER_SHORTEST = 0.02, 6.0
+LEAST_EXTRA, LEAST_OVER_SHORTEST, MOST_OVER_SHORTEST = 0.02, 1.5, 6.0
+LEAST_TURNS = 3  # that the longest point has time for
+ESTIMATE_DOUBT = 2e-3
 LEAST_ESTIMATED_REVOLUTIONS = 15.0  # with fewer, an averaged estimate can be more than 1% out
 # IPOPT stops once the cost has settled, which leaves an estimate up to 0.3% high.
 EARLY_STOP = {
@@ -78,8 +80,8 @@ def _limited(spec: Specification, duration_s: float | None) -> Specification:
 
 
 def _default_durations_s(spec: Specification, monitor: Monitor, notes: list[str]) -> list[float]:
-    transfer = scaled(_limited(spec, None))
-    turn_s = math.tau * spiral(transfer).time_per_radian * transfer.time_s
+    transfer = canonical(_limited(spec, None))
+    turn_s = math.tau * transfer.spiral.time_per_radian * transfer.units.time_s
     if coasting_plan(transfer) is not None:
         return [rounded_up(turn_s)]
     shortest = least(transfer, "time", monitor, probes=2)
@@ -87,19 +89,19 @@ def _default_durations_s(spec: Specification, monitor: Monitor, notes: list[str]
         raise SolveError(
             "not_converged", "The shortest transfer was not found. Give durations_s, or loosen the limits."
         )
-    shortest_s, revolutions = shortest.duration * transfer.time_s, shortest.span / math.tau
-    longest_s = max(shortest_s * min(MOST_OVER_SHORTEST, max(1.5, MOST_REVOLUTIONS / revolutions)), 3 * turn_s)
-    longest_s = max(longest_s, spec.duration_s or spec.max_duration_s or 0.0)
+    shortest_s, revolutions = shortest.duration * transfer.units.time_s, shortest.span / math.tau
+    factor = min(MOST_OVER_SHORTEST, max(LEAST_OVER_SHORTEST, MOST_REVOLUTIONS / revolutions))
+    longest_s = max(factor * shortest_s, LEAST_TURNS * turn_s, spec.duration_s or spec.max_duration_s or 0.0)
     notes.append(f"No durations_s were given. The shortest transfer found takes about {shortest_s:.0f} s.")
     extras = np.geomspace(LEAST_EXTRA, longest_s / shortest_s - 1, DEFAULT_POINTS)
     return sorted({float(f"{shortest_s * (1 + extra):.5g}") for extra in extras})
 
 
 def _point(spec: Specification, earlier: Averaged | None, monitor: Monitor) -> tuple[TradePoint, Averaged | None]:
-    transfer = within_use(scaled(spec))[0]
-    starts = Starts(transfer, monitor, is_rough=True)
+    transfer = within_use(canonical(spec))[0]
+    outlook = Outlook(transfer, monitor, is_rough=True)
     duration_s = spec.duration_s or spec.max_duration_s or 0.0
-    estimate = _estimate(transfer, starts, earlier) if starts.revolutions > LEAST_ESTIMATED_REVOLUTIONS else None
+    estimate = _estimate(transfer, outlook, earlier) if outlook.revolutions > LEAST_ESTIMATED_REVOLUTIONS else None
     if estimate is not None and estimate.span / math.tau > LEAST_ESTIMATED_REVOLUTIONS:
         check_propellant(estimate)
         return _estimated_point(estimate, duration_s, spec.echo), estimate
@@ -108,14 +110,14 @@ def _point(spec: Specification, earlier: Averaged | None, monitor: Monitor) -> t
     return TradePoint(duration_s=duration_s, flown=True, request=solution.request, **figures), None
 
 
-def _estimate(transfer: Transfer, starts: Starts, earlier: Averaged | None) -> Averaged | None:
+def _estimate(transfer: Transfer, outlook: Outlook, earlier: Averaged | None) -> Averaged | None:
     """From the last point's answer if that serves: a longer transfer never needs more propellant."""
-    if earlier is not None and np.array_equal(earlier.transfer.frame, transfer.frame):
-        with starts.monitor.stage("averaged") as settings:
-            found = resolve_averaged(earlier, transfer, replace(settings, ipopt={**EARLY_STOP, **settings.ipopt}))
-        if found is not None and found.arrives and found.propellant < 1.002 * earlier.propellant:
+    if earlier is not None and np.array_equal(earlier.transfer.units.frame, transfer.units.frame):
+        with outlook.monitor.stage("averaged") as settings:
+            found = solved_nearby(earlier, transfer, replace(settings, ipopt={**EARLY_STOP, **settings.ipopt}))
+        if found is not None and found.arrives and found.propellant < (1 + ESTIMATE_DOUBT) * earlier.propellant:
             return found
-    return next((found for found in starts.best_averaged() if found.arrives), None)
+    return next((found for found in outlook.best_averaged() if found.arrives), None)
 
 
 def _estimated_point(estimate: Outcome, duration_s: float, request: dict[str, Any]) -> TradePoint:

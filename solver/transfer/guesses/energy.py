@@ -1,90 +1,133 @@
 """The energy guess: the least integral of squared acceleration, with no bound on thrust. It is nearly quadratic."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from solver.astro.equinoctial import Place, Scalar, dot
+from solver.astro.equinoctial import Place
+from solver.astro.vectors import Scalar, dot, mix
 from solver.ocp.driver import relax
-from solver.ocp.problem import UNBOUNDED, Guess, Model, Point, Range
+from solver.ocp.problem import UNBOUNDED, Constraint, Guess, Model, Point, Range
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
-from solver.transfer.problem.equations import CONSTANT_COUNT, Scales, altitude_rows, physics
-from solver.transfer.problem.spiral import LEAST_DELTA_V, Spiral, blend, response
-from solver.transfer.problem.state import CLOCK, SPENT, STATE_COUNT
+from solver.transfer.guesses.outlook import LEAST_AVERAGED_REVOLUTIONS, Outlook, horizon_of, offsets
+from solver.transfer.problem.candidate import Candidate
+from solver.transfer.problem.constants import Physics, physics_of
+from solver.transfer.problem.limits.altitude import apsis_rows
+from solver.transfer.problem.route import Route
+from solver.transfer.problem.spiral import LEAST_DELTA_V, blend, response
+from solver.transfer.problem.state import CLOCK, SPENT, STATE_COUNT, Scales
 from solver.transfer.problem.statement import statement
-from solver.transfer.stages.relaxed import graded_edges, stage_thrust
+from solver.transfer.stages.grading import graded_edges
+from solver.transfer.stages.relaxed import stage_thrust
 
-INTERVALS_PER_REVOLUTION = 4
+INTERVALS_PER_REVOLUTION, LEAST_INTERVALS = 4, 4
+LEAST_ROWS, ROWS_PER_RADIAN = 16, 5
+# The model's extra constants: the spiral's two ends, its first longitude, and the unit of the control.
+FIRST, LAST, DEPARTURE, PUSH_UNIT, EXTRA_COUNT = slice(0, 5), slice(5, 10), 10, 11, 12
+# Starts are ranked by how far they depart from the likeliest: the next place counts 1, and the others these.
+NEXT_SPAN, NEXT_SIDE = 1.1, 0.9
+MOST_STARTS, SAME_HORIZON_RAD = 10, 0.3
+# Half a turn shorter is at least these shares of the span: for least time, with a time limit, and with none.
+FAST_SHORTER, TIMED_SHORTER, UNTIMED_SHORTER = 0.5, 0.6, 0.7
+INSIDE = 0.95  # a guess keeps this far within the bounds of its controls, as an interior point wants
+LEAST_DURATION, TINY = 1e-6, 1e-12
+
+
+def starts(outlook: Outlook) -> Iterator[Candidate | None]:
+    for route, horizon in _layouts(outlook):
+        with outlook.monitor.stage("guess") as settings:
+            found = _least_energy(route, horizon, settings)
+        yield found and outlook.relaxed("energy", found[1], found[0])
+
+
+def _layouts(outlook: Outlook) -> list[tuple[Route, Range]]:
+    layouts: list[tuple[float, Route, Range]] = []
+    for rank, span in enumerate(_spans(outlook)):
+        for side, route in enumerate(outlook.routes(span)):
+            for place, offset in enumerate(offsets(route)):
+                horizon = horizon_of(route, offset)
+                known = [x for _, other, x in layouts if other.spiral.last[1] == route.spiral.last[1]]
+                is_new = all(np.abs(np.subtract(horizon, x)).max() > SAME_HORIZON_RAD for x in known)
+                if is_new and horizon[1] > horizon[0]:
+                    layouts.append((NEXT_SPAN * rank + NEXT_SIDE * side + place, route, horizon))
+    return [(route, horizon) for _, route, horizon in sorted(layouts, key=lambda x: x[0])][:MOST_STARTS]
+
+
+def _spans(outlook: Outlook) -> list[float]:
+    transfer, span, half = outlook.transfer, outlook.span, math.pi
+    is_guessed = span < transfer.max_span or math.isfinite(transfer.max_time)
+    if is_guessed and outlook.revolutions >= LEAST_AVERAGED_REVOLUTIONS:
+        span = next((known.span for known in outlook.best_averaged() if known.arrives), span)
+    if transfer.goal != "fuel":
+        spans = [span, span + half / 2, span + half, max(FAST_SHORTER * span, span - half), span + math.tau]
+    elif math.isfinite(transfer.max_time):
+        spans = [span, span + half, max(TIMED_SHORTER * span, span - half), span + math.tau, span - math.tau]
+    else:
+        spans = [span, max(UNTIMED_SHORTER * span, span - half)]
+    return [min(x, transfer.max_span) for x in spans if x > 0]
 
 
 @cache
-def energy_model(j2: bool) -> Model:
-    """The control is a delta-v per radian, weighed by the spiral's clock: the true one rewards huge, slow orbits.
-
-    The extra constants are the spiral's two ends, its first longitude, and the unit of the control.
-    """
+def energy_model(physics: Physics) -> Model:
+    """The control is a delta-v per radian, weighed by the spiral's clock: the true one rewards huge, slow orbits."""
 
     def rates(at: Point) -> list[Scalar]:
-        of, place = physics(at.constants), Place(at.state, at.time)
-        pace, push = place.time_per_radian(), [of.extra[11] * component for component in at.control]
-        if j2:
-            push = [own + pace * pull for own, pull in zip(push, place.oblateness(of.oblateness, of.pole), strict=True)]
+        of, place = physics.read(at.constants), Place(at.state, at.time)
+        pace = place.time_per_radian()
+        push = mix([of.extra[PUSH_UNIT], pace], [at.control, of.forces.local_acceleration(place)])
         return [*place.rates(push), 0, pace / of.time_unit]
 
     def running_cost(at: Point) -> Scalar:
-        of = physics(at.constants)
-        planned = Place(blend(of.extra[:5], of.extra[5:10], (at.time - of.extra[10]) / of.span_unit), at.time)
+        of = physics.read(at.constants)
+        share = (at.time - of.extra[DEPARTURE]) / of.span_unit
+        planned = Place(blend(of.extra[FIRST], of.extra[LAST], share), at.time)
         return dot(at.control, at.control) * of.time_unit / (planned.time_per_radian() * of.span_unit**2)
 
-    def path(at: Point) -> list:
-        return altitude_rows(at.state, physics(at.constants))
+    def path(at: Point) -> list[Constraint]:
+        of = physics.read(at.constants)
+        return apsis_rows(at.state, of.floor, of.ceiling)
 
-    return Model(STATE_COUNT, [UNBOUNDED] * 3, rates, running_cost, path, constant_count=CONSTANT_COUNT + 12)
+    count = physics.constant_count + EXTRA_COUNT
+    return Model(STATE_COUNT, [UNBOUNDED] * 3, rates, running_cost, path, constant_count=count)
 
 
-def energy_guess(route: Spiral, horizon: Range, base: Settings) -> tuple[Guess, Scales] | None:
+def _least_energy(route: Route, horizon: Range, base: Settings) -> tuple[Guess, Scales] | None:
     """A guess for the relaxed stage with the scales that it suggests, or None if the solve fails."""
-    transfer, (start, end) = route.transfer, horizon
-    span = end - start
-    longitudes = np.linspace(start, end, 16 + int(5 * span))
-    elements = route.elements((longitudes - start) / span)
+    (start, end), span = horizon, horizon[1] - horizon[0]
+    route = replace(route, span=span)
+    transfer, spiral = route.transfer, route.spiral
+    longitudes = np.linspace(start, end, LEAST_ROWS + int(ROWS_PER_RADIAN * span))
+    elements = spiral.elements((longitudes - start) / span)
     times = cumulative_trapezoid(response(elements, longitudes)[1], longitudes, initial=0)
     duration = transfer.max_time if transfer.is_time_exact else times[-1]
-    delta_v = route.likely_delta_v
-    scales = Scales(delta_v, duration, span, transfer.thrust)
+    scales = Scales(route.likely_delta_v, duration, span, transfer.thrust)
     states = np.column_stack([elements, np.zeros(len(times)), times / times[-1]])
     guess = Guess(longitudes, states, np.zeros((len(times), 3)))
 
-    model = energy_model(transfer.spec.j2)
-    problem = statement(replace(transfer, goal="fuel"), scales, model, horizon, is_final=False)
-    problem = replace(
-        problem,
-        cost=lambda _: 0,
-        start=(start, start),
-        end=(end, end),
-        max_span=math.inf,
-        constants=[*problem.constants, *route.first[:5], *route.last[:5], start, delta_v / span],
-    )
+    problem = statement(replace(transfer, goal="fuel"), scales, energy_model(physics_of(transfer)), horizon, False)
+    constants = [*problem.constants, *spiral.first[:5], *spiral.last[:5], start, scales.delta_v / span]
+    problem = replace(problem, cost=lambda _: 0, start=(start, start), end=(end, end), max_span=math.inf)
     settings = replace(base, interval_width=math.inf, degree=4, first_barrier=1e-2, last_barrier=1e-4, cost_scale=span)
-    settings = replace(settings, max_iterations=60)
-    found = relax(problem, guess, settings, graded_edges(guess, INTERVALS_PER_REVOLUTION, 4))
+    edges = graded_edges(guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS)
+    found = relax(replace(problem, constants=constants), guess, replace(settings, max_iterations=60), edges)
     return _as_thrust(route, found, scales) if found.converged else None
 
 
-def _as_thrust(route: Spiral, found: Solution, scales: Scales) -> tuple[Guess, Scales]:
+def _as_thrust(route: Route, found: Solution, scales: Scales) -> tuple[Guess, Scales]:
     transfer, longitudes = route.transfer, np.linspace(*found.horizon, 3 * len(found.states))
     states, controls, _ = found.sample(longitudes)
-    sizes = np.linalg.norm(controls, axis=1) + 1e-12
+    sizes = np.linalg.norm(controls, axis=1) + TINY
     gained = cumulative_trapezoid(sizes * scales.delta_v / scales.span, longitudes, initial=0)
     pace, mass = response(states, longitudes)[1], np.exp(-gained / transfer.exhaust)
     times = states[:, CLOCK] * scales.duration
     thrust = sizes * scales.delta_v / scales.span / pace * mass
-    delta_v, duration = max(gained[-1], LEAST_DELTA_V), max(times[-1], 1e-6)
+    delta_v, duration = max(gained[-1], LEAST_DELTA_V), max(times[-1], LEAST_DURATION)
     new = Scales(delta_v, duration, scales.span, stage_thrust(transfer, max(thrust.mean(), delta_v / duration)))
     states[:, SPENT], states[:, CLOCK] = (1 - mass) / transfer.propellant(new.delta_v), times / new.duration
-    throttle = np.clip(thrust / new.thrust, 0.05, 0.95)
-    return Guess(longitudes, states, np.column_stack([throttle, 0.95 * controls / sizes[:, None]])), new
+    throttle = np.clip(thrust / new.thrust, 1 - INSIDE, INSIDE)
+    return Guess(longitudes, states, np.column_stack([throttle, INSIDE * controls / sizes[:, None]])), new

@@ -13,6 +13,7 @@ from solver.transfer.problem.state import CLOCK, SPENT
 
 AGREEMENT = 0.01  # thrust that would be this much more or less efficient than its price is no disagreement
 SPACING_RAD = 0.1
+BLACKOUT_BLUR_RAD = np.array([-0.03, 0.03])  # burns keep some clearance from the edges of a shadow
 
 
 def switching_function(plan: Plan) -> Floats:
@@ -31,8 +32,7 @@ def optimality(plan: Plan) -> Optimality:
     if plan.candidate is not None:
         solution = plan.candidate.solution
         find = solution.problem.blackouts
-        # The edges of a shadow are blurred by the clearance that burns keep from it.
-        cells, rates = disagreement(solution, SPACING_RAD, find and find(solution) + np.array([-0.03, 0.03]))
+        cells, rates = disagreement(solution, SPACING_RAD, find and find(solution) + BLACKOUT_BLUR_RAD)
         violation = max(0.0, float((rates[:, 0] / _price(plan, solution, cells.middles)).max()))
         if plan.candidate.throttle < 1:  # the switching function asks for more wherever it is negative
             violation = max(violation, -float(switching_function(plan).min()))

@@ -9,42 +9,25 @@ from solver.astro.bodies import G0_KM_S2
 from solver.astro.elements import cartesian_to_classical
 from solver.astro.orbit import Orbit
 from solver.ocp.arrays import Floats
-from solver.ocp.refinement import interval_errors
-from solver.ocp.solution import Solution as Collocated
+from solver.result.flight import BurnTable
 from solver.result.schema import Burn, Solution, SolverReport, Start, State, Summary, Trajectory, Verification
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan, classical_as_asked
+from solver.transfer.plan.notes import plan_notes
 from solver.transfer.plan.optimality import optimality, switching_function
 
-BINDING = 1e-4  # a figure this near its limit is held by it
 DRAWN_DIGITS = 11  # enough to interpolate the path to a millimetre, and a third smaller as JSON
 
 
 def publish(plan: Plan, request: dict[str, Any], starts: list[Start], monitor: Monitor, notes: list[str]) -> Solution:
-    spec, flight, tables = plan.transfer.spec, plan.flight, plan.timeline.tables
-    exhaust_m_s = 1e3 * G0_KM_S2 * spec.isp_s
-    throttle, burns = np.zeros(len(plan.time_s)), []
-    for table in tables:
-        first, last = np.searchsorted(plan.time_s, table.time_s[[0, -1]])
-        throttle[first:last] = table.throttle[0]
-        burns.append(
-            Burn(
-                start_s=table.time_s[0],
-                end_s=table.time_s[-1],
-                delta_v_m_s=exhaust_m_s * math.log(flight.mass_kg[first] / flight.mass_kg[last]),
-                time_s=table.time_s.tolist(),
-                throttle=table.throttle.tolist(),
-                direction_rtn=table.direction_rtn.tolist(),
-            )
-        )
-    throttle[-1] = throttle[max(-2, -len(throttle))]
-    elements = cartesian_to_classical(flight.position_km, flight.velocity_km_s, spec.body.mu_km3_s2)
+    spec, flight = plan.spec, plan.flight
+    burns = [_burn(plan, table) for table in plan.tables]
     return Solution(
         request=request,
         summary=Summary(
             final_mass_kg=flight.mass_kg[-1],
             propellant_kg=spec.mass_kg - flight.mass_kg[-1],
-            delta_v_m_s=exhaust_m_s * math.log(spec.mass_kg / flight.mass_kg[-1]),
+            delta_v_m_s=_delta_v_m_s(plan, 0, -1),
             duration_s=plan.time_s[-1],
             thrust_time_s=sum(burn.end_s - burn.start_s for burn in burns),
             revolutions=plan.revolutions,
@@ -53,17 +36,7 @@ def publish(plan: Plan, request: dict[str, Any], starts: list[Start], monitor: M
         initial_state=_state(plan, spec.initial, 0),
         final_state=_state(plan, spec.target, -1),
         burns=burns,
-        trajectory=Trajectory(
-            time_s=plan.time_s.tolist(),
-            position_km=_rounded(flight.position_km),
-            velocity_km_s=_rounded(flight.velocity_km_s),
-            mass_kg=_rounded(flight.mass_kg),
-            throttle=throttle.tolist(),
-            semi_major_axis_km=_rounded(elements.semi_major_axis_km),
-            eccentricity=np.round(elements.eccentricity, 9).tolist(),
-            inclination_deg=np.round(np.degrees(elements.inclination_rad), 7).tolist(),
-            switching_function=np.round(switching_function(plan), 6).tolist(),
-        ),
+        trajectory=_trajectory(plan),
         verification=Verification(
             miss=plan.miss,
             allowed_miss=plan.allowed_miss,
@@ -72,7 +45,42 @@ def publish(plan: Plan, request: dict[str, Any], starts: list[Start], monitor: M
         ),
         optimality=optimality(plan),
         solver=_report(plan, starts, monitor),
-        notes=[*notes, *_limit_notes(plan)],
+        notes=[*notes, *plan_notes(plan)],
+    )
+
+
+def _delta_v_m_s(plan: Plan, first_row: int, last_row: int) -> float:
+    return 1e3 * G0_KM_S2 * plan.spec.isp_s * math.log(plan.flight.mass_kg[first_row] / plan.flight.mass_kg[last_row])
+
+
+def _burn(plan: Plan, table: BurnTable) -> Burn:
+    return Burn(
+        start_s=table.time_s[0],
+        end_s=table.time_s[-1],
+        delta_v_m_s=_delta_v_m_s(plan, *np.searchsorted(plan.time_s, table.time_s[[0, -1]])),
+        time_s=table.time_s.tolist(),
+        throttle=table.throttle.tolist(),
+        direction_rtn=table.direction_rtn.tolist(),
+    )
+
+
+def _trajectory(plan: Plan) -> Trajectory:
+    flight, throttle = plan.flight, np.zeros(len(plan.time_s))
+    for table in plan.tables:
+        first, last = np.searchsorted(plan.time_s, table.time_s[[0, -1]])
+        throttle[first:last] = table.throttle[0]
+    throttle[-1] = throttle[max(-2, -len(throttle))]
+    elements = cartesian_to_classical(flight.position_km, flight.velocity_km_s, plan.spec.body.mu_km3_s2)
+    return Trajectory(
+        time_s=plan.time_s.tolist(),
+        position_km=_rounded(flight.position_km),
+        velocity_km_s=_rounded(flight.velocity_km_s),
+        mass_kg=_rounded(flight.mass_kg),
+        throttle=throttle.tolist(),
+        semi_major_axis_km=_rounded(elements.semi_major_axis_km),
+        eccentricity=np.round(elements.eccentricity, 9).tolist(),
+        inclination_deg=np.round(np.degrees(elements.inclination_rad), 7).tolist(),
+        switching_function=np.round(switching_function(plan), 6).tolist(),
     )
 
 
@@ -83,9 +91,7 @@ def _rounded(values: Floats) -> list[Any]:
 
 def _state(plan: Plan, orbit: Orbit, row: int) -> State:
     position_km, velocity_km_s = plan.flight.position_km[row], plan.flight.velocity_km_s[row]
-    axis_km, eccentricity, *angles = classical_as_asked(
-        orbit, position_km, velocity_km_s, plan.transfer.spec.body.mu_km3_s2
-    )
+    axis_km, eccentricity, *angles = classical_as_asked(orbit, position_km, velocity_km_s, plan.spec.body.mu_km3_s2)
     names = "inclination_deg", "raan_deg", "arg_periapsis_deg", "true_anomaly_deg"
     return State(
         position_km=position_km.tolist(),
@@ -97,50 +103,14 @@ def _state(plan: Plan, orbit: Orbit, row: int) -> State:
 
 
 def _report(plan: Plan, starts: list[Start], monitor: Monitor) -> SolverReport:
-    solved = plan.candidate and plan.candidate.path
-    mesh = solved.mesh if isinstance(solved, Collocated) else None
+    solved = plan.candidate and plan.candidate.solution
     return SolverReport(
         initial_guess=plan.candidate.guess if plan.candidate else "none",
         starts=starts,
-        mesh_intervals=len(mesh.degrees) if mesh else 0,
-        mesh_points=int(mesh.degrees.sum()) if mesh else 0,
-        mesh_error=interval_errors(solved).max() if isinstance(solved, Collocated) else 0.0,
+        mesh_intervals=len(solved.mesh.degrees) if solved else 0,
+        mesh_points=int(solved.mesh.degrees.sum()) if solved else 0,
+        mesh_error=solved.errors.max() if solved else 0.0,
         iterations=monitor.iterations,
         stage_s={name: round(seconds, 4) for name, seconds in monitor.stage_s.items()},
         wall_s=round(monitor.wall_s, 4),
     )
-
-
-def _limit_notes(plan: Plan) -> list[str]:
-    spec, notes = plan.transfer.spec, []
-    if plan.candidate is None:
-        return ["The spacecraft needs no burn to be on its target."]
-    if plan.candidate.throttle < 1:
-        notes.append(
-            f"No plan was found at full thrust, so this one fires at a throttle of {plan.candidate.throttle:.3g}. "
-            "It is not the best that the engine could do."
-        )
-    gain = "save propellant" if spec.objective == "min_fuel" else "save time"
-    ends = spec.initial, spec.target
-    end_low_km = min(orbit.periapsis_radius_km or math.inf for orbit in ends)
-    end_high_km = max(orbit.apoapsis_radius_km or 0.0 for orbit in ends)
-    for name, figure, limit in (
-        ("limits.max_revolutions", plan.revolutions, spec.max_revolutions),
-        ("limits.max_duration_s", plan.time_s[-1], spec.max_duration_s),
-        (
-            "limits.min_altitude_km",
-            plan.flight.lowest_radius_km,
-            spec.min_radius_km * (spec.min_radius_km < end_low_km),
-        ),
-        (
-            "limits.max_altitude_km",
-            plan.flight.highest_radius_km,
-            spec.max_radius_km * (spec.max_radius_km > end_high_km),
-        ),
-        ("spacecraft.dry_mass_kg", plan.flight.mass_kg[-1], spec.dry_mass_kg),
-    ):
-        if limit and abs(figure / limit - 1) < BINDING * (10 if "altitude" in name else 1):
-            notes.append(f"The transfer is held by {name}; loosening it would {gain}.")
-    if (waited_s := plan.time_s[-1] - plan.timeline.time_s[-1]) > BINDING * plan.time_s[-1]:
-        notes.append(f"The spacecraft arrives early, and waits on its target for the last {waited_s:.0f} s.")
-    return notes

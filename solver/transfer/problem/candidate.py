@@ -6,7 +6,7 @@ from typing import NamedTuple
 from solver.ocp.mesh import Arcs
 from solver.ocp.problem import Path
 from solver.ocp.solution import Solution
-from solver.transfer.problem.equations import Scales
+from solver.transfer.problem.state import CLOCK, SPENT, Scales, longitude_range
 from solver.transfer.problem.transfer import Transfer
 
 MISS_OF_CHEAP_STAGE = 1e-4  # of the delta-v
@@ -17,7 +17,7 @@ class Form(NamedTuple):
 
     is_convex: bool = False
     is_guarded: bool = False  # by the altitude limits
-    is_unbound: bool = False  # with true longitude as a state
+    is_sundman: bool = False  # with true longitude as a state
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,3 +69,10 @@ class Candidate(Outcome):
         """The path, once the burn stage has solved for it."""
         assert isinstance(self.path, Solution)
         return self.path
+
+
+def as_candidate(name: str, transfer: Transfer, scales: Scales, found: Solution, arcs: Arcs) -> Candidate:
+    spent, clock = found.states[-1, [SPENT, CLOCK]]
+    propellant = spent * transfer.propellant(scales.delta_v)
+    start, end = longitude_range(found)
+    return Candidate(transfer, scales, propellant, clock * scales.duration, end - start, found.miss, name, found, arcs)

@@ -1,19 +1,24 @@
-"""A steady spiral between the two orbits: the first guess of every stage, and the first estimate of the cost."""
+"""A steady spiral between two orbits: the first estimate of the cost, and the start of the low-thrust guesses."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 import casadi as ca
 import numpy as np
 
-from solver.astro.equinoctial import Place, Scalar, Vector
+from solver.astro.equinoctial import Place
+from solver.astro.forces.force import Forces
+from solver.astro.vectors import Scalar, Vector
 from solver.ocp.arrays import Floats, evaluate
 from solver.ocp.symbolic import column
-from solver.transfer.problem.transfer import Transfer, nearest_ends
 
 LEAST_DELTA_V = 1e-5  # of the circular speed; it keeps the scales finite between orbits that all but coincide
-STEPS, LONGITUDES = 12, 32
+STEPS, LONGITUDES, DRIFT_STEPS = 12, 32, 64  # of the quadratures, which are good to about 1%
+SLOPE_STEP = 1e-6
+# The planes' crossing sets the first burn unless the shape changes this many times more than the plane.
+SHAPE_OVER_PLANE = 40.0
+NO_CHANGE = 1e-9
 
 
 def blend(first: Vector, last: Vector, share: Scalar) -> list[Scalar]:
@@ -48,56 +53,50 @@ def response(elements: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
     return gains.reshape(*shape, 3, 5), pace.reshape(shape)
 
 
+def ring(count: int) -> Floats:
+    """Longitudes spread evenly round an orbit."""
+    return np.arange(count) * math.tau / count
+
+
 @dataclass(frozen=True, eq=False)
 class Spiral:
-    transfer: Transfer
     first: Floats  # (p, f, g, h, k, L); L has a meaning only if the anomaly is fixed
-    last: Floats  # as it would be with no drift from J2
-    span: float = 0.0  # over which J2 acts
+    last: Floats  # as it would be with no drift
+    forces: Forces = field(default_factory=Forces)  # those that turn it about the frame's own pole
+    span: float = 0.0  # over which they act
 
     def elements(self, shares: Floats) -> Floats:
-        return _turned(self._steady(shares), self._drift(shares))
+        return turned(self._steady(shares), self.drift(shares))
 
     def _steady(self, shares: Floats) -> Floats:
         return np.column_stack(blend(self.first.tolist(), self.last.tolist(), shares))
 
-    def _drift(self, shares: Floats) -> Floats:
-        """How far J2 has turned the node and the longitude of periapsis, in a frame that has the pole as its own."""
-        if abs(self.transfer.pole[2]) != 1:
+    def drift(self, shares: Floats) -> Floats:
+        """How far the forces have turned the node and the longitude of periapsis."""
+        if self.forces.is_two_body:
             return np.zeros((len(shares), 2))
-        grid = np.linspace(0, 1, 65)
+        grid = np.linspace(0, 1, DRIFT_STEPS + 1)
         p, _, _, h, k = self._steady((grid[1:] + grid[:-1]) / 2).T
-        cos, step = (1 - h * h - k * k) / (1 + h * h + k * k), self.transfer.oblateness / p**2 * self.span / 64
-        turns = np.cumsum([-step * cos, step * (2.5 * cos**2 - 0.5 - cos)], axis=1)
+        rate = self.forces.turning(p, (1 - h * h - k * k) / (1 + h * h + k * k))
+        turns = np.cumsum([rate.node, rate.node + rate.periapsis], axis=1) * self.span / DRIFT_STEPS
         return np.column_stack([np.interp(shares, grid, np.append(0.0, turn)) for turn in turns])
 
-    @property
-    def drift_rad(self) -> float:
-        return float(np.abs(self._drift(np.ones(1))).max())
-
-    @property
-    def departure_longitude(self) -> float:
-        return self.key_longitude if self.transfer.initial.true_anomaly_rad is None else float(self.first[5])
-
-    @property
-    def arrival_longitude(self) -> float:
-        if self.transfer.target.true_anomaly_rad is None:
-            return self.key_longitude + math.pi
-        node, apse = self._drift(np.ones(1))[0]
-        return float(self.last[5] + (node if self.transfer.target.eccentricity == 0 else apse))
+    @cached_property
+    def final_drift(self) -> Floats:
+        return self.drift(np.ones(1))[0]
 
     def pushes(self, shares: Floats, longitudes: Floats) -> tuple[Floats, Floats]:
         """The accelerations of least square that follow the spiral in one radian, and the times per radian."""
-        slopes = (self._steady(shares + 1e-6) - self._steady(shares - 1e-6)) / 2e-6
+        slopes = (self._steady(shares + SLOPE_STEP) - self._steady(shares - SLOPE_STEP)) / (2 * SLOPE_STEP)
         gains, pace = response(self.elements(shares)[:, None], longitudes)
         gramian = np.einsum("sl,slai,slaj->sij", pace, gains, gains) / len(longitudes)
-        weights = np.linalg.solve(gramian, _turned(slopes, self._drift(shares))[..., None])[..., 0]
+        weights = np.linalg.solve(gramian, turned(slopes, self.drift(shares))[..., None])[..., 0]
         return np.einsum("slai,si->sla", gains, weights), pace
 
     @cached_property
     def _costs(self) -> tuple[Floats, Floats]:
         """The delta-v of each of a few equal steps, and the time per radian there."""
-        pushes, pace = self.pushes((np.arange(STEPS) + 0.5) / STEPS, np.arange(LONGITUDES) * math.tau / LONGITUDES)
+        pushes, pace = self.pushes((np.arange(STEPS) + 0.5) / STEPS, ring(LONGITUDES))
         return (np.linalg.norm(pushes, axis=2) * pace).mean(axis=1) / STEPS, pace.mean(axis=1)
 
     @property
@@ -105,46 +104,20 @@ class Spiral:
         return max(float(self._costs[0].sum()), LEAST_DELTA_V)
 
     @property
-    def likely_delta_v(self) -> float:
-        """With what the elements alone do not show: a change of phase, and the ripple from J2."""
-        transfer = self.transfer
-        lag = abs(transfer.max_time / (self.span * self.time_per_radian) - 1) if transfer.is_time_exact else 0.0
-        return math.hypot(self.delta_v, min(lag, 1.0) / 2, transfer.oblateness / self.first[0] ** 2 / 5)
-
-    @property
     def time_per_radian(self) -> float:
         return float(self._costs[1].mean())
-
-    @property
-    def least_span(self) -> float:
-        """At full thrust all the way."""
-        return self.transfer.burn_time(self.delta_v) / self.time_per_radian
 
     @property
     def key_longitude(self) -> float:
         """Where the first burn is likeliest: where the planes cross, or else at an apsis."""
         _, df, dg, dh, dk = (self.last - self.first)[:5]
-        return (
-            math.atan2(dk, dh)
-            if 4 * math.hypot(dh, dk) > 0.1 * math.hypot(df, dg) + 1e-9
-            else math.atan2(dg + 0, df + 1e-9)
-        )
+        if math.hypot(dh, dk) > math.hypot(df, dg) / SHAPE_OVER_PLANE + NO_CHANGE:
+            return math.atan2(dk, dh)
+        return math.atan2(dg + 0, df + NO_CHANGE)
 
 
-def spiral(transfer: Transfer, span: float = 0.0, apse_turn_rad: float = 0.0) -> Spiral:
-    first, last = (transfer.equinoctial(end) for end in nearest_ends(transfer.initial, transfer.target, apse_turn_rad))
-    node, apse = Spiral(transfer, first, last, span)._drift(np.ones(1))[0]
-    # What the target fixes must hold after the drift, and what it leaves free may ride on it.
-    target = transfer.target
-    back_node = -node * (target.raan_rad is not None)
-    back_apse = back_node - (apse - node) * (target.arg_periapsis_rad is not None)
-    longitude = last[5] + (back_node if target.eccentricity == 0 else back_apse)
-    return Spiral(
-        transfer, first, np.append(_turned(last[None, :5], np.array([[back_node, back_apse]])), longitude), span
-    )
-
-
-def _turned(elements: Floats, turns: Floats) -> Floats:
+def turned(elements: Floats, turns: Floats) -> Floats:
+    """Rows of elements with their node and their longitude of periapsis turned."""
     plane = (elements[:, 3] + 1j * elements[:, 4]) * np.exp(1j * turns[:, 0])
     shape = (elements[:, 1] + 1j * elements[:, 2]) * np.exp(1j * turns[:, 1])
     return np.column_stack([elements[:, 0], shape.real, shape.imag, plane.real, plane.imag])

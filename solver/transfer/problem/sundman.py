@@ -3,50 +3,47 @@
 The independent variable is Sundman's, with dt = r^1.5 ds, which on a circle is the longitude again.
 """
 
-import math
 from functools import cache
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from solver.astro.equinoctial import Place, Scalar
+from solver.astro.equinoctial import Place
+from solver.astro.vectors import Scalar, unit
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import Constraint, Model, Path, Point, Range, Sample
-from solver.transfer.problem.equations import (
-    CONSTANT_COUNT,
-    CONTROL_BOUNDS,
-    acceleration,
-    length_cost,
-    paced_rates,
-    physics,
-    unit,
-)
+from solver.transfer.problem.constants import Physics
+from solver.transfer.problem.equations import CONTROL_BOUNDS, acceleration, length_cost, paced_rates
+from solver.transfer.problem.limits.altitude import radius_rows
 from solver.transfer.problem.state import LONGITUDE, STATE_COUNT
 
 
 @cache
-def unbound_model(j2: bool) -> Model:
+def sundman_model(physics: Physics) -> Model:
     """Its coasts are collocated and its limits are on the radius, since a fast path's osculating orbit means little."""
 
     def rates(at: Point) -> list[Scalar]:
-        of, place = physics(at.constants), Place(at.state, at.state[LONGITUDE])
-        push, pace = acceleration(at.state, place, at.control[0], unit(at.control[1:]), of, j2), place.radius**1.5
+        of, place = physics.read(at.constants), Place(at.state, at.state[LONGITUDE])
+        push, pace = acceleration(at.state, place, at.control[0], unit(at.control[1:]), of), place.radius**1.5
         turn = place.longitude_factor(push[2]) * place.w**0.5
         return [*paced_rates(place, at.control[0], push, pace, of), turn]
 
     def path(at: Point) -> list[Constraint]:
-        of, closeness = physics(at.constants), 1 / Place(at.state, at.state[LONGITUDE]).radius
-        return [(-math.inf, closeness * of.floor, 1.0), (0.0, closeness - 1 / of.ceiling, math.inf)]
+        of = physics.read(at.constants)
+        return radius_rows(Place(at.state, at.state[LONGITUDE]).radius, of.floor, of.ceiling)
 
     def steering(at: Point, costate: list[Scalar]) -> list[Scalar]:
         place = Place(at.state, at.state[LONGITUDE])
         radial, transverse, normal = place.primer(costate)
         return [at.control[0], *unit([radial, transverse, normal - costate[LONGITUDE] * place.lever * place.height])]
 
-    return Model(STATE_COUNT + 1, CONTROL_BOUNDS, rates, length_cost, path, [0], CONSTANT_COUNT, steering=steering)
+    def cost(at: Point) -> Scalar:
+        return length_cost(at, physics.read(at.constants))
+
+    return Model(STATE_COUNT + 1, CONTROL_BOUNDS, rates, cost, path, [0], physics.constant_count, steering=steering)
 
 
-class Unbound:
+class OverSundman:
     """A path over true longitude, restated over Sundman's variable."""
 
     def __init__(self, path: Path) -> None:

@@ -10,6 +10,8 @@ from solver.astro.sun import shadow_margin_rad, sun_position_km
 from solver.request.specification import Specification
 
 NODES, TIMES, ANOMALIES = 24, 8, 48
+LIKELY_OVER_BURNING, MOST_OVER_BURNING = 1.5, 100.0  # the duration, over the time at full thrust
+SOFT_EDGE_RAD = 0.05  # it ranks the nodes that the few samples would tie
 
 
 def sunniest_node_rad(spec: Specification) -> float:
@@ -18,7 +20,9 @@ def sunniest_node_rad(spec: Specification) -> float:
         return 0.0
     initial, target, mu = spec.initial, spec.target, spec.body.mu_km3_s2
     burning_s = 1e3 * bounds.estimated_delta_v_km_s(initial, target, mu) * spec.mass_kg / spec.max_thrust_n
-    duration_s = min(spec.duration_s or spec.max_duration_s or 1.5 * burning_s, 100 * burning_s)
+    duration_s = min(
+        spec.duration_s or spec.max_duration_s or LIKELY_OVER_BURNING * burning_s, MOST_OVER_BURNING * burning_s
+    )
     shares = (np.arange(TIMES) + 0.5) / TIMES
     inclinations = initial.inclination_rad or 0.0, target.inclination_rad
     first = np.array([*bounds.apsides_km(initial), inclinations[0]])
@@ -28,13 +32,12 @@ def sunniest_node_rad(spec: Specification) -> float:
     ]
     low_km, high_km, inclination = (first + shares[:, None] * (last - first)).T
     axis_km, eccentricity = (low_km + high_km) / 2, (high_km - low_km) / (high_km + low_km)
-    oblateness = 1.5 * spec.j2 * spec.body.j2 * (spec.body.radius_km / axis_km / (1 - eccentricity**2)) ** 2
-    turns = -oblateness * np.sqrt(mu / axis_km**3) * np.cos(inclination) * duration_s / TIMES
+    node_rates = spec.forces.turning(axis_km * (1 - eccentricity**2), np.cos(inclination)).node
+    turns = node_rates * np.sqrt(mu / axis_km**3) * duration_s / TIMES
 
     nodes, anomalies = (np.arange(count) * math.tau / count for count in (NODES, ANOMALIES))
     raan = nodes[:, None, None] + np.cumsum(turns) - turns / 2
     columns = axis_km, eccentricity, inclination, raan, initial.arg_periapsis_rad or 0.0, anomalies[:, None]
     position_km = classical_to_cartesian(np.stack(np.broadcast_arrays(*columns), axis=-1), mu)[0]
     margins = shadow_margin_rad(position_km, sun_position_km(spec.epoch, shares * duration_s), spec.body.radius_km)
-    # A soft edge ranks the nodes that the few samples would tie.
-    return float(nodes[np.tanh(margins / 0.05).mean(axis=(1, 2)).argmax()])
+    return float(nodes[np.tanh(margins / SOFT_EDGE_RAD).mean(axis=(1, 2)).argmax()])

@@ -9,43 +9,54 @@ from scipy.optimize import brentq
 from solver.astro.elements import classical_to_cartesian
 from solver.astro.equinoctial import coast_time
 from solver.result.flight import FlightError
-from solver.result.miss import misses
+from solver.result.miss import LEAST_ALLOWED_MISS, misses
 from solver.transfer.plan.flown import Plan, coast_times_s, flown
 from solver.transfer.plan.timeline import Timeline
-from solver.transfer.problem.transfer import Transfer, nearest_ends
+from solver.transfer.problem.free_angles import nearest_ends
+from solver.transfer.problem.transfer import Transfer
 
 ON_TARGET = 0.1  # of the allowed miss; a larger difference was meant, and gets its burn
-J2_RIPPLE = 20  # times the strength of J2: more than it can change an orbit's size, shape or inclination
+RIPPLE = 20  # times the forces' share of gravity: more than they can change an orbit's size, shape or inclination
+SAME_PLACE_RAD, NO_WAIT_S = 1e-9, 1e-6
 
 
 def coasting_plan(transfer: Transfer) -> Plan | None:
     """None if thrust is needed."""
-    spec, mu = transfer.spec, transfer.spec.body.mu_km3_s2
     first, last = nearest_ends(transfer.initial, transfer.target)
-    # Angles may yet come round by themselves, so only the rest can rule a coast out before it is flown.
-    steady = replace(spec.target, raan_rad=None, arg_periapsis_rad=None, true_anomaly_rad=None, position_km=None)
-    apart = max(misses(steady, *classical_to_cartesian(first, mu), mu).values(), default=0.0)
-    if apart > 1e-5 + J2_RIPPLE * abs(transfer.oblateness) * (spec.duration_s is not None):
+    if _is_apart(transfer, first):
         return None
-    elements, arrival = transfer.equinoctial(first), transfer.equinoctial(last)[5]
-    start = end = float(elements[5])
-    if spec.target.true_anomaly_rad is not None:
-        if spec.initial.true_anomaly_rad is None:
-            start = end = _before(elements, arrival, (spec.duration_s or 0.0) / transfer.time_s)
-        elif spec.duration_s is None:
-            end = start + max(0.0, (arrival - start + 1e-9) % math.tau - 1e-9)
-    wait_s = float(coast_time(elements.tolist(), start, end)) * transfer.time_s
-    time_s = coast_times_s(transfer, elements, start, wait_s) if wait_s > 1e-6 else np.zeros(1)
+    elements = transfer.units.from_classical(first)
+    start, end = _longitudes(transfer, elements, transfer.units.from_classical(last)[5])
+    wait_s = float(coast_time(elements.tolist(), start, end)) * transfer.units.time_s
+    time_s = coast_times_s(transfer, elements, start, wait_s) if wait_s > NO_WAIT_S else np.zeros(1)
     longitudes = np.linspace(start, end, len(time_s))
     try:
-        timeline = Timeline([], time_s, longitudes, longitudes)
-        plan = flown(transfer, None, timeline, elements[:5], elements[:5])
+        plan = flown(transfer, None, Timeline([], time_s, longitudes, longitudes), elements[:5], elements[:5])
     except FlightError:
         return None
     return plan if plan.miss <= ON_TARGET * plan.allowed_miss and not plan.fault() else None
 
 
+def _is_apart(transfer: Transfer, classical: np.ndarray) -> bool:
+    """Angles may yet come round by themselves, so only the rest can rule a coast out before it is flown."""
+    spec, mu = transfer.spec, transfer.spec.body.mu_km3_s2
+    steady = replace(spec.target, raan_rad=None, arg_periapsis_rad=None, true_anomaly_rad=None, position_km=None)
+    apart = max(misses(steady, *classical_to_cartesian(classical, mu), mu).values(), default=0.0)
+    return apart > LEAST_ALLOWED_MISS + RIPPLE * transfer.forces.relative_size(1.0) * (spec.duration_s is not None)
+
+
+def _longitudes(transfer: Transfer, elements: np.ndarray, arrival: float) -> tuple[float, float]:
+    """Those between which to coast, before any wait for an exact duration."""
+    spec, start = transfer.spec, float(elements[5])
+    if spec.target.true_anomaly_rad is not None and spec.initial.true_anomaly_rad is None:
+        start = _before(elements, arrival, (spec.duration_s or 0.0) / transfer.units.time_s)
+    elif spec.target.true_anomaly_rad is not None and spec.duration_s is None:
+        return start, start + max(0.0, (arrival - start + SAME_PLACE_RAD) % math.tau - SAME_PLACE_RAD)
+    return start, start
+
+
 def _before(elements: np.ndarray, arrival: float, time: float) -> float:
     """The longitude from which a coast of this length ends at `arrival`."""
-    turns = time / (elements[0] / (1 - elements[1] ** 2 - elements[2] ** 2)) ** 1.5
-    return float(brentq(lambda x: coast_time(elements.tolist(), x, arrival) - time, arrival - turns - 7, arrival + 1))
+    mean_rad = time / (elements[0] / (1 - elements[1] ** 2 - elements[2] ** 2)) ** 1.5
+    bracket = arrival - mean_rad - math.tau, arrival + math.pi
+    return float(brentq(lambda x: coast_time(elements.tolist(), x, arrival) - time, *bracket))

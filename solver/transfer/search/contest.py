@@ -10,13 +10,13 @@ from typing import Literal
 from solver.errors import SolveError
 from solver.request.schema import SolverOptions
 from solver.result.schema import Start
+from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
 from solver.transfer.problem.candidate import Candidate
-from solver.transfer.problem.spiral import spiral
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.diagnosis import check_altitudes, check_propellant, check_thrust, nearest_within_limits
-from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, Attempt, Starts
+from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, Attempt, attempts
 from solver.transfer.stages.burns import with_burns
 from solver.transfer.stages.polish import verified
 
@@ -26,6 +26,9 @@ THOROUGH_FACTOR = 3
 SPARE_STARTS = 8  # tried one at a time while nothing has flown
 CLEAR_LEAD = 1e-3  # more than a coarse mesh misjudges a cost by
 BURN_PRICE = 1e-5  # the share of the cost that one more burn must save, which is about what a coarse mesh can tell
+MENDABLE_MISS = 0.05  # of the delta-v
+THOROUGH_COMPARED = 4
+OUT_OF_REACH = 1.1  # times a limit
 EARLY_FLIGHT_S = 5.0  # a search this old flies what it has, so that a time limit finds a plan
 
 
@@ -40,22 +43,21 @@ class Search:
 
     def run(self) -> Plan:
         """Raises `SolveError`."""
-        starts = Starts(self.transfer, self.monitor)
-        count = next(count for most, count in NORMAL_STARTS if starts.revolutions <= most)
-        count += self.transfer.goal != "fuel" and starts.revolutions <= NORMAL_STARTS[1][0]
-        count = {"quick": 1, "normal": count, "thorough": THOROUGH_FACTOR * count}[self.options.effort]
-        starts.compared = {"quick": 1, "normal": starts.sides if count == 1 else 1, "thorough": 4}[self.options.effort]
-        attempts = starts.named(self.options.initial_guess)
+        outlook = Outlook(self.transfer, self.monitor)
+        count = _start_count(outlook, self.options.effort)
+        usual = len(outlook.likely_routes) if count == 1 else 1
+        outlook.compared = {"quick": 1, "normal": usual, "thorough": THOROUGH_COMPARED}[self.options.effort]
+        starts = attempts(outlook, self.options.initial_guess)
         nearest = cache(partial(nearest_within_limits, self.transfer, self.monitor))
         if _looks_out_of_reach(self.transfer):
             nearest()
-        if plan := self._batch(attempts, count):
+        if plan := self._batch(starts, count):
             return plan
         if not any(candidate and candidate.arrives for _, candidate in self.tried) and (fast := nearest()):
             # A limit leaves little room, so the fastest transfer is the best guess there is.
-            attempts = itertools.chain([(fast.guess, replace(fast, transfer=self.transfer))], attempts)
+            starts = itertools.chain([(fast.guess, replace(fast, transfer=self.transfer))], starts)
         for _ in range(SPARE_STARTS):
-            if plan := self._batch(attempts, 1):
+            if plan := self._batch(starts, 1):
                 return plan
         if not self.flights:
             check_altitudes(self.transfer, self.monitor)
@@ -76,12 +78,12 @@ class Search:
             outcome = "failed" if plan is None or plan.fault() else "won" if plan is winner else "finished"
         spent_kg, duration_s = (
             candidate.propellant * self.transfer.spec.mass_kg,
-            candidate.duration * self.transfer.time_s,
+            candidate.duration * self.transfer.units.time_s,
         )
         return Start(initial_guess=name, outcome=outcome, propellant_kg=spent_kg, duration_s=duration_s)
 
-    def _batch(self, attempts: Iterator[Attempt], count: int) -> Plan | None:
-        for index, (name, candidate) in enumerate(itertools.islice(attempts, count), 1):
+    def _batch(self, starts: Iterator[Attempt], count: int) -> Plan | None:
+        for index, (name, candidate) in enumerate(itertools.islice(starts, count), 1):
             self.tried.append((name, candidate and self._finished(candidate)))
             is_due = self.monitor.wall_s > min(EARLY_FLIGHT_S, (self.options.time_limit_s or math.inf) / 4)
             if index < count and is_due and not self.flights and (plan := self._best_flown(is_last=False)):
@@ -91,7 +93,8 @@ class Search:
     def _finished(self, candidate: Candidate) -> Candidate | None:
         # Over few revolutions a coarse stage can fall a little short of a target that the burns then reach.
         if not candidate.arrives and (
-            candidate.miss > 0.05 * candidate.scales.delta_v or candidate.span > math.tau * MOST_MIXED_REVOLUTIONS
+            candidate.miss > MENDABLE_MISS * candidate.scales.delta_v
+            or candidate.span > math.tau * MOST_MIXED_REVOLUTIONS
         ):
             return None
         with self.monitor.stage("burns") as settings:
@@ -123,12 +126,19 @@ class Search:
         return SolveError("not_converged", f"None of {len(self.tried)} starts led to the target. {advice}")
 
 
+def _start_count(outlook: Outlook, effort: str) -> int:
+    count = next(count for most, count in NORMAL_STARTS if outlook.revolutions <= most)
+    count += outlook.transfer.goal != "fuel" and outlook.revolutions <= NORMAL_STARTS[1][0]
+    return {"quick": 1, "normal": count, "thorough": THOROUGH_FACTOR * count}[effort]
+
+
 def _merit(candidate: Candidate) -> float:
     return candidate.cost * (1 + BURN_PRICE * int((~candidate.arcs.idle).sum()))
 
 
 def _looks_out_of_reach(transfer: Transfer) -> bool:
     """Whether a spiral at full thrust breaks a limit. A search for a transfer that does not exist is the slowest."""
-    route = spiral(transfer)
-    share = max(route.least_span / transfer.max_span, route.least_span * route.time_per_radian / transfer.max_time)
-    return share > 1.1 and route.least_span > math.tau and not transfer.spec.j2
+    share = max(
+        transfer.least_span / transfer.max_span, transfer.burn_time(transfer.spiral.delta_v) / transfer.max_time
+    )
+    return share > OUT_OF_REACH and transfer.least_span > math.tau and transfer.forces.is_two_body

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from solver.request.specification import Specification
+from solver.transfer.guesses.outlook import expected_span
 from solver.transfer.monitor import Monitor
-from solver.transfer.problem.spiral import spiral
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.diagnosis import least, rounded_up
-from solver.transfer.search.starts import expected_span
 
 # Multiples of the shortest transfer. The later ones serve only if no plan is found within the earlier.
 ALLOWANCES = (1.5, 3.0, 8.0)
@@ -24,8 +23,7 @@ def is_unlimited(transfer: Transfer) -> bool:
 
 def limited_requests(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[Specification, str]]:
     """The request with a limit, each more generous than the last, and a note that says so."""
-    route = spiral(transfer)
-    span, duration = route.least_span, route.least_span * route.time_per_radian
+    span, duration = transfer.least_span, transfer.burn_time(transfer.spiral.delta_v)
     if span > math.pi and (shortest := least(transfer, "time", monitor, probes=1)) is not None:
         span, duration = shortest.span, shortest.duration
     waits = sum(orbit.true_anomaly_rad is not None for orbit in (transfer.initial, transfer.target))
@@ -34,7 +32,7 @@ def limited_requests(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[Spe
             least_revolutions = (1 + waits / 2) * allowance / ALLOWANCES[0]
             name, value = "max_revolutions", rounded_up(max(least_revolutions, allowance * span / math.tau))
         else:
-            name, value = "max_duration_s", rounded_up(allowance * duration * transfer.time_s)
+            name, value = "max_duration_s", rounded_up(allowance * duration * transfer.units.time_s)
         note = (
             f"With time unlimited there is no least propellant, so limits.{name} was set to {value:.10g}: about "
             f"{allowance:g} times the shortest transfer, and at least a revolution. Raise it to save propellant."
@@ -46,16 +44,20 @@ def within_use(transfer: Transfer) -> tuple[Transfer, list[str]]:
     """The transfer with no more revolutions than can be of use, and a note if that is fewer than it allows."""
     if transfer.goal != "fuel" or transfer.is_time_exact:
         return transfer, []
-    useful = max(LEAST_USEFUL_REVOLUTIONS, USEFUL_OVER_LEAST * spiral(transfer).least_span / math.tau)
+    useful = max(LEAST_USEFUL_REVOLUTIONS, USEFUL_OVER_LEAST * transfer.least_span / math.tau)
     reason = "more would add burns and save next to nothing"
-    angles = transfer.target.raan_rad, transfer.target.arg_periapsis_rad
-    fixes_drifting = (angles[0] is not None and 0 < (transfer.target.inclination_rad or 1) < math.pi) or (
-        angles[1] is not None and transfer.target.eccentricity != 0
-    )
-    # With J2, waiting turns the node and the periapsis for nothing.
-    if useful > MOST_REVOLUTIONS or (transfer.spec.j2 and fixes_drifting):
-        useful, reason = max(MOST_REVOLUTIONS, useful / USEFUL_OVER_LEAST * 1.5), "the most that the solver takes on"
+    if useful > MOST_REVOLUTIONS or _gains_by_waiting(transfer):
+        useful = max(MOST_REVOLUTIONS, useful / USEFUL_OVER_LEAST * ALLOWANCES[0])
+        reason = "the most that the solver takes on"
     if expected_span(transfer) <= math.tau * useful:
         return transfer, []
     note = f"The search kept within {math.ceil(useful)} revolutions: {reason}."
     return replace(transfer, max_span=math.tau * math.ceil(useful)), [note]
+
+
+def _gains_by_waiting(transfer: Transfer) -> bool:
+    """The forces turn the node and the periapsis for nothing."""
+    target = transfer.target
+    fixes_node = target.raan_rad is not None and not target.is_equatorial
+    fixes_periapsis = target.arg_periapsis_rad is not None and target.eccentricity != 0
+    return not transfer.forces.is_two_body and (fixes_node or fixes_periapsis)

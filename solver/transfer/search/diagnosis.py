@@ -11,17 +11,25 @@ import numpy as np
 
 from solver.astro.timescale import DAY_S
 from solver.errors import SolveError
+from solver.request.resolution import DRY_SHARE
+from solver.request.screening import ADVISED_MARGIN
+from solver.transfer.guesses.outlook import Outlook, expected_span
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.candidate import Candidate, Outcome
 from solver.transfer.problem.transfer import Goal, Transfer
-from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, Starts
+from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, attempts
 from solver.transfer.stages.averaged import Averaged
 from solver.transfer.stages.burns import with_burns
 
-PROBES = 4
+PROBES, SPARE_PROBES = 4, 2
 # An averaged figure this far past a limit settles the matter; it is good to about 1% from a dozen revolutions up.
 AVERAGED_DOUBT = 0.02
+MASS_DOUBT = 1e-5
 THRUST_FACTORS = (1.5, 3.0, 10.0, 100.0)
+THRIFTY_OVER_FAST = 4  # times the fastest span, at which a transfer is near its least propellant
+# The altitude limits are opened to the surface and to this radius, if that gains as much as these factors.
+WIDE_CEILING, NOTABLY_LOWER, NOTABLY_HIGHER = 30.0, 0.98, 2.0
+PATH_SAMPLES, LEAST_BOUNDNESS = 400, 1e-3
 
 
 def least(transfer: Transfer, goal: Goal, monitor: Monitor, probes: int = PROBES) -> Candidate | Averaged | None:
@@ -36,13 +44,13 @@ def _probe(
     transfer: Transfer, monitor: Monitor, probes: int = 2, limit: float = math.inf
 ) -> Candidate | Averaged | None:
     """The best of a few cheap solves that arrive. An averaged one serves unless its cost is close to `limit`."""
-    starts, estimate_kg = Starts(transfer, monitor, is_rough=math.isinf(limit)), monitor.propellant_kg
+    outlook, estimate_kg = Outlook(transfer, monitor, is_rough=math.isinf(limit)), monitor.propellant_kg
     found: list[Candidate | Averaged] = []
-    if starts.revolutions > MOST_MIXED_REVOLUTIONS:
-        found, probes = [x for x in starts.best_averaged() if x.arrives], 1
+    if outlook.revolutions > MOST_MIXED_REVOLUTIONS:
+        found, probes = [x for x in outlook.best_averaged() if x.arrives], 1
     if not found or abs(found[0].cost / limit - 1) < AVERAGED_DOUBT:
         candidates: list[Candidate | Averaged] = []
-        for tries, (_, candidate) in enumerate(itertools.islice(starts.automatic(), probes + 2), 1):
+        for tries, (_, candidate) in enumerate(itertools.islice(attempts(outlook), probes + SPARE_PROBES), 1):
             with monitor.stage("burns") as settings:
                 candidates += [x for x in (candidate and with_burns(candidate, settings),) if x and x.arrives]
             if candidates and tries >= probes:
@@ -55,7 +63,7 @@ def _probe(
 def check_propellant(outcome: Outcome) -> None:
     spec = outcome.transfer.spec
     needed_kg, carried_kg = outcome.propellant * spec.mass_kg, spec.mass_kg - spec.dry_mass_kg
-    if needed_kg > carried_kg * (1 + 1e-5):
+    if needed_kg > carried_kg * (1 + MASS_DOUBT):
         raise _unreachable(
             f"spacecraft.dry_mass_kg leaves {carried_kg:.6g} kg of propellant, and the best transfer found within the "
             f"limits needs about {needed_kg:.6g} kg. Lower dry_mass_kg to "
@@ -68,27 +76,27 @@ def nearest_within_limits(transfer: Transfer, monitor: Monitor) -> Candidate | N
     spec = transfer.spec
     if spec.target.position_km is not None and spec.max_revolutions is None:
         return None
-    light = replace(transfer, spec=replace(spec, dry_mass_kg=min(spec.dry_mass_kg, 0.01 * spec.mass_kg)))
+    light = replace(transfer, spec=replace(spec, dry_mass_kg=min(spec.dry_mass_kg, DRY_SHARE * spec.mass_kg)))
     found = None
     if spec.max_revolutions is not None and (found := least(light, "span", monitor)):
         needed = found.span / math.tau
         if _exceeds(found, needed / spec.max_revolutions):
             raise _unreachable(
                 f"limits.max_revolutions is {spec.max_revolutions:g}, and at this thrust the transfer needs about "
-                f"{needed:.3g} revolutions. Raise the limit to {rounded_up(1.05 * needed):g} or more, "
+                f"{needed:.3g} revolutions. Raise the limit to {rounded_up(ADVISED_MARGIN * needed):g} or more, "
                 "or raise max_thrust_n."
             )
     allowed_s = spec.duration_s or spec.max_duration_s
     if allowed_s is not None and (found := least(light, "time", monitor)):
-        needed_s = found.duration * transfer.time_s
+        needed_s = found.duration * transfer.units.time_s
         if _exceeds(found, needed_s / allowed_s):
             raise _unreachable(
                 f"limits.{'duration_s' if spec.duration_s else 'max_duration_s'} is {allowed_s:.0f} s, and the "
                 f"shortest duration found is about {needed_s:.0f} s ({needed_s / DAY_S:.3g} days). Raise the "
-                f"limit to {rounded_up(1.05 * needed_s):.0f} or more, or raise max_thrust_n."
+                f"limit to {rounded_up(ADVISED_MARGIN * needed_s):.0f} or more, or raise max_thrust_n."
             )
     if transfer.goal != "fuel" and spec.dry_mass_kg > light.spec.dry_mass_kg:
-        slow = min(transfer.max_span, 4 * Starts(transfer, monitor).span)
+        slow = min(transfer.max_span, THRIFTY_OVER_FAST * expected_span(transfer))
         if thrifty := _probe(replace(transfer, goal="fuel", max_span=slow), monitor):
             check_propellant(thrifty)
     return found if isinstance(found, Candidate) else None
@@ -97,23 +105,26 @@ def nearest_within_limits(transfer: Transfer, monitor: Monitor) -> Candidate | N
 def check_altitudes(transfer: Transfer, monitor: Monitor) -> None:
     """Raise `target_unreachable` if a transfer is found beyond the altitude limits."""
     spec = transfer.spec
-    wide = replace(transfer, floor=min(transfer.floor, spec.body.radius_km / transfer.length_km))
-    wide = replace(wide, ceiling=max(transfer.ceiling, 30.0))
-    if wide.floor > 0.98 * transfer.floor and wide.ceiling < 2 * transfer.ceiling:
+    wide = replace(transfer, floor=min(transfer.floor, spec.body.radius_km / transfer.units.length_km))
+    wide = replace(wide, ceiling=max(transfer.ceiling, WIDE_CEILING))
+    if wide.floor > NOTABLY_LOWER * transfer.floor and wide.ceiling < NOTABLY_HIGHER * transfer.ceiling:
         return
     found = _probe(wide, monitor)
     if found is None:
         return
     path = found.path if isinstance(found, Candidate) else found.slow
-    states = path.sample(np.linspace(*path.horizon, 400)).states
+    states = path.sample(np.linspace(*path.horizon, PATH_SAMPLES)).states
     eccentricity = np.hypot(states[:, 1], states[:, 2])
-    low, high = (states[:, 0] / (1 + eccentricity)).min(), (states[:, 0] / np.maximum(1 - eccentricity, 1e-3)).max()
+    low, high = (
+        (states[:, 0] / (1 + eccentricity)).min(),
+        (states[:, 0] / np.maximum(1 - eccentricity, LEAST_BOUNDNESS)).max(),
+    )
     for name, is_passed, radius, rounded in (
         ("min", low < transfer.floor, low, _rounded_down),
         ("max", high > transfer.ceiling, high, rounded_up),
     ):
         if is_passed:
-            altitude_km = max(0.0, radius * transfer.length_km - spec.body.radius_km)
+            altitude_km = max(0.0, radius * transfer.units.length_km - spec.body.radius_km)
             raise _unreachable(
                 f"No transfer was found within limits.{name}_altitude_km. One exists with it at about "
                 f"{rounded(altitude_km):g}; or allow more time."

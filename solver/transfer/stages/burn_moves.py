@@ -6,7 +6,8 @@ from solver.ocp.arrays import Floats
 from solver.ocp.mesh import Arcs, Mode
 from solver.ocp.problem import Path, Range, Sample
 
-NEIGHBOURS_RAD = 0.8
+NEIGHBOURS_RAD = 0.8  # burns closer than this are one
+WIDEST_JOIN_RAD = 2.5  # a row of burns that goes further round the orbit is no one burn
 
 
 class Warped:
@@ -43,7 +44,6 @@ def gathered(arcs: Arcs) -> Arcs:
     sizes = np.add.reduceat(widths, firsts)
     centres = np.add.reduceat(widths * arcs.middles[burns], firsts) / sizes
     opens = np.clip(centres - sizes / 2, starts[firsts], ends[lasts] - sizes)
-    # A row of burns that goes far round the orbit is no one burn.
-    joins = (lasts > firsts) & (ends[lasts] - starts[firsts] < 2.5)
+    joins = (lasts > firsts) & (ends[lasts] - starts[firsts] < WIDEST_JOIN_RAD)
     cleared = arcs.painted(np.column_stack([starts[firsts], ends[lasts]])[joins], 0, Mode.LOWER)
     return cleared.painted(np.column_stack([opens, opens + sizes])[joins], 0, Mode.UPPER)

@@ -14,57 +14,26 @@ from solver.ocp.revision import vanished
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 from solver.ocp.symbolic import symbolic
-from solver.transfer.problem.candidate import Candidate, Form
+from solver.transfer.problem.candidate import Candidate, Form, as_candidate
+from solver.transfer.problem.constants import physics_of
 from solver.transfer.problem.equations import burn_model, relaxed_model
 from solver.transfer.problem.spiral import response
-from solver.transfer.problem.state import CLOCK, true_longitudes
+from solver.transfer.problem.state import CLOCK, closeness, elements_of, longitude_range
 from solver.transfer.problem.statement import CORNER_ROUNDING, statement
-from solver.transfer.problem.sundman import Unbound, unbound_model
+from solver.transfer.problem.sundman import OverSundman, sundman_model
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.stages.burn_moves import Warped, gathered, shortened_edges
-from solver.transfer.stages.relaxed import as_candidate, graded_edges, longitude_range
+from solver.transfer.stages.burn_settings import COARSE_TOLERANCE, INTERVALS_PER_REVOLUTION, burn_settings
+from solver.transfer.stages.grading import graded_edges
 
-SWITCH_REACH_RAD, END_REACH_RAD = 0.5, 1.0
-# Shares of the cost, per square radian, that tether switches and directions to where each solve starts.
-MOVE_PRICE, CONTROL_PRICE = 3e-3, 5e-3
 MOST_THRUST_STEP, MOST_FAST_THRUST_STEP, LEAST_THRUST_STEP = 6.0, 1.6, 1.1
-MOST_UNBOUND_REVOLUTIONS = 30.0
-INTERVALS_PER_REVOLUTION = 4.5
-COARSE_TOLERANCE = 2e-3
-NEAR_LIMITS = 1.005, 0.9
-
-
-def burn_settings(candidate: Candidate, base: Settings, tolerance: float) -> Settings:
-    width = float(np.ptp(candidate.arcs.edges))
-    revolutions, size = max(1.0, candidate.span / math.tau), max(candidate.scaled_cost, 1e-3)
-    return replace(
-        base,
-        mesh_tolerance=tolerance,
-        interval_width=min(math.tau / INTERVALS_PER_REVOLUTION, width / 4),
-        mesh_margin=10.0,
-        wild_error=0.3,
-        degree=_degree(candidate),
-        max_degree=8,
-        max_rounds=20,
-        max_growths=3,
-        cost_scale=10 * revolutions / size,
-        warm_barrier=1e-4,
-        last_barrier=1e-6,
-        max_iterations=60 if revolutions < 30 else 25,
-        switch_reach=SWITCH_REACH_RAD,
-        end_reach=min(END_REACH_RAD, width / 3),
-        move_price=MOVE_PRICE * size / width * float(np.clip(revolutions / 30, 1, 5)),
-        control_price=CONTROL_PRICE * size,
-        least_gain=2e-5,
-        least_width=2e-3,
-    )
-
-
-def _degree(candidate: Candidate) -> int:
-    """Where J2 outweighs the engine, the optimiser would take its thrust from the error in integrating J2."""
-    lowest_p = candidate.path.sample(np.linspace(*candidate.path.horizon, 9)).states[:, 0].min()
-    ratio = abs(candidate.transfer.oblateness) / lowest_p**4 / candidate.scales.thrust
-    return 4 + int(ratio > 0.3) + int(ratio > 10)
+COARSE_DOUBT = 1e-3  # a share of the cost that a coarse mesh cannot tell
+MOST_SUNDMAN_REVOLUTIONS = 30.0
+NEAR_LIMITS = 1.005, 0.9  # multiples of the floor and the ceiling at which a path is likely to come to them
+SURELY_GONE = 0.05  # of the least width of a burn
+STALL_FACTOR = 3 * LEAST_LONGITUDE_FACTOR
+CIRCULAR_END = 5 * CORNER_ROUNDING  # of the delta-v: an eccentricity that the cheap stages cannot tell from 0
+LEAST_INTERVALS, LEAST_SAMPLES, SAMPLES_PER_RADIAN = 4, 200, 8
 
 
 def with_burns(candidate: Candidate, base: Settings) -> Candidate | None:
@@ -79,9 +48,9 @@ def with_burns(candidate: Candidate, base: Settings) -> Candidate | None:
     step = MOST_THRUST_STEP if candidate.transfer.goal == "fuel" else MOST_FAST_THRUST_STEP
     while found is not None and found.throttle < 1 and step > LEAST_THRUST_STEP:
         thrust = min(found.transfer.thrust, step * found.scales.thrust)
-        start = found if found.transfer.goal == "fuel" else _unbound(found)
+        start = found if found.transfer.goal == "fuel" else _over_sundman(found)
         stronger = _in_any_form(start, thrust, base)
-        if stronger is not None and stronger.rank <= (found.rank[0], found.cost * (1 + 1e-3)):
+        if stronger is not None and stronger.rank <= (found.rank[0], found.cost * (1 + COARSE_DOUBT)):
             found = stronger
         else:
             step = math.sqrt(thrust / found.scales.thrust)
@@ -91,7 +60,7 @@ def with_burns(candidate: Candidate, base: Settings) -> Candidate | None:
 def _in_any_form(candidate: Candidate, thrust: float, base: Settings) -> Candidate | None:
     """Each form is slower than the one before, and copes with more."""
     found = _at_thrust(candidate, thrust, base)
-    if candidate.form.is_unbound:
+    if candidate.form.is_sundman:
         return found if found.solution.converged else None
     if not (candidate.form.is_guarded or _stalls(found)) and _nears_limits(candidate.transfer, found.path, (1.0, 1.0)):
         candidate = replace(candidate, form=candidate.form._replace(is_guarded=True))
@@ -101,8 +70,8 @@ def _in_any_form(candidate: Candidate, thrust: float, base: Settings) -> Candida
     if found.solution.converged and not _stalls(found):
         return found
     return (
-        _in_any_form(_unbound(candidate), thrust, base)
-        if candidate.span < math.tau * MOST_UNBOUND_REVOLUTIONS
+        _in_any_form(_over_sundman(candidate), thrust, base)
+        if candidate.span < math.tau * MOST_SUNDMAN_REVOLUTIONS
         else None
     )
 
@@ -115,13 +84,13 @@ def _at_thrust(candidate: Candidate, thrust: float, base: Settings) -> Candidate
         settings = replace(settings, ipopt={"mu_strategy": "adaptive", **base.ipopt})
     if thrust > candidate.scales.thrust and isinstance(candidate.path, Solution):
         # Only what has surely gone: a needed trim burn could not be brought back from here.
-        arcs = arcs.without(vanished(candidate.path, settings.least_width / 20, SWITCH_REACH_RAD))
+        arcs = arcs.without(vanished(candidate.path, settings.least_width * SURELY_GONE, settings.switch_reach))
     shortened = Arcs(
         shortened_edges(arcs, candidate.scales.thrust / thrust if transfer.goal == "fuel" else 1.0), arcs.modes
     )
     guess = Warped(candidate.path, arcs.edges, shortened.edges)
     problem = statement(transfer, scales, _model(candidate), longitude_range(guess), is_final=True)
-    edges = graded_edges(guess, INTERVALS_PER_REVOLUTION, 4, shortened.edges)
+    edges = graded_edges(guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS, shortened.edges)
     found = solve_arcs(problem, shortened, guess, settings, edges)
     return replace(as_candidate(candidate.guess, transfer, scales, found, found.arcs), form=candidate.form)
 
@@ -138,17 +107,17 @@ def refined(candidate: Candidate, base: Settings, wanted_error: float, tolerance
 
 
 def _model(candidate: Candidate) -> Model:
-    j2, form = candidate.transfer.spec.j2, candidate.form
-    if form.is_unbound:
-        return unbound_model(j2)
-    return relaxed_model(j2, False, form.is_guarded) if form.is_convex else burn_model(j2, form.is_guarded)
+    physics, form = physics_of(candidate.transfer), candidate.form
+    if form.is_sundman:
+        return sundman_model(physics)
+    return relaxed_model(physics, False, form.is_guarded) if form.is_convex else burn_model(physics, form.is_guarded)
 
 
-def _unbound(candidate: Candidate) -> Candidate:
-    if candidate.form.is_unbound:
+def _over_sundman(candidate: Candidate) -> Candidate:
+    if candidate.form.is_sundman:
         return candidate
-    path, arcs = Unbound(candidate.path), candidate.arcs
-    form = Form(is_guarded=True, is_unbound=True)
+    path, arcs = OverSundman(candidate.path), candidate.arcs
+    form = Form(is_guarded=True, is_sundman=True)
     return replace(candidate, path=path, arcs=Arcs(path.places_of(arcs.edges), arcs.modes), form=form)
 
 
@@ -158,18 +127,16 @@ def _stalls(candidate: Candidate) -> bool:
     nodes = solution.states[:-1], solution.controls, solution.mesh.times[:-1], solution.problem.constants
     burning = evaluate(symbolic(solution.problem.model).rates, len(solution.controls), *nodes)[0][:, CLOCK]
     coasting = response(nodes[0], nodes[2])[1] / candidate.scales.duration
-    return bool(np.any(burning * 3 * LEAST_LONGITUDE_FACTOR > coasting))
+    return bool(np.any(burning * STALL_FACTOR > coasting))
 
 
 def _nears_limits(transfer: Transfer, path: Path, factors: tuple[float, float]) -> bool:
     """Whether the path itself, and not just its osculating orbit, passes these multiples of the floor or ceiling."""
-    places = np.linspace(*path.horizon, 200 + int(8 * (path.horizon[1] - path.horizon[0])))
-    states = path.sample(places).states
-    (p, f, g), longitudes = states[:, :3].T, true_longitudes(states, places)
-    closeness = (1 + f * np.cos(longitudes) + g * np.sin(longitudes)) / p
-    return bool(
-        closeness.max() * factors[0] * transfer.floor > 1 or closeness.min() * factors[1] * transfer.ceiling < 1
-    )
+    places = np.linspace(*path.horizon, LEAST_SAMPLES + int(SAMPLES_PER_RADIAN * np.ptp(path.horizon)))
+    elements = elements_of(path.sample(places).states, places)
+    inverse_radii = closeness(elements) / elements[:, 0]
+    floor, ceiling = factors[0] * transfer.floor, factors[1] * transfer.ceiling
+    return bool(inverse_radii.max() * floor > 1 or inverse_radii.min() * ceiling < 1)
 
 
 def _with_corner_settled(candidate: Candidate) -> Transfer:
@@ -178,7 +145,7 @@ def _with_corner_settled(candidate: Candidate) -> Transfer:
     radius_km = target.periapsis_radius_km or target.apoapsis_radius_km
     _, f, g = candidate.path.sample(np.array(candidate.path.horizon[1:])).states[0, :3]
     is_open = target.eccentricity is None and target.true_anomaly_rad is None
-    if radius_km is None or not is_open or math.hypot(f, g) > 5 * CORNER_ROUNDING * candidate.scales.delta_v:
+    if radius_km is None or not is_open or math.hypot(f, g) > CIRCULAR_END * candidate.scales.delta_v:
         return transfer
     circle = replace(target, semi_major_axis_km=radius_km, periapsis_radius_km=radius_km, apoapsis_radius_km=radius_km)
     return replace(transfer, target=replace(circle, eccentricity=0.0, arg_periapsis_rad=0.0))

@@ -5,59 +5,81 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.astro.elements import cartesian_to_equinoctial
-from solver.ocp.refinement import interval_errors
-from solver.ocp.solution import Solution
 from solver.result.flight import FlightError
 from solver.result.miss import allowed_miss
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan, flown
 from solver.transfer.plan.timeline import timeline
 from solver.transfer.problem.candidate import Candidate
-from solver.transfer.problem.transfer import Transfer
+from solver.transfer.problem.limits.altitude import Altitude, passed_km
+from solver.transfer.problem.limits.eclipses import Eclipses
+from solver.transfer.problem.transfer import NO_AIM_OFF, Transfer
 from solver.transfer.stages.burns import refined
 
 MAX_FLIGHTS = 8
 # Of the allowed miss. A plan that used all of it would also misstate the propellant that the target needs.
 WANTED_MISS = 0.3
+# A small transfer may miss only by this share of its delta-v, down to a least miss.
+MISS_OVER_DELTA_V, LEAST_MISS = 0.01, 1e-6
 # A miss below this share of the delta-v is steady from one solve to the next, so aiming off by it cancels it.
 MOST_AIM_OFF = 0.02
-LEAST_ERROR = 1e-13
+MOST_STEERING_ERROR_RAD, LEAST_ERROR = 1e-3, 1e-13
+ERROR_STEP, STEERING_STEP = 10, 4  # by which each is tightened after a flight that misses
 
 
 def verified(candidate: Candidate, monitor: Monitor, tolerance: float | None) -> Plan | None:
     """The best of the flights tried, which may still have a fault. None if none could be flown."""
-    revolutions = max(1.0, candidate.span / math.tau)
-    wanted = WANTED_MISS * min(allowed_miss(revolutions), max(1e-6, candidate.scales.delta_v / 100))
-    # The miss is about the largest error of an interval times the revolutions.
-    error, steering_rad = wanted / revolutions, min(1e-3, wanted / candidate.scales.delta_v / 2)
-    last_miss, is_aiming = math.inf, False
-    best: Plan | None = None
+    mending, best = _Mending(candidate), None
     for _ in range(MAX_FLIGHTS):
         with monitor.stage("refinement") as settings:
-            finer = refined(candidate, settings, math.inf if is_aiming else error, tolerance)
+            finer = refined(candidate, settings, math.inf if mending.is_aiming else mending.error, tolerance)
         if finer is None or not finer.arrives:
             break
-        candidate, solution = finer, finer.solution
         with monitor.stage("flight"):
-            plan = _flight(candidate, solution, steering_rad)
-        if plan is not None and (best is None or best.fault() or not (plan.fault() or plan.miss > best.miss)):
-            best = plan
-        miss = math.inf if plan is None else plan.miss
-        if plan is not None and not plan.fault() and (miss <= wanted or miss > last_miss / 2):
+            plan = _flight(finer, mending.steering_rad)
+        best = _better(plan, best)
+        if plan is not None and mending.is_done(plan):
             break
-        is_aiming = wanted < miss < min(last_miss / 2, MOST_AIM_OFF * candidate.scales.delta_v * _leverage(candidate))
-        transfer = replace(candidate.transfer, aim_off=(0.0,) * 6)
-        if plan is not None and plan.breaks_altitude:
-            transfer, is_aiming = _narrowed(transfer, plan) if candidate.form.is_guarded else transfer, False
-            candidate = replace(candidate, form=candidate.form._replace(is_guarded=True))
-        elif plan is not None and is_aiming and not plan.fires_in_shadow:
-            transfer = replace(transfer, aim_off=_overshoot(plan, solution))
-        else:
-            error = max(min(error, interval_errors(solution).max()) / 10, LEAST_ERROR)
-            steering_rad, is_aiming = steering_rad / 4, False
-        candidate, last_miss = replace(candidate, transfer=transfer), miss if is_aiming else math.inf
+        candidate = mending.mended(finer, plan)
     return best
+
+
+class _Mending:
+    """What the next solve and the next tables are asked for."""
+
+    def __init__(self, candidate: Candidate) -> None:
+        revolutions, delta_v = max(1.0, candidate.span / math.tau), candidate.scales.delta_v
+        self.wanted = WANTED_MISS * min(allowed_miss(revolutions), max(LEAST_MISS, MISS_OVER_DELTA_V * delta_v))
+        self.error = self.wanted / revolutions  # the miss is about the largest error of an interval times these
+        self.steering_rad = min(MOST_STEERING_ERROR_RAD, self.wanted / delta_v / 2)
+        self.aimed_miss = math.inf  # the miss that the next solve aims off by
+
+    @property
+    def is_aiming(self) -> bool:
+        return math.isfinite(self.aimed_miss)
+
+    def is_done(self, plan: Plan) -> bool:
+        return not plan.fault() and (plan.miss <= self.wanted or plan.miss > self.aimed_miss / 2)
+
+    def mended(self, candidate: Candidate, plan: Plan | None) -> Candidate:
+        """Close the altitude limits in, aim off by the miss, or ask for a finer mesh."""
+        steady_miss = min(self.aimed_miss / 2, MOST_AIM_OFF * candidate.scales.delta_v * _leverage(candidate))
+        transfer, self.aimed_miss = replace(candidate.transfer, aim_off=NO_AIM_OFF), math.inf
+        if plan is not None and Altitude().breach(plan):
+            transfer = _narrowed(transfer, plan) if candidate.form.is_guarded else transfer
+            return replace(candidate, transfer=transfer, form=candidate.form._replace(is_guarded=True))
+        if plan is not None and self.wanted < plan.miss < steady_miss and not Eclipses().breach(plan):
+            self.aimed_miss = plan.miss
+            return replace(candidate, transfer=replace(transfer, aim_off=_overshoot(plan, candidate)))
+        self.error = max(min(self.error, candidate.solution.errors.max()) / ERROR_STEP, LEAST_ERROR)
+        self.steering_rad /= STEERING_STEP
+        return replace(candidate, transfer=transfer)
+
+
+def _better(plan: Plan | None, best: Plan | None) -> Plan | None:
+    if plan is None or best is None:
+        return plan or best
+    return plan if best.fault() or not (plan.fault() or plan.miss > best.miss) else best
 
 
 def _leverage(candidate: Candidate) -> float:
@@ -65,27 +87,23 @@ def _leverage(candidate: Candidate) -> float:
     return 1.0 if candidate.transfer.target.true_anomaly_rad is None else max(1.0, candidate.span)
 
 
-def _flight(candidate: Candidate, solution: Solution, steering_rad: float) -> Plan | None:
+def _flight(candidate: Candidate, steering_rad: float) -> Plan | None:
+    first, last = candidate.solution.states[[0, -1], :5]
     try:
-        return flown(
-            candidate.transfer, candidate, timeline(candidate, solution, steering_rad), *solution.states[[0, -1], :5]
-        )
+        return flown(candidate.transfer, candidate, timeline(candidate, steering_rad), first, last)
     except FlightError:
         return None
 
 
-def _overshoot(plan: Plan, solution: Solution) -> tuple[float, ...]:
+def _overshoot(plan: Plan, candidate: Candidate) -> tuple[float, ...]:
     """The flown elements less the planned ones, at arrival."""
-    transfer, row = plan.transfer, len(plan.timeline.time_s) - 1
-    position = plan.flight.position_km[row] @ transfer.frame / transfer.length_km
-    velocity = plan.flight.velocity_km_s[row] @ transfer.frame / transfer.speed_km_s
-    off = cartesian_to_equinoctial(position, velocity, 1.0) - np.append(
-        solution.states[-1, :5], plan.timeline.longitudes[-1]
-    )
+    row = len(plan.timeline.time_s) - 1
+    reached = plan.transfer.units.from_cartesian(plan.flight.position_km[row], plan.flight.velocity_km_s[row])
+    off = reached - np.append(candidate.solution.states[-1, :5], plan.timeline.longitudes[-1])
     return *off[:5].tolist(), math.remainder(off[5], math.tau)
 
 
 def _narrowed(transfer: Transfer, plan: Plan) -> Transfer:
     """The altitude limits, closed in by as much as the flight passed them between nodes."""
-    below, above = (max(0.0, km) / transfer.length_km for km in (plan.below_floor_km, plan.above_ceiling_km))
+    below, above = (max(0.0, km) / transfer.units.length_km for km in passed_km(plan))
     return replace(transfer, floor=transfer.floor + below, ceiling=transfer.ceiling - above)

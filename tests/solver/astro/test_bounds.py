@@ -7,6 +7,8 @@ import pytest
 from solver.astro import bounds
 from solver.astro.bodies import BODIES, G0_KM_S2
 from solver.astro.elements import angle_between_rad, cartesian_to_classical, classical_to_cartesian
+from solver.astro.forces.force import Forces
+from solver.astro.forces.oblateness import Oblateness
 from solver.astro.orbit import Orbit
 from solver.result.flight import BurnTable, fly
 
@@ -115,19 +117,19 @@ def test_no_hohmann_or_biparabolic_transfer_beats_the_bound():
         assert 0 < least <= min(escapes, bounds.impulsive_delta_v_km_s(initial, target, MU))
 
 
-@pytest.mark.parametrize("j2", [False, True])
-def test_no_flown_burn_beats_the_bounds(j2):
+@pytest.mark.parametrize("forces", [Forces(), Forces((Oblateness.of(EARTH),))])
+def test_no_flown_burn_beats_the_bounds(forces):
     rng = np.random.default_rng(3)
     for _ in range(25):
         eccentricity, thrust_n = rng.choice([0, rng.uniform(0, 0.7)]), 10 ** rng.uniform(-3, 1)
         start = classical_to_cartesian([7000 / (1 - eccentricity), eccentricity, *rng.uniform(0, 3, 4)], MU)
         time_s = np.linspace(0, rng.uniform(500, 30_000), 300)
         direction = np.tile(rng.normal([0, 3, 0]), (300, 1))
-        flight = fly(EARTH, j2, 500, thrust_n, 900, *start, [BurnTable(time_s, np.ones(300), direction)], time_s)
+        flight = fly(EARTH, forces, 500, thrust_n, 900, *start, [BurnTable(time_s, np.ones(300), direction)], time_s)
         spent = 900 * G0_KM_S2 * math.log(500 / flight.mass_kg[-1])
         initial, end = orbit_of(*start), orbit_of(flight.position_km[-1], flight.velocity_km_s[-1])
         for target in looser_forms(end):
-            assert bounds.least_delta_v_km_s(initial, target, EARTH, flight.lowest_radius_km, j2) <= spent
-        if not j2:
+            assert bounds.least_delta_v_km_s(initial, target, EARTH, flight.lowest_radius_km, forces) <= spent
+        if forces.is_two_body:
             swept = angle_between_rad(flight.position_km[:-1], flight.position_km[1:]).sum()
             assert 0 < bounds.least_swept_angle_rad(initial, MU, spent, thrust_n / 5e5, 900 * G0_KM_S2) <= swept

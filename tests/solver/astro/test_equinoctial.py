@@ -8,7 +8,9 @@ from scipy.integrate import quad
 
 from solver.astro.elements import cartesian_to_equinoctial, equinoctial_to_cartesian
 from solver.astro.equinoctial import Place, coast_time
-from solver.astro.mean_elements import osculating_j2, secular_j2
+from solver.astro.forces.force import Forces, Motion
+from solver.astro.forces.oblateness import Oblateness
+from solver.astro.mean_elements import osculating
 
 ELEMENTS = [1.2, 0.35, -0.5, 0.3, -0.45]
 POLE = [0.36, 0.48, 0.8]
@@ -21,9 +23,13 @@ def local_axes(longitude):
     return position, velocity, np.array([radial, np.cross(normal, radial), normal])
 
 
+def j2(strength):
+    return Forces((Oblateness(1.0, strength, POLE),))
+
+
 def j2_rates(elements, longitude, strength):
     place = Place(elements, longitude)
-    return np.array(place.rates(place.oblateness(strength, POLE))) * place.time_per_radian()
+    return np.array(place.rates(j2(strength).local_acceleration(place))) * place.time_per_radian()
 
 
 @pytest.mark.parametrize("axis", range(3))
@@ -38,9 +44,10 @@ def test_oblateness_is_the_slope_of_its_potential():
         radius = np.linalg.norm(position)
         return ((position @ POLE / radius) ** 2 - 1 / 3) / radius**3
 
-    position, _, axes = local_axes(0.7)
+    position, velocity, axes = local_axes(0.7)
     slopes = [(potential(position - 1e-6 * axis) - potential(position + 1e-6 * axis)) / 2e-6 for axis in axes]
-    assert Place(ELEMENTS, 0.7).oblateness(1.0, POLE) == pytest.approx(slopes, abs=1e-7)
+    assert j2(1.0).local_acceleration(Place(ELEMENTS, 0.7)) == pytest.approx(slopes, abs=1e-7)
+    assert axes @ j2(1.0).flight_acceleration(Motion(position, velocity)) == pytest.approx(slopes, abs=1e-7)
 
 
 def test_the_time_of_a_coast_is_the_integral_of_its_pace():
@@ -50,18 +57,18 @@ def test_the_time_of_a_coast_is_the_integral_of_its_pace():
 
 def test_the_secular_drift_is_the_mean_of_the_rates():
     mean = np.mean([j2_rates(ELEMENTS, longitude, 1e-3) for longitude in RING], axis=0)
-    assert secular_j2(ELEMENTS, 1e-3, POLE)[0] == pytest.approx(mean, abs=1e-14)
+    assert j2(1e-3).secular(ELEMENTS).drift == pytest.approx(mean, abs=1e-14)
 
 
 def test_the_short_period_terms_are_the_integral_of_the_rest():
-    after, before = (np.array(osculating_j2(ELEMENTS, 1.3 + x, 1.0, POLE)) for x in (1e-6, -1e-6))
-    rest = j2_rates(ELEMENTS, 1.3, 1.0) - secular_j2(ELEMENTS, 1.0, POLE)[0]
+    after, before = (np.array(osculating(ELEMENTS, 1.3 + x, j2(1.0))) for x in (1e-6, -1e-6))
+    rest = j2_rates(ELEMENTS, 1.3, 1.0) - j2(1.0).secular(ELEMENTS).drift
     assert (after - before) / 2e-6 == pytest.approx(rest, abs=1e-7)
 
 
 def test_the_mean_pace_holds_to_first_order():
     strength = 1e-6
-    places = [Place(osculating_j2(ELEMENTS, longitude, strength, POLE), longitude) for longitude in RING]
-    pace = np.mean([place.time_per_radian(place.oblateness(strength, POLE)[2]) for place in places])
+    places = [Place(osculating(ELEMENTS, longitude, j2(strength)), longitude) for longitude in RING]
+    pace = np.mean([place.time_per_radian(j2(strength).local_acceleration(place)[2]) for place in places])
     kepler = Place(ELEMENTS, 0.0).mean_time_per_radian()
-    assert secular_j2(ELEMENTS, strength, POLE)[1] - kepler == pytest.approx(pace - kepler, rel=1e-4)
+    assert j2(strength).secular(ELEMENTS).pace_factor - 1 == pytest.approx(pace / kepler - 1, rel=1e-4)

@@ -1,0 +1,42 @@
+"""Canonical units, in which μ is 1, and the frame that goes with them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.astro.elements import cartesian_to_equinoctial, classical_to_cartesian, equinoctial_to_cartesian
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    mu_km3_s2: float
+    length_km: float
+    frame: np.ndarray  # its columns are the solver's axes in the request's frame
+
+    @property
+    def time_s(self) -> float:
+        return math.sqrt(self.length_km**3 / self.mu_km3_s2)
+
+    @property
+    def speed_km_s(self) -> float:
+        return self.length_km / self.time_s
+
+    @property
+    def pole(self) -> np.ndarray:
+        """The z axis of the request's frame, in the solver's."""
+        return self.frame[2]
+
+    def from_cartesian(self, position_km: np.ndarray, velocity_km_s: np.ndarray) -> np.ndarray:
+        """The solver's (p, f, g, h, k, L) from a state in the request's frame."""
+        scaled = position_km @ self.frame / self.length_km, velocity_km_s @ self.frame / self.speed_km_s
+        return cartesian_to_equinoctial(*scaled, 1.0)
+
+    def from_classical(self, classical: np.ndarray) -> np.ndarray:
+        """The same from classical elements in the request's frame and units."""
+        return self.from_cartesian(*classical_to_cartesian(classical, self.mu_km3_s2))
+
+    def to_cartesian(self, elements: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Position in km and velocity in km/s, in the request's frame, from the solver's (p, f, g, h, k, L)."""
+        position, velocity = equinoctial_to_cartesian(elements, 1.0)
+        return self.length_km * position @ self.frame.T, self.speed_km_s * velocity @ self.frame.T

@@ -1,0 +1,41 @@
+"""Vectors as lists of components, each a number, an array or a CasADi symbol. It does not load CasADi."""
+
+from collections.abc import Sequence
+from typing import Any
+
+Scalar = Any
+Vector = Sequence[Scalar]
+TINY_SQUARE = 1e-30  # under a root, it gives a vector of no length a direction and a derivative
+
+
+def dot(one: Vector, other: Vector) -> Scalar:
+    return sum(a * b for a, b in zip(one, other, strict=True))
+
+
+def cross(a: Vector, b: Vector) -> list[Scalar]:
+    return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+
+
+def mix(weights: Vector, vectors: Sequence[Vector]) -> list[Scalar]:
+    """The weighted sum of vectors."""
+    return [dot(weights, components) for components in zip(*vectors, strict=True)]
+
+
+def length(vector: Vector) -> Scalar:
+    return (dot(vector, vector) + TINY_SQUARE) ** 0.5
+
+
+def unit(vector: Vector) -> list[Scalar]:
+    size = length(vector)
+    return [component / size for component in vector]
+
+
+def plane_axes(h: Scalar, k: Scalar) -> list[list[Scalar]]:
+    """From the equinoctial h and k: the unit vectors at true longitudes of 0 and 90°, and the orbit's normal."""
+    scale = 1 / (1 + h * h + k * k)
+    axes = [
+        [1 + h * h - k * k, 2 * h * k, -2 * k],
+        [2 * h * k, 1 - h * h + k * k, 2 * h],
+        [2 * k, -2 * h, 1 - h * h - k * k],
+    ]
+    return [[scale * component for component in axis] for axis in axes]

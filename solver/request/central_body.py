@@ -1,0 +1,60 @@
+"""The central body of a request, with what it leaves out filled in."""
+
+from solver.astro.bodies import BODIES, Body
+from solver.request.schema import CentralBody, Request
+from solver.request.validation import nearest, refusal
+
+SAME_MU = 1e-3  # published values of one body's μ differ by far less than this share
+M3_PER_KM3 = 1e9
+_NO_BODY = Body(0.0, 0.0, 0.0)
+
+
+def is_earth(mu_km3_s2: float) -> bool:
+    return abs(mu_km3_s2 / BODIES["earth"].mu_km3_s2 - 1) < SAME_MU
+
+
+def resolve_body(request: Request, notes: list[str]) -> tuple[Body, CentralBody]:
+    given = request.body
+    name = given.name or ("earth" if given.mu_km3_s2 is None or is_earth(given.mu_km3_s2) else None)
+    known = BODIES.get(name or "", _NO_BODY)
+    if known is _NO_BODY:
+        _check_own_body(request, name)
+    body = Body(
+        mu_km3_s2=given.mu_km3_s2 or known.mu_km3_s2,
+        radius_km=given.radius_km or known.radius_km,
+        j2=known.j2 if given.j2 is None else given.j2,
+    )
+    at_earth = is_earth(body.mu_km3_s2)
+    if request.model.eclipses and not at_earth:
+        raise refusal("model.eclipses", "Eclipses are modelled at Earth only. Set it to false for this body.")
+    if at_earth and given.frame not in (None, "EME2000", "J2000"):
+        raise refusal("body.frame", "At Earth the frame is EME2000. Give the orbits in it, and remove this field.")
+    if given.j2 and not request.model.j2 and given.j2 != known.j2:
+        notes.append("body.j2 has no effect, since model.j2 is false.")
+    filled = {
+        "name": name,
+        "mu_km3_s2": body.mu_km3_s2,
+        "radius_km": body.radius_km,
+        "j2": given.j2 if known is _NO_BODY else body.j2,
+        "frame": "EME2000" if at_earth else given.frame,
+    }
+    return body, given.model_copy(update=filled)
+
+
+def _check_own_body(request: Request, name: str | None) -> None:
+    """A body that is not built in must give its own figures."""
+    given = request.body
+    if given.mu_km3_s2 is None:
+        raise refusal(
+            "body.name",
+            f"'{name}' is not built in; the nearest name is {nearest(name or '', BODIES)}. "
+            f"Give one of {', '.join(BODIES)}, or add mu_km3_s2 and radius_km.",
+        )
+    if name is None and any(
+        abs(given.mu_km3_s2 / body.mu_km3_s2 / M3_PER_KM3 - 1) < SAME_MU for body in BODIES.values()
+    ):
+        raise refusal("body.mu_km3_s2", f"{given.mu_km3_s2:g} looks like metres cubed. Divide by 1e9 for km³/s².")
+    if given.radius_km is None:
+        raise refusal("body.radius_km", "This body is not Earth. Add its radius, or give a built-in body.name.")
+    if given.j2 is None and request.model.j2:
+        raise refusal("body.j2", "model.j2 needs this body's coefficient. Add it, or give a built-in body.name.")

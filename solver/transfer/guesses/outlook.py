@@ -1,0 +1,100 @@
+"""What the guesses share: the span to expect, the routes over it, and the averaged solutions found so far."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from solver.ocp.problem import Path, Range
+from solver.transfer.guesses.slow_spiral import averaged_over
+from solver.transfer.monitor import Monitor
+from solver.transfer.problem.candidate import Candidate
+from solver.transfer.problem.route import Route, route_over
+from solver.transfer.problem.state import Scales
+from solver.transfer.problem.statement import nearest_turn
+from solver.transfer.problem.transfer import Transfer
+from solver.transfer.stages.averaged import Averaged
+from solver.transfer.stages.relaxed import relaxed_candidate, stage_thrust
+
+LEAST_AVERAGED_REVOLUTIONS = 2.0
+BUMP = 0.3  # the eccentricity added on the way, per unit of delta-v
+OTHER_SPANS = (1.5, 0.6)  # multiples of the expected span, from which the last averaged solves start
+MOST_SHORTFALLS = 2  # averaged solutions that do not arrive, after which no more are tried
+SAME_COST = 2e-4
+GATED_SPAN = 1.3  # shadows lengthen the fastest spiral by up to this factor
+ENDS = np.arange(2.0)
+
+
+class Outlook:
+    def __init__(self, transfer: Transfer, monitor: Monitor, is_rough: bool = False) -> None:
+        self.transfer, self.monitor, self.is_rough = transfer, monitor, is_rough
+        self.span = expected_span(transfer)
+        self.revolutions = self.span / math.tau
+        self.compared = 1  # the averaged solutions to compare before the first is unrolled
+        self._averaged: list[Averaged] = []
+        self._pending = self._estimates()
+
+    @cached_property
+    def likely_routes(self) -> list[Route]:
+        return self.routes(self.span)
+
+    def routes(self, span: float) -> list[Route]:
+        """A free periapsis may lie on either side."""
+        plain, turned = route_over(self.transfer, span), route_over(self.transfer, span, math.pi)
+        return [plain] if np.allclose(plain.spiral.elements(ENDS), turned.spiral.elements(ENDS)) else [plain, turned]
+
+    def relaxed(self, name: str, scales: Scales, guess: Path) -> Candidate | None:
+        with self.monitor.stage("relaxed") as settings:
+            return relaxed_candidate(name, self.transfer, scales, guess, settings)
+
+    def best_averaged(self, count: int = 1) -> list[Averaged]:
+        """The distinct averaged solutions so far, best first, after enough tries for `count` of them to arrive."""
+        found = self._averaged
+        while sum(x.arrives for x in found) < count and sum(not x.arrives for x in found) < MOST_SHORTFALLS:
+            if (estimate := next(self._pending, None)) is None:
+                break
+            found.append(estimate)
+        ranked = sorted(found, key=lambda x: x.rank)
+        return [x for i, x in enumerate(ranked) if not i or abs(x.cost / ranked[i - 1].cost - 1) > SAME_COST]
+
+    def _estimates(self) -> Iterator[Averaged]:
+        routes = self.likely_routes
+        bump = BUMP * min(1.0, routes[0].spiral.delta_v)
+        plans = [*((route, bump) for route in routes), (routes[0], 0.0), (routes[0], -2 * bump)]
+        plans += [(route_over(self.transfer, factor * self.span), bump) for factor in OTHER_SPANS]
+        for route, size in plans:
+            with self.monitor.stage("averaged") as settings:
+                found = averaged_over(route, settings, size, is_rough=self.is_rough)
+            if found is not None:
+                if found.arrives and self.monitor.propellant_kg is None:
+                    self.monitor.propellant_kg = found.propellant * self.transfer.spec.mass_kg
+                yield found
+
+
+def expected_span(transfer: Transfer) -> float:
+    if transfer.goal != "fuel":
+        span = transfer.least_span * transfer.thrust / stage_thrust(transfer, math.inf)
+        return min(transfer.max_span, span * (GATED_SPAN if transfer.gates else 1.0))
+    return min(transfer.max_span, transfer.max_time / transfer.spiral.time_per_radian)
+
+
+def offsets(route: Route) -> list[float]:
+    """Where to start, from the likeliest place. Between circles, half a turn on is the same transfer mirrored."""
+    shapes = np.array([route.spiral.first[1:3], route.spiral.last[1:3]])
+    is_mirrored = not (shapes.round(9).any() or route.transfer.gates)
+    return [0.0, math.pi / 2] if is_mirrored else [0.0, math.pi, math.pi / 2, -math.pi / 2]
+
+
+def horizon_of(route: Route, offset: float) -> Range:
+    """Fixed anomalies set the ends. Free ones lie equally far outside the first and last likely burns."""
+    transfer, start, span = route.transfer, route.departure_longitude, route.span
+    has_first, has_last = (orbit.true_anomaly_rad is not None for orbit in (transfer.initial, transfer.target))
+    if has_first and has_last:
+        end = nearest_turn(route.arrival_longitude, start + span)
+        return start, end - math.tau * (end - start > transfer.max_span) + math.tau * (end <= start)
+    if has_last:
+        start = route.arrival_longitude - span
+    elif not has_first:
+        start += offset - (span - 1e-6) % math.pi / 2
+    return start, start + span

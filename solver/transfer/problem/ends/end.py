@@ -1,0 +1,40 @@
+"""One end of the transfer, as every end condition sees it."""
+
+import math
+
+import casadi as ca
+
+from solver.astro.equinoctial import Place
+from solver.astro.orbit import Orbit
+from solver.astro.vectors import Scalar, Vector, cross, dot, mix, plane_axes
+from solver.transfer.problem.ends.fixed import fixed_elements
+from solver.transfer.problem.transfer import Transfer
+
+TINY_SQUARE = 1e-24  # under a root, it keeps the derivative finite on a circle or on the equator
+
+
+class End:
+    """`place` is what the solver varies, and `orbit` what is asked of it. Vectors are in the request's frame."""
+
+    def __init__(self, transfer: Transfer, orbit: Orbit, place: Place, rounding: float) -> None:
+        self.transfer, self.orbit, self.place = transfer, orbit, place
+        self.rounding = rounding  # the eccentricity below which the corner of a lone apsis is taken off
+        self.fixed = fixed_elements(transfer, orbit)
+        frame = transfer.units.frame.T.tolist()
+        *self._in_plane, self.normal = (mix(axis, frame) for axis in plane_axes(place.h, place.k))
+        self.sin_inclination = ca.sqrt(self.normal[0] ** 2 + self.normal[1] ** 2 + TINY_SQUARE)
+        if orbit.raan_rad is None:
+            self.node = [-self.normal[1] / self.sin_inclination, self.normal[0] / self.sin_inclination, 0.0]
+        else:
+            self.node = [math.cos(orbit.raan_rad), math.sin(orbit.raan_rad), 0.0]
+
+    def past_node(self, in_plane: Vector) -> list[Scalar]:
+        """A vector given along true longitudes of 0 and 90°, as its parts along the node and 90° past it."""
+        vector = mix(in_plane, self._in_plane)
+        return [dot(vector, self.node), dot(vector, cross(self.normal, self.node))]
+
+
+def turned_back(vector: Vector, angle_rad: float) -> tuple[Scalar, Scalar]:
+    """Its parts along a direction at this angle, and across it."""
+    cos, sin = math.cos(angle_rad), math.sin(angle_rad)
+    return vector[0] * cos + vector[1] * sin, vector[1] * cos - vector[0] * sin

@@ -1,0 +1,28 @@
+"""The limits and rules of a request: how each binds the solver, and how a flight is judged by it."""
+
+import numpy as np
+
+from solver.ocp.arrays import Floats
+from solver.ocp.problem import Constraint, Path
+from solver.transfer.problem.limits.altitude import Altitude
+from solver.transfer.problem.limits.dry_mass import DryMass
+from solver.transfer.problem.limits.duration import Duration
+from solver.transfer.problem.limits.eclipses import Eclipses
+from solver.transfer.problem.limits.limit import Limit, Totals
+from solver.transfer.problem.limits.revolutions import Revolutions
+from solver.transfer.problem.state import Scales
+from solver.transfer.problem.transfer import Transfer
+
+LIMITS: tuple[Limit, ...] = (Revolutions(), Duration(), Altitude(), DryMass(), Eclipses())
+
+
+def limit_rows(transfer: Transfer, scales: Scales, totals: Totals) -> list[Constraint]:
+    return [row for limit in LIMITS for row in limit.rows(transfer, scales, totals)]
+
+
+def blackouts(transfer: Transfer, scales: Scales, path: Path) -> Floats:
+    """The sorted, disjoint (start, end) rows in which some rule keeps the engine off."""
+    rows = np.vstack([limit.blackouts(transfer, scales, path) for limit in LIMITS])
+    starts, ends = np.sort(rows, axis=0).T
+    apart = starts[1:] > ends[:-1]
+    return np.column_stack([starts[np.append(True, apart)], ends[np.append(apart, True)]]) if len(rows) else rows

@@ -1,0 +1,114 @@
+"""`model.eclipses`: no thrust in umbra or penumbra."""
+
+import math
+from collections.abc import Callable
+
+import casadi as ca
+import numpy as np
+
+from solver.astro.equinoctial import Place
+from solver.astro.sun import AU_KM, SUN_RADIUS_KM, shadow_margin_rad, sun_position_km
+from solver.astro.timescale import YEAR_S
+from solver.astro.units import Units
+from solver.astro.vectors import Scalar, mix
+from solver.ocp.arrays import Floats
+from solver.ocp.problem import Path
+from solver.request.specification import Specification
+from solver.transfer.problem.gate import Gate
+from solver.transfer.problem.limits.limit import Flown, Limit
+from solver.transfer.problem.spiral import ring
+from solver.transfer.problem.state import CLOCK, Scales, elements_of
+from solver.transfer.problem.transfer import Transfer
+
+EDGE_WIDTH_RAD = 0.05  # about a quarter of the spacing of the cheap stages' nodes
+SOFTENING = 1e-3  # under roots: it rounds the shadow's axis, and defines the body's disc below the surface
+SUN_SAMPLES = 8  # over a year
+STEP_RAD = math.tau / 48
+BISECTIONS = 14  # of that step, which leaves 1e-5 rad
+# A pass that all but grazes the shadow is kept clear too, or it would come and go from one solve to the next.
+CLEARANCE_RAD = 1e-4
+
+Margin = Callable[[Floats], Floats]  # negative in shadow
+
+
+class Shadow(Gate):
+    """The body's radius, the year's angular rate, and two harmonics of the Sun's direction, good to about 1°."""
+
+    size = 14
+
+    def opening(self, place: Place, time: Scalar) -> Scalar:
+        radius, rate, *harmonics = self.numbers
+        angle = rate * time
+        waves = [ca.cos(angle), ca.sin(angle), ca.cos(2 * angle), ca.sin(2 * angle)]
+        up, along, across = place.local(mix(waves, [harmonics[i : i + 3] for i in range(0, len(harmonics), 3)]))
+        apart = ca.atan2(ca.sqrt(along**2 + across**2 + SOFTENING), -up)
+        sine = radius / place.radius
+        square = 1 - sine**2
+        disc = ca.atan2(sine, ca.sqrt((square + ca.sqrt(square**2 + SOFTENING)) / 2))
+        return (1 + ca.tanh((apart - disc - SUN_RADIUS_KM / AU_KM) / (2 * EDGE_WIDTH_RAD))) / 2
+
+
+class Eclipses(Limit):
+    def gate(self, spec: Specification, units: Units) -> Gate | None:
+        if not (spec.eclipses and spec.epoch):
+            return None
+        angles = ring(SUN_SAMPLES)
+        sun = sun_position_km(spec.epoch, angles / math.tau * YEAR_S) @ units.frame
+        sun /= np.linalg.norm(sun, axis=1, keepdims=True)
+        waves = np.array([np.cos(angles), np.sin(angles), np.cos(2 * angles), np.sin(2 * angles)])
+        harmonics = (waves @ sun / (SUN_SAMPLES / 2)).ravel()
+        return Shadow([spec.body.radius_km / units.length_km, math.tau * units.time_s / YEAR_S, *harmonics])
+
+    def blackouts(self, transfer: Transfer, scales: Scales, path: Path) -> Floats:
+        """Each pass through shadow, the end orbits carried on for a quarter turn."""
+        spec, units, epoch = transfer.spec, transfer.units, transfer.spec.epoch
+        if not (spec.eclipses and epoch):
+            return np.empty((0, 2))
+
+        def margin_rad(places: Floats) -> Floats:
+            states = path.sample(places).states
+            sun_km = sun_position_km(epoch, states[:, CLOCK] * scales.duration * units.time_s)
+            position_km = units.to_cartesian(elements_of(states, places))[0]
+            return shadow_margin_rad(position_km, sun_km, spec.body.radius_km) - CLEARANCE_RAD
+
+        start, end = path.horizon
+        return _dark_stretches(margin_rad, np.arange(start - math.pi / 2, end + math.pi / 2, STEP_RAD))
+
+    def breach(self, flown: Flown) -> str | None:
+        spec, time_s = flown.spec, flown.time_s
+        if not (spec.eclipses and spec.epoch and flown.tables):
+            return None
+        switches_s = np.ravel([table.time_s[[0, -1]] for table in flown.tables])
+        rows = (np.searchsorted(switches_s, time_s) % 2 == 1) | np.isin(time_s, switches_s)
+        sun_km = sun_position_km(spec.epoch, time_s[rows])
+        margins = shadow_margin_rad(flown.flight.position_km[rows], sun_km, spec.body.radius_km)
+        return "fires in shadow" if margins.min() < 0 else None
+
+
+def _dark_stretches(margin: Margin, grid: Floats) -> Floats:
+    grid, margins = _with_dips(margin, grid)
+    dark = margins < 0
+    dark[[0, -1]] = False
+    crossings = np.flatnonzero(dark[:-1] != dark[1:])
+    if not len(crossings):
+        return np.empty((0, 2))
+    lit, unlit = grid[crossings + dark[crossings]], grid[crossings + ~dark[crossings]]
+    for _ in range(BISECTIONS):
+        middle = (lit + unlit) / 2
+        is_dark = margin(middle) < 0
+        lit, unlit = np.where(is_dark, lit, middle), np.where(is_dark, middle, unlit)
+    return lit.reshape(-1, 2)
+
+
+def _with_dips(margin: Margin, grid: Floats) -> tuple[Floats, Floats]:
+    """The grid and its margins, with the bottom of each dip added: a short pass can fall between samples."""
+    margins = margin(grid)
+    dips = 1 + np.flatnonzero((margins[1:-1] < margins[:-2]) & (margins[1:-1] <= margins[2:]))
+    bottoms = grid[dips[(margins[dips] > 0) & (margins[dips] < STEP_RAD)]]
+    if not len(bottoms):
+        return grid, margins
+    for reach in (STEP_RAD, STEP_RAD / 4, STEP_RAD / 16):
+        tries = bottoms[:, None] + reach * np.linspace(-1, 1, 9)
+        bottoms = tries[np.arange(len(tries)), margin(tries.ravel()).reshape(tries.shape).argmin(axis=1)]
+    grid, order = np.unique(np.concatenate([grid, bottoms]), return_index=True)
+    return grid, np.concatenate([margins, margin(bottoms)])[order]

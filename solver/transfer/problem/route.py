@@ -1,0 +1,66 @@
+"""A spiral laid over a span of one transfer."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.transfer.problem.free_angles import nearest_ends
+from solver.transfer.problem.spiral import Spiral, turned
+from solver.transfer.problem.transfer import Transfer
+
+# The delta-v, in circular speeds, of arriving a whole duration late, and of a perturbation as strong as gravity.
+LAG_DELTA_V, RIPPLE_DELTA_V = 0.5, 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    transfer: Transfer
+    spiral: Spiral
+    span: float
+
+    @property
+    def duration(self) -> float:
+        return self.span * self.spiral.time_per_radian
+
+    @property
+    def departure_longitude(self) -> float:
+        is_free = self.transfer.initial.true_anomaly_rad is None
+        return self.spiral.key_longitude if is_free else float(self.spiral.first[5])
+
+    @property
+    def arrival_longitude(self) -> float:
+        if self.transfer.target.true_anomaly_rad is None:
+            return self.spiral.key_longitude + math.pi
+        node, apse = self.spiral.final_drift
+        return float(self.spiral.last[5] + (node if self.transfer.target.eccentricity == 0 else apse))
+
+    @property
+    def likely_delta_v(self) -> float:
+        """With what the elements alone do not show: a change of phase, and the ripple from the forces."""
+        transfer = self.transfer
+        lag = abs(transfer.max_time / self.duration - 1) if transfer.is_time_exact else 0.0
+        ripple = transfer.forces.relative_size(self.spiral.first[0])
+        return math.hypot(self.spiral.delta_v, LAG_DELTA_V * min(lag, 1.0), RIPPLE_DELTA_V * ripple)
+
+
+def route_over(transfer: Transfer, span: float, apse_turn_rad: float = 0.0) -> Route:
+    """`apse_turn_rad` turns each free periapsis from its likeliest place."""
+    spiral = transfer.spiral
+    if apse_turn_rad:
+        first, last = nearest_ends(transfer.initial, transfer.target, apse_turn_rad)
+        spiral = Spiral(transfer.units.from_classical(first), transfer.units.from_classical(last))
+    if not transfer.forces.is_two_body and abs(transfer.units.pole[2]) == 1:
+        spiral = _with_drift(transfer, spiral, span)
+    return Route(transfer, spiral, span)
+
+
+def _with_drift(transfer: Transfer, steady: Spiral, span: float) -> Spiral:
+    """What the target fixes must hold after the drift, and what it leaves free may ride on it."""
+    target, last = transfer.target, steady.last
+    node, apse = Spiral(steady.first, last, transfer.forces, span).final_drift
+    back_node = -node * (target.raan_rad is not None)
+    back_apse = back_node - (apse - node) * (target.arg_periapsis_rad is not None)
+    longitude = last[5] + (back_node if target.eccentricity == 0 else back_apse)
+    before_drift = np.append(turned(last[None, :5], np.array([[back_node, back_apse]])), longitude)
+    return Spiral(steady.first, before_drift, transfer.forces, span)
