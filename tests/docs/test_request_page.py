@@ -27,7 +27,7 @@ def test_the_example_passes_and_has_the_stated_figures():
     request = parse_request(json.loads(re.search("```json(.*?)```", PAGE, re.DOTALL)[1]))
     spec = resolve(request)
     screen(spec)
-    least = bounds.least_delta_v_km_s(spec.initial, spec.target, spec.body, spec.min_radius_km)
+    least = bounds.least_delta_v_km_s(spec.initial, spec.target, spec.body.mu_km3_s2, spec.min_radius_km, spec.forces)
     impulsive = bounds.impulsive_delta_v_km_s(spec.initial, spec.target, spec.body.mu_km3_s2)
     assert f"{1e3 * least:,.0f} m/s, and two impulses need {1e3 * impulsive:,.0f} m/s" in PAGE
     assert f"allows: {DEFAULT_MAX_REVOLUTIONS:,.0f}" in PAGE

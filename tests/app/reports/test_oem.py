@@ -34,7 +34,7 @@ def flown_positions_km(solution: Solution, time_s: np.ndarray) -> np.ndarray:
     tables = [BurnTable(*map(np.array, (b.time_s, b.throttle, b.direction_rtn))) for b in solution.burns]
     grid_s = np.union1d(solution.trajectory.time_s, time_s)
     engine = (spec.mass_kg, spec.max_thrust_n, spec.isp_s)
-    flight = fly(spec.body, spec.j2, *engine, start.position_km, start.velocity_km_s, tables, grid_s)
+    flight = fly(spec.body, spec.forces, *engine, start.position_km, start.velocity_km_s, tables, grid_s)
     return flight.position_km[np.searchsorted(grid_s, time_s)]
 
 

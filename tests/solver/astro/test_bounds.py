@@ -99,7 +99,10 @@ def test_no_chain_of_impulses_beats_the_bound():
             elements.append(last.arg_periapsis_rad)
         else:
             floor_km = min(each.periapsis_radius_km for each in path)
-            least = max(bounds.least_delta_v_km_s(path[0], end, EARTH, floor_km) for end in looser_forms(path[-1]))
+            least = max(
+                bounds.least_delta_v_km_s(path[0], end, EARTH.mu_km3_s2, floor_km, Forces())
+                for end in looser_forms(path[-1])
+            )
             closest.append(least / spent)
     assert 0.99 < max(closest) <= 1 + 1e-9
 
@@ -113,7 +116,7 @@ def test_no_hohmann_or_biparabolic_transfer_beats_the_bound():
             speed(end.periapsis_radius_km, math.inf) - speed(end.periapsis_radius_km, end.semi_major_axis_km)
             for end in (initial, target)
         )
-        least = bounds.least_delta_v_km_s(initial, target, EARTH, min(lows_km))
+        least = bounds.least_delta_v_km_s(initial, target, EARTH.mu_km3_s2, min(lows_km), Forces())
         assert 0 < least <= min(escapes, bounds.impulsive_delta_v_km_s(initial, target, MU))
 
 
@@ -129,7 +132,7 @@ def test_no_flown_burn_beats_the_bounds(forces):
         spent = 900 * G0_KM_S2 * math.log(500 / flight.mass_kg[-1])
         initial, end = orbit_of(*start), orbit_of(flight.position_km[-1], flight.velocity_km_s[-1])
         for target in looser_forms(end):
-            assert bounds.least_delta_v_km_s(initial, target, EARTH, flight.lowest_radius_km, forces) <= spent
+            assert bounds.least_delta_v_km_s(initial, target, EARTH.mu_km3_s2, flight.lowest_radius_km, forces) <= spent
         if forces.is_two_body:
             swept = angle_between_rad(flight.position_km[:-1], flight.position_km[1:]).sum()
             assert 0 < bounds.least_swept_angle_rad(initial, MU, spent, thrust_n / 5e5, 900 * G0_KM_S2) <= swept

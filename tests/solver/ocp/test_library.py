@@ -16,7 +16,7 @@ from solver.ocp.settings import Settings
 
 
 def test_the_example_in_the_manual_prints_what_it_says(capsys):
-    (code,) = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[2] / "docs/method.md").read_text(), re.S)
+    (code,) = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[3] / "docs/method.md").read_text(), re.S)
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
 
