@@ -16,7 +16,7 @@ from app.service.settings import Settings, is_loopback
 
 ANONYMOUS = "anonymous"
 
-bearer = HTTPBearer(auto_error=False, scheme_name="API key", description="Needed only if the service has keys.")
+bearer = HTTPBearer(auto_error=False, scheme_name="ApiKey", description="Needed only if the service has keys.")
 
 
 def host_name(url: str) -> str:

@@ -10,8 +10,9 @@ from fastapi import FastAPI
 from app.api import jobs, operations, results, submissions
 from app.api.access import SameSiteOnly
 from app.api.context import ServiceContext
+from app.api.methods import HeadAsGet
 from app.api.metrics import Metrics, TimeResponses
-from app.api.openapi import describe_bodies
+from app.api.openapi import complete
 from app.api.problems import answer_errors_as_problems, documented
 from app.service.settings import Settings
 from app.web import mount_web
@@ -30,7 +31,7 @@ COMMON_REFUSALS = documented(
 
 class Application(FastAPI):
     def openapi(self) -> dict[str, Any]:
-        return describe_bodies(super().openapi())
+        return complete(super().openapi())
 
 
 @asynccontextmanager
@@ -61,6 +62,7 @@ def create_app(settings: Settings, is_stopping: Callable[[], bool]) -> FastAPI:
     app.include_router(operations.router)
     mount_web(app)
     answer_errors_as_problems(app)
+    app.add_middleware(HeadAsGet)
     app.add_middleware(SameSiteOnly, settings=settings)
     app.add_middleware(TimeResponses, metrics=metrics)
     return app

@@ -9,10 +9,9 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.api.methods import METHODS
 from worker.record import Ending
 from worker.store import Census
-
-KNOWN_METHODS = ("GET", "HEAD", "POST", "DELETE")
 
 
 class Snapshot(Collector):
@@ -63,7 +62,7 @@ class TimeResponses:
         async def send_and_time(message: Message) -> None:
             if message["type"] == "http.response.start":
                 # Labels come from fixed sets, or a caller could make series without end.
-                method = scope["method"] if scope["method"] in KNOWN_METHODS else "other"
+                method = scope["method"] if scope["method"] in METHODS else "other"
                 route = getattr(scope.get("route"), "path", "other")
                 self._metrics.response_s.labels(method, route, message["status"]).observe(time.perf_counter() - began_s)
             await send(message)

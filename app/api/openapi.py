@@ -1,4 +1,4 @@
-"""Completes the OpenAPI document with what FastAPI cannot see: the routes read their bodies themselves."""
+"""Completes the OpenAPI document with what FastAPI cannot see, and keeps it within version 3.1."""
 
 from typing import Any
 
@@ -10,20 +10,53 @@ from solver.request.schema import Request, TradeRequest
 
 REFERENCE = "#/components/schemas/{model}"
 
+Json = dict[str, Any]
 
-def request_body(model: type[Request], examples: dict[str, dict[str, Any]]) -> dict[str, Any]:
+
+def reference(model: type[Request]) -> Json:
+    return {"$ref": REFERENCE.format(model=model.__name__)}
+
+
+def request_body(model: type[Request], examples: dict[str, Json]) -> Json:
     content = {
-        "schema": {"$ref": REFERENCE.format(model=model.__name__)},
+        "schema": reference(model),
         "examples": {name: {"summary": value.get("name", name), "value": value} for name, value in examples.items()},
     }
     return {"required": True, "content": {"application/json": content}}
 
 
-def describe_bodies(document: dict[str, Any]) -> dict[str, Any]:
+def describe_bodies(document: Json) -> None:
+    """The routes read their bodies themselves."""
     _, schemas = models_json_schema(
         [(Request, "validation"), (TradeRequest, "validation"), (Problem, "validation")], ref_template=REFERENCE
     )
     document["components"]["schemas"].update(schemas["$defs"])
     document["paths"]["/v1/jobs"]["post"]["requestBody"] = request_body(Request, EXAMPLES)
     document["paths"]["/v1/trades"]["post"]["requestBody"] = request_body(TradeRequest, {FIRST: EXAMPLES[FIRST]})
+
+
+def describe_echoed_requests(document: Json) -> None:
+    """They are held as plain objects. A generator would make a second `TradeRequest` of a trade's `request`."""
+    schemas = document["components"]["schemas"]
+    for result, model in (("Solution", Request), ("TradePoint", Request), ("Trade", TradeRequest)):
+        schemas[result]["properties"]["request"] = reference(model)
+    either = {"anyOf": [reference(Request), reference(TradeRequest)]}
+    answer_content(document, "/v1/jobs/{id}/request")["application/json"] = {"schema": either}
+
+
+def describe_events(document: Json) -> None:
+    """FastAPI writes `itemSchema`, which came only with OpenAPI 3.2."""
+    text = {"type": "string", "description": "Server-sent events. The `data` of each is a Job, as JSON."}
+    answer_content(document, "/v1/jobs/{id}/events")["text/event-stream"] = {"schema": text}
+
+
+def answer_content(document: Json, path: str) -> Json:
+    content: Json = document["paths"][path]["get"]["responses"]["200"]["content"]
+    return content
+
+
+def complete(document: Json) -> Json:
+    describe_bodies(document)
+    describe_echoed_requests(document)
+    describe_events(document)
     return document

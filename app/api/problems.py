@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from app.api.methods import allowed_methods
 from solver.errors import FieldError, RequestError
 from worker.client_store import UnknownJobError
 from worker.store import StoreError
@@ -59,6 +60,10 @@ async def answer_error(request: Request, error: Exception) -> Response:
             return problem(503, str(error), headers={"Retry-After": str(STORE_RETRY_AFTER_S)})
         case ClientDisconnect():
             return problem(400, "The connection closed before the whole body had arrived.")
+        case HTTPException(status_code=405):
+            allowed = ", ".join(allowed_methods(request))
+            detail = f"{request.scope['path']} does not take {request.method}. Use {allowed}."
+            return problem(405, detail, headers={"Allow": allowed})
         case HTTPException() if error.detail == HTTPStatus(error.status_code).phrase:
             detail = f"There is no route {request.method} {request.scope['path']}. The routes are listed at /docs."
             return problem(error.status_code, detail, headers=error.headers)

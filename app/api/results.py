@@ -21,6 +21,7 @@ from worker.record import Job
 
 PLOT_NAMES = ("trajectory", "elements", "mass", "control", "switching")
 IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
+BYTES = {"type": "string", "format": "binary"}
 # One at a time: more would only share the interpreter's lock, and take it from the status polls.
 RENDERING = CapacityLimiter(1)
 
@@ -96,7 +97,7 @@ async def get_results(
 @router.get(
     "/v1/jobs/{id}/plots/{name}.{extension}",
     response_class=Response,
-    responses={200: {"content": {media_type: {} for media_type in IMAGE_TYPES.values()}}},
+    responses={200: {"content": {media_type: {"schema": BYTES} for media_type in IMAGE_TYPES.values()}}},
 )
 async def get_plot(
     job: FoundJob,
