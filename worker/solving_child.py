@@ -48,7 +48,7 @@ def answer(connection: Connection, kind: bytes, request_json: bytes) -> None:
         else:
             send(b"solution", solve(resolve(parse_request(data)), report, lambda plan: send(b"plan", plan)))
     except SolveError as error:
-        send(b"error", JobError(code=error.code, detail=error.detail))
+        send(b"error", JobError.model_validate(error, from_attributes=True))
     except RequestError as error:
         send(b"error", JobError(code="target_unreachable", detail=str(error)))
     except Exception:
