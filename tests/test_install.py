@@ -1,4 +1,4 @@
-"""Installed outside the checkout, from a wheel and from a git URL, the commands work.
+"""Installed outside the checkout, from a wheel and from a git URL, the commands and the library work.
 
 The new environment borrows only the declared dependencies from this one, so it needs no network, and an import that
 pyproject.toml does not cover fails.
@@ -24,6 +24,14 @@ from tests.support.service import Service
 
 PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())
 DEPENDENCIES = PROJECT["project"]["dependencies"]
+LIBRARY_SCRIPT = """
+import thrustarc
+
+solution = thrustarc.load("solution.json")
+solution.plot("elements")
+solved, refused = thrustarc.solve_many([solution.request | {"solver": {"effort": "quick"}}, {}])
+print(solved.summary.final_mass_kg, type(refused).__name__, thrustarc.__file__)
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -105,6 +113,12 @@ def test_the_installed_commands_solve_and_serve(tmp_path, installed):
     run(thrustarc, "solve", "request.json", "-o", "solution.json")
     solution = json.loads(Path("solution.json").read_text())
     assert solution["verification"]["miss"] <= solution["verification"]["allowed_miss"]
+
+    Path("script.py").write_text(LIBRARY_SCRIPT)
+    mass_kg, refused, library = run(thrustarc.with_name("python"), "script.py").split()
+    assert (float(mass_kg), refused) == (pytest.approx(solution["summary"]["final_mass_kg"]), "RequestError")
+    assert Path(library).is_relative_to(tmp_path)
+    assert all((Path(library).parents[1] / package / "py.typed").exists() for package in ("thrustarc", "solver"))
 
     with Service(tmp_path, str(thrustarc)) as service:
         job_id = service.client.solve(json.loads(Path("request.json").read_text()))

@@ -1,4 +1,4 @@
-"""Plots of a solution, for a report."""
+"""Plots of a solution or a trade, for a report."""
 
 import io
 import threading
@@ -14,13 +14,15 @@ from app.reports.labels import name_of, time_unit
 from solver.errors import FieldError, RequestError
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
-from solver.result.schema import Solution, State, Trajectory
+from solver.result.schema import Solution, State, Trade, Trajectory
 from solver.result.steering import Array, Steering
 
 IMAGE_FORMATS = ("png", "svg")
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. The web page uses the same.
 _BURN, _COAST, _INITIAL, _FINAL = "#d55e00", "#0072b2", "#555555", "#009e73"
+_WIDTH_IN = 7.5  # The text of a letter or A4 page with narrow margins.
+_PRINT_DPI, _SCREEN_DPI = 200, 96
 _TITLE_CHARACTERS = 60
 _SMOOTH_POINTS = 8000
 # Matplotlib's font and text caches are shared between figures and are not thread-safe.
@@ -29,18 +31,54 @@ _DRAWING = threading.Lock()
 
 def plot(solution: Solution, name: str, image_format: str) -> bytes:
     """One of `PLOT_NAMES` in one of `IMAGE_FORMATS`."""
-    if name not in _PLOTS:
-        raise RequestError(FieldError("name", f"There is no such plot. Use one of {', '.join(_PLOTS)}."))
     if image_format not in IMAGE_FORMATS:
         raise RequestError(FieldError("format", f"There is no such format. Use {' or '.join(IMAGE_FORMATS)}."))
-    subject, height_in, draw = _PLOTS[name]
     image = io.BytesIO()
     with _DRAWING:
-        figure = Figure(figsize=(7.5, height_in), dpi=200, layout="constrained")
-        figure.suptitle(_title(name_of(solution), subject), parse_math=False, fontsize=11)
-        draw(figure, solution)
-        figure.savefig(image, format=image_format)
+        solution_figure(solution, name).savefig(image, format=image_format)
     return image.getvalue()
+
+
+class Plot(Figure):
+    """A figure that a notebook shows even if pyplot has never been loaded."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue(), {"width": round(self.get_figwidth() * _SCREEN_DPI)}
+
+
+def solution_figure(solution: Solution, name: str) -> Figure:
+    """One of `PLOT_NAMES`."""
+    if name not in _PLOTS:
+        raise RequestError(FieldError("name", f"There is no such plot. Use one of {', '.join(_PLOTS)}."))
+    subject, height_in, draw = _PLOTS[name]
+    figure = _titled_figure(name_of(solution), subject, height_in)
+    draw(figure, solution)
+    return figure
+
+
+def trade_figure(trade: Trade) -> Figure:
+    """Propellant against duration, with a hollow marker for each point that is only an estimate."""
+    figure = _titled_figure(name_of(trade), "Propellant against duration", height_in=4.5)
+    symbol, unit_s = time_unit(max(point.duration_s for point in trade.points))
+    curve = np.array([(point.duration_s / unit_s, point.propellant_kg) for point in trade.points])
+    flown = np.array([point.flown for point in trade.points])
+    axes = figure.add_subplot(xlabel=f"Duration [{symbol}]", ylabel="Propellant [kg]")
+    axes.plot(*curve.T, color=_COAST, linewidth=1.2)
+    for chosen, fill, label in ((flown, _COAST, "Flown"), (~flown, "white", "Estimate")):
+        if chosen.any():
+            axes.plot(*curve[chosen].T, "o", color=_COAST, markerfacecolor=fill, label=label)
+    axes.ticklabel_format(useOffset=False)
+    axes.grid(linewidth=0.4, alpha=0.5)
+    axes.legend(frameon=False, fontsize=9)
+    return figure
+
+
+def _titled_figure(name: str, subject: str, height_in: float) -> Figure:
+    figure = Plot(figsize=(_WIDTH_IN, height_in), dpi=_PRINT_DPI, layout="constrained")
+    figure.suptitle(_title(name, subject), parse_math=False, fontsize=11)
+    return figure
 
 
 def _title(name: str, subject: str) -> str:

@@ -37,11 +37,13 @@ def solve(
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the trajectory as CSV.")] = None,
     burns_csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the burn list as CSV.")] = None,
     oem: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CCSDS OEM; needs an epoch.")] = None,
+    oem_version: Annotated[str, typer.Option(metavar="1.0|2.0", help="The version of the OEM file.")] = "2.0",
 ) -> None:
     """Solve a transfer. Exits with 0 if solved, 1 if not, 2 for a bad request."""
     from app.terminal.commands import solve_transfer
 
-    solve_transfer(request, server, {"json": output, "csv": csv, "burns-csv": burns_csv, "oem": oem}, plots)
+    wanted = {"json": output, "csv": csv, "burns-csv": burns_csv, "oem": oem}
+    solve_transfer(request, server, wanted, plots, oem_version)
 
 
 @cli.command()

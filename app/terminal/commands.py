@@ -1,37 +1,35 @@
-"""The commands `solve` and `trade`. Matplotlib and the HTTP client are slow to load, and wait until needed."""
+"""The commands `solve` and `trade`: the library's calls, between files. Plots are imported only if they are wanted."""
 
+import io
 from pathlib import Path
 
-from app.reports.exports import export
-from app.reports.exports.oem import require_oem_fields
+import thrustarc
+from app.reports.exports.oem import require_oem_fields, require_oem_version
 from app.terminal import files
 from app.terminal.failure import plain_failures
-from app.terminal.local import solve_here
-from app.terminal.progress import shown_progress
 from app.terminal.summary import solution_text, trade_text
 from solver.request.resolution import resolve
-from solver.request.schema import Request, parse_request, parse_trade_request
-from solver.result.schema import Solution, Trade
+from solver.request.schema import parse_request, parse_trade_request
 
 
-def solve_transfer(request_path: Path, server: str | None, wanted: dict[str, Path | None], plots: Path | None) -> None:
-    """`wanted` holds a path, or None, for "json" and for each format of `export`."""
+def solve_transfer(
+    request_path: Path, server: str | None, wanted: dict[str, Path | None], plots: Path | None, oem_version: str
+) -> None:
+    """`wanted` holds a path, or None, for "json" and for each format of `Solution.export`."""
     with plain_failures():
         request = parse_request(files.read_request(request_path))
         paths = {file_format: path for file_format, path in wanted.items() if path}
         images = _image_paths(plots) if plots else []
         files.check_writable([*paths.values(), *images], request_path)
+        require_oem_version(oem_version)
         if "oem" in paths:
             require_oem_fields(resolve(request))
 
-        result_json = _solve(request, server)
-        solution = Solution.model_validate_json(result_json)
+        solution = thrustarc.solve(request, server=server, progress=True)
         for file_format, path in paths.items():
-            files.write(path, result_json if file_format == "json" else export(solution, file_format).content)
+            files.write(path, _text(solution, file_format, oem_version).encode())
         for path in images:
-            from app.reports.plots import plot
-
-            files.write(path, plot(solution, path.stem, path.suffix[1:]))
+            files.write(path, _image(solution, path.stem, path.suffix[1:]))
         if files.STREAM not in paths.values():
             files.show(solution_text(solution))
 
@@ -40,20 +38,23 @@ def solve_trade(request_path: Path, server: str | None, output: Path | None) -> 
     with plain_failures():
         request = parse_trade_request(files.read_request(request_path))
         files.check_writable([output] if output else [], request_path)
-        result_json = _solve(request, server)
+        trade = thrustarc.trade(request, server=server, progress=True)
         if output:
-            files.write(output, result_json)
+            files.write(output, trade.model_dump_json().encode())
         if output != files.STREAM:
-            files.show(trade_text(Trade.model_validate_json(result_json)))
+            files.show(trade_text(trade))
 
 
-def _solve(request: Request, server: str | None) -> bytes:
-    with shown_progress() as report:
-        if not server:
-            return solve_here(request, report)
-        from app.terminal.remote import solve_on
+def _text(solution: thrustarc.Solution, file_format: str, oem_version: str) -> str:
+    if file_format == "json":
+        return solution.model_dump_json()
+    return solution.export(file_format, oem_version=oem_version)
 
-        return solve_on(server, request, report)
+
+def _image(solution: thrustarc.Solution, name: str, image_format: str) -> bytes:
+    image = io.BytesIO()
+    solution.plot(name).savefig(image, format=image_format)
+    return image.getvalue()
 
 
 def _image_paths(folder: Path) -> list[Path]:

@@ -1,17 +1,19 @@
 """How a command ends when it has no result: a sentence on standard error, and an exit status."""
 
-import os
 import signal
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import typer
 
 from app.reports.labels import one_line
-from solver.errors import RequestError, SolveError
+from solver.errors import FieldError, RequestError, SolveError
 
 FAILED, BAD_REQUEST, CANCELLED = 1, 2, 130
+# The library's arguments that are options here.
+_OPTIONS = {"server": "--server", "oem_version": "--oem-version"}
 
 
 class CommandError(RuntimeError):
@@ -34,17 +36,30 @@ def plain_failures() -> Iterator[None]:
     try:
         yield
     except RequestError as refused:
-        for error in refused.errors:
-            tell(f"Error in {error.field}: {error.detail}")
+        for fault in refused.errors:
+            tell(_sentence(fault))
         raise typer.Exit(BAD_REQUEST) from None
     except SolveError as error:
-        tell(f"No plan was found ({error.code}): {error.detail}")
+        if error.__cause__ is not None:  # A defect, which is worth a report.
+            traceback.print_exception(error.__cause__)
+        tell(error.detail if error.code == "dismissed" else f"No plan was found ({error.code}): {error.detail}")
         raise typer.Exit(FAILED) from None
-    except CommandError as error:
+    except BrokenPipeError:
+        raise  # The reader of standard output has gone, as `head` does. Typer then exits quietly.
+    except (CommandError, ConnectionError) as error:
         tell(str(error))
-        raise typer.Exit(error.status) from None
-    except KeyboardInterrupt:
-        tell("Cancelled.")
-        os._exit(CANCELLED)  # A solve may still run in its thread, and would crash an orderly shutdown.
+        raise typer.Exit(error.status if isinstance(error, CommandError) else FAILED) from None
+    except KeyboardInterrupt as interrupt:
+        for line in (*getattr(interrupt, "__notes__", ()), "Cancelled."):
+            tell(line)
+        raise typer.Exit(CANCELLED) from None
     finally:
         signal.signal(signal.SIGTERM, previous)
+
+
+def _sentence(fault: FieldError) -> str:
+    """An option is named as it is typed, and takes the place of an opening "It"."""
+    name = _OPTIONS.get(fault.field, fault.field)
+    if fault.field in _OPTIONS and fault.detail.startswith("It "):
+        return name + fault.detail.removeprefix("It")
+    return f"Error in {name}: {fault.detail}"

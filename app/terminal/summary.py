@@ -3,7 +3,8 @@
 import textwrap
 from collections.abc import Sequence
 
-from app.reports.labels import format_duration, name_of, one_line, significant, time_unit
+from app.reports.labels import name_of, one_line, time_unit
+from app.reports.summary import TRADE_HEADINGS, solution_facts, trade_rows
 from solver.result.schema import Solution, Trade
 from solver.result.steering import burn_masses_kg
 
@@ -12,40 +13,12 @@ _WIDTH = 100
 
 
 def solution_text(solution: Solution) -> str:
-    summary, flight, optimality = solution.summary, solution.verification, solution.optimality
-    impulsive_m_s = optimality.impulsive_delta_v_m_s
-    impulsive = "" if impulsive_m_s is None else f" (impulsive: {significant(impulsive_m_s)} m/s)"
-    agreement = "agrees" if optimality.switching_agrees else f"disagrees by {optimality.switching_violation:.1e}"
-    facts = {
-        "Propellant": f"{significant(summary.propellant_kg)} kg",
-        "Final mass": f"{significant(summary.final_mass_kg)} kg",
-        "Delta-v": f"{significant(summary.delta_v_m_s)} m/s{impulsive}",
-        "Duration": f"{format_duration(summary.duration_s)}, thrusting for {format_duration(summary.thrust_time_s)}",
-        "Revolutions": f"{summary.revolutions:,.2f}",
-        "Burns": f"{summary.burn_count:,}",
-        "Miss in flight": f"{flight.miss:.1e} of {flight.allowed_miss:.1e} allowed",
-        "Altitude flown": f"{flight.lowest_altitude_km:,.1f} to {flight.highest_altitude_km:,.1f} km",
-        "Switching function": agreement,
-        "Solved in": format_duration(solution.solver.wall_s),
-    }
-    lines = [f"{term:<20}{value}" for term, value in facts.items()]
+    lines = [f"{term:<20}{value}" for term, value in solution_facts(solution).items()]
     return _paragraphs([name_of(solution)], lines, _burn_table(solution), _notes(solution.notes))
 
 
 def trade_text(trade: Trade) -> str:
-    rows = [
-        (
-            format_duration(point.duration_s),
-            f"{point.duration_s:.0f}",
-            significant(point.propellant_kg),
-            significant(point.delta_v_m_s),
-            f"{point.revolutions:,.1f}",
-            "flown" if point.flown else "estimate",
-        )
-        for point in trade.points
-    ]
-    headings = ("Duration", "Duration [s]", "Propellant [kg]", "Delta-v [m/s]", "Revolutions", "Basis")
-    return _paragraphs([name_of(trade)], _table(headings, rows), _notes(trade.notes))
+    return _paragraphs([name_of(trade)], _table(TRADE_HEADINGS, trade_rows(trade)), _notes(trade.notes))
 
 
 def _burn_table(solution: Solution) -> list[str]:

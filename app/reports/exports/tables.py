@@ -1,4 +1,4 @@
-"""The trajectory and the burn list as CSV. They hold only numbers and times, so no cell can be a formula."""
+"""The trajectory, the burn list and a trade as CSV. They hold none of a user's text, so no cell can be a formula."""
 
 import csv
 import io
@@ -9,7 +9,7 @@ import numpy as np
 from app.reports.exports.clock import utc_stamps
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
-from solver.result.schema import Solution
+from solver.result.schema import Solution, Trade, TradePoint
 from solver.result.steering import Steering, burn_masses_kg
 
 Columns = dict[str, Sequence[object]]
@@ -50,6 +50,11 @@ def burns_csv(solution: Solution) -> str:
             **_utc_columns(solution, start_utc=start_s, end_utc=end_s),
         }
     )
+
+
+def trade_csv(trade: Trade) -> str:
+    names = [name for name in TradePoint.model_fields if name != "request"]
+    return _csv({name: [getattr(point, name) for point in trade.points] for name in names})
 
 
 def _utc_columns(solution: Solution, **elapsed_s: list[float]) -> Columns:

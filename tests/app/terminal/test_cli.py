@@ -32,11 +32,12 @@ def run(words: str, request: object = None, **environment: str) -> Result:
 
 def test_solve_prints_a_summary_and_writes_the_files(short: Solution) -> None:
     Path("request.json").write_text(json.dumps(DATED, indent=1), encoding="utf-16", newline="\r\n")
-    result = run("solve request.json -o out/s.json --csv t.csv --burns-csv b.csv")
+    result = run("solve request.json -o out/s.json --csv t.csv --burns-csv b.csv --oem p.oem --oem-version 1.0")
     assert result.exit_code == 0
     assert Solution.model_validate_json(Path("out/s.json").read_bytes()).burns == short.burns
     assert Path("t.csv").read_bytes() == export(short, "csv").content
     assert Path("b.csv").read_bytes() == export(short, "burns-csv").content
+    assert Path("p.oem").read_text().startswith("CCSDS_OEM_VERS = 1.0\n")
     assert f"{short.summary.propellant_kg:.2f} kg" in result.stdout
     assert all(f"{burn.delta_v_m_s:,.3f}" in result.stdout for burn in short.burns)
     assert "% " in result.stderr
@@ -61,6 +62,7 @@ def test_a_long_plan_is_abridged_and_the_name_stays_text(spiral: Solution) -> No
         ("solve -", SHORT | {"limit": {}}, "limits"),
         ("solve -", SHORT | {"spacecraft": SHORT["spacecraft"] | {"dry_mass_kg": 990}}, "dry_mass_kg"),
         ("solve - --oem x.oem", SHORT, "An OEM file needs the start time"),
+        ("solve request.json --oem x.oem --oem-version 3.0", None, "--oem-version: There is no such version"),
         ("solve request.json -o request.json", None, "given twice"),
         ("solve request.json -o .", None, "it is a folder"),
         ("solve request.json --plots request.json", None, "request.json is not a folder"),

@@ -1,0 +1,40 @@
+"""The main figures of a solution or a trade, worded for a terminal and a notebook alike."""
+
+from app.reports.labels import format_duration, significant
+from solver.result.schema import Solution, Trade
+
+TRADE_HEADINGS = ("Duration", "Duration [s]", "Propellant [kg]", "Delta-v [m/s]", "Revolutions", "Basis")
+
+
+def solution_facts(solution: Solution) -> dict[str, str]:
+    summary, flight, optimality = solution.summary, solution.verification, solution.optimality
+    impulsive_m_s = optimality.impulsive_delta_v_m_s
+    impulsive = "" if impulsive_m_s is None else f" (impulsive: {significant(impulsive_m_s)} m/s)"
+    agreement = "agrees" if optimality.switching_agrees else f"disagrees by {optimality.switching_violation:.1e}"
+    return {
+        "Propellant": f"{significant(summary.propellant_kg)} kg",
+        "Final mass": f"{significant(summary.final_mass_kg)} kg",
+        "Delta-v": f"{significant(summary.delta_v_m_s)} m/s{impulsive}",
+        "Duration": f"{format_duration(summary.duration_s)}, thrusting for {format_duration(summary.thrust_time_s)}",
+        "Revolutions": f"{summary.revolutions:,.2f}",
+        "Burns": f"{summary.burn_count:,}",
+        "Miss in flight": f"{flight.miss:.1e} of {flight.allowed_miss:.1e} allowed",
+        "Altitude flown": f"{flight.lowest_altitude_km:,.1f} to {flight.highest_altitude_km:,.1f} km",
+        "Switching function": agreement,
+        "Solved in": format_duration(solution.solver.wall_s),
+    }
+
+
+def trade_rows(trade: Trade) -> list[tuple[str, ...]]:
+    """One for each point, under `TRADE_HEADINGS`."""
+    return [
+        (
+            format_duration(point.duration_s),
+            f"{point.duration_s:.0f}",
+            significant(point.propellant_kg),
+            significant(point.delta_v_m_s),
+            f"{point.revolutions:,.1f}",
+            "flown" if point.flown else "estimate",
+        )
+        for point in trade.points
+    ]
