@@ -78,6 +78,8 @@ class Attempt:
                     return False
                 case b"progress", body:
                     self._progress = Progress.model_validate_json(body)
+                case b"log", body:
+                    self._log(**json.loads(body))
                 case b"plan", body:
                     self._best_plan = body
                 case b"solution", body:

@@ -8,6 +8,7 @@ solving_process.py. Bodies are JSON; nothing is pickled.
 import contextlib
 import gc
 import json
+import logging
 import os
 import signal
 import socket
@@ -30,6 +31,23 @@ from worker.record import JobError
 
 # Below the API and the store, so that they answer at once while every core solves.
 NICENESS = 10
+
+
+class LogToWorker(logging.Handler):
+    """Hands each record to the worker, which knows the job's id and the secrets to mask."""
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__()
+        self._connection = connection
+
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            entry = {"level": record.levelno, "message": record.getMessage(), "logger": record.name}
+            if record.exc_info:
+                entry["traceback"] = logging.Formatter().formatException(record.exc_info)
+            self._connection.send_bytes(b"log " + json.dumps(entry).encode())
+        except Exception:
+            self.handleError(record)  # A faulty message must not end the solve.
 
 
 def answer(connection: Connection, kind: bytes, request_json: bytes) -> None:
@@ -66,6 +84,8 @@ def solve_jobs(connection: Connection) -> None:
     threading.Thread(target=exit_when_stdin_closes, daemon=True).start()
     os.nice(NICENESS)
     connection.send_bytes(b"ready %d" % os.getpid())
+    logging.basicConfig(level=logging.WARNING, handlers=[LogToWorker(connection)], force=True)
+    logging.captureWarnings(True)
     while True:
         answer(connection, *connection.recv_bytes().split(b" ", 1))
 
