@@ -4,6 +4,7 @@ import hashlib
 import json
 import secrets
 from collections.abc import AsyncGenerator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
@@ -11,9 +12,11 @@ from typing import Any, Literal
 from redis.asyncio import Redis
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
+from redis.exceptions import NoPermissionError
 
+from worker.connection import connection_options
 from worker.record import Job, Kind, Status
-from worker.store import SOCKET_OPTIONS, Census, script_source, store_errors
+from worker.store import Census, script_source, store_errors
 
 # Changes are pushed. Reading again this often notices a frozen store, which pushes nothing.
 FOLLOW_READ_INTERVAL_S = 1.0
@@ -22,6 +25,10 @@ MAX_CONNECTIONS = 10_000
 
 class UnknownJobError(LookupError):
     """The job never existed, was deleted, or belongs to another owner."""
+
+
+class MissingPartError(UnknownJobError):
+    """The job's record was found, but its request or result is gone."""
 
 
 class RefusedError(Exception):
@@ -46,9 +53,7 @@ class Submission:
 class ClientStore:
     def __init__(self, url: str) -> None:
         # No retries: a DELETE sent twice would dismiss a job and then erase it.
-        self._redis = Redis.from_url(
-            url, retry=Retry(NoBackoff(), 0), max_connections=MAX_CONNECTIONS, **SOCKET_OPTIONS
-        )
+        self._redis = Redis(**connection_options(url), retry=Retry(NoBackoff(), 0), max_connections=MAX_CONNECTIONS)
         self._script = cache(lambda name: self._redis.register_script(script_source(name)))
 
     async def close(self) -> None:
@@ -106,7 +111,8 @@ class ClientStore:
                 await changes.subscribe(f"thrustarc:changed:{job_id}")
                 while True:
                     # The first message confirms the subscription, so no change falls between it and the first read.
-                    await changes.get_message(timeout=FOLLOW_READ_INTERVAL_S)
+                    with suppress(NoPermissionError):  # With no right to the channel, only the timeout is left.
+                        await changes.get_message(timeout=FOLLOW_READ_INTERVAL_S)
                     yield await self.job(job_id, owner)
 
     async def census(self) -> Census:
@@ -120,5 +126,5 @@ class ClientStore:
         with store_errors():
             value = await self._redis.get(key)
         if not isinstance(value, bytes):
-            raise UnknownJobError
+            raise MissingPartError
         return value

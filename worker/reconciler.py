@@ -30,28 +30,24 @@ class Reconciler(threading.Thread):
         self._worker_name = worker_name
         self._stopping = threading.Event()
         self._last_pass_ms = 0
+        self._fault: str | None = None
+        self._has_checked_store = False
 
     def stop(self) -> None:
         self._stopping.set()
         self.join(INTERVAL_S)
 
     def run(self) -> None:
-        store_answers = True
         while not self._stopping.is_set():
             try:
                 self.reconcile()
+                self._note_answer()
             except StoreError as error:
-                if store_answers:
-                    log.warning("store is away", extra={"detail": f"{error} ({error.__cause__})"})
-                store_answers, self._last_pass_ms = False, 0
+                self._note_fault(error)
             except Exception:
                 log.exception("reconciler failed")
-            else:
-                if not store_answers:
-                    log.info("store is back")
-                store_answers = True
             self._stopping.wait(INTERVAL_S)
-        if self._worker_name and store_answers:
+        if self._worker_name and not self._fault:
             self._withdraw(self._worker_name)
 
     def reconcile(self) -> None:
@@ -68,6 +64,21 @@ class Reconciler(threading.Thread):
                 wake_worker(self._celery)
             except StoreFullError as error:
                 self._fail_next_job(JobError(code="internal", detail=str(error)))
+
+    def _note_answer(self) -> None:
+        if self._fault:
+            log.info("store is back")
+            self._fault = None
+        if not self._has_checked_store:
+            for hazard in self._store.hazards():
+                log.warning("store is unsafe", extra={"detail": hazard})
+            self._has_checked_store = True
+
+    def _note_fault(self, error: StoreError) -> None:
+        """Logs each new fault once. The store may come back with other settings, so it is checked again."""
+        if str(error) != self._fault:
+            log.warning("store is away", extra={"detail": f"{error} ({error.__cause__})"})
+        self._fault, self._last_pass_ms, self._has_checked_store = str(error), 0, False
 
     def _fail_next_job(self, error: JobError) -> None:
         """A full store takes neither the job's message nor its result, so the job would wait without end."""

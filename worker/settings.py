@@ -4,7 +4,8 @@ from typing import Literal
 
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
-from redis.connection import parse_url
+
+from worker.connection import connection_options
 
 ENV_PREFIX = "THRUSTARC_"
 
@@ -24,13 +25,8 @@ class WorkerSettings(BaseSettings):
     @field_validator("redis_url")
     @classmethod
     def _check_redis_url(cls, url: SecretStr) -> SecretStr:
-        text = url.get_secret_value()
-        try:
-            valid = not text or (text.startswith(("redis://", "rediss://")) and "host" in parse_url(text))
-        except ValueError:
-            valid = False
-        if not valid:
-            raise ValueError("write it as redis://:PASSWORD@HOST:PORT/0, with signs in the password percent-encoded")
+        if url:
+            connection_options(url.get_secret_value())
         return url
 
     @field_validator("log_level", mode="before")
@@ -41,5 +37,6 @@ class WorkerSettings(BaseSettings):
     def secrets(self) -> list[str]:
         """What must never be logged."""
         url = self.redis_url.get_secret_value()
-        password = parse_url(url).get("password") if url else None
-        return [url, password] if password else []
+        options = connection_options(url) if url else {}
+        passwords = [options[name] for name in ("password", "ssl_password") if name in options]
+        return [url, *passwords] if passwords else []

@@ -1,4 +1,4 @@
-"""What both sides of the store share: its scripts, its timeouts and its failures.
+"""What both sides of the store share: its scripts and its failures.
 
 The record in Redis is the truth about a job, and each change to it is one atomic script in `lua/`.
 """
@@ -11,14 +11,9 @@ from importlib.resources import files
 from typing import Any
 
 import redis
+from redis.exceptions import NoPermissionError
 
-# A frozen server accepts connections and never answers, so every call needs a deadline.
-TIMEOUT_S = 3.0
-SOCKET_OPTIONS: dict[str, Any] = {
-    "socket_timeout": TIMEOUT_S,
-    "socket_connect_timeout": TIMEOUT_S,
-    "socket_keepalive": True,
-}
+RIGHTS_ADVICE = "Give it the ACL line in docs/deployment.md."
 
 
 class StoreError(RuntimeError):
@@ -38,22 +33,41 @@ def store_errors() -> Iterator[None]:
     """Turn the client library's errors into StoreError."""
     try:
         yield
-    except redis.OutOfMemoryError as error:
-        raise StoreFullError("The job store is full. Delete finished jobs, or give the store more memory.") from error
-    except redis.AuthenticationError as error:
-        raise StoreError("The job store refuses the password in THRUSTARC_REDIS_URL.") from error
     except (redis.RedisError, OSError) as error:
-        if str(error).startswith("NEWERFORMAT"):
-            raise NewerFormatError("A newer version of thrustarc wrote the stored jobs. Upgrade this one.") from error
-        raise StoreError("The job store does not answer. Try again in a few seconds.") from error
+        raise explain(error) from error
+
+
+def explain(error: Exception) -> StoreError:
+    """The server's own words may name its user or address, so they are left to the log."""
+    code, _, argument = str(error).partition(" ")
+    match error:
+        case redis.OutOfMemoryError():
+            return StoreFullError("The job store is full. Delete finished jobs, or give the store more memory.")
+        case redis.AuthenticationError():
+            return StoreError("The job store refuses the password in THRUSTARC_REDIS_URL.")
+        case NoPermissionError():
+            return StoreError(f"The job store's user lacks a right; the log says which. {RIGHTS_ADVICE}")
+        case redis.ResponseError() if code == "NORIGHT":
+            return StoreError(f"The job store's user may not run {argument} on thrustarc:*. {RIGHTS_ADVICE}")
+        case redis.ResponseError() if code == "NEWERFORMAT":
+            return NewerFormatError("A newer version of thrustarc wrote the stored jobs. Upgrade this one.")
+        case redis.ResponseError():
+            return StoreError("The job store refuses the service's commands. The service's log has its reason.")
+        case _ if "CERTIFICATE_VERIFY_FAILED" in argument:
+            return StoreError(
+                "The job store's certificate is not trusted. In THRUSTARC_REDIS_URL, "
+                "use the host name that it was issued for, and name a private CA with ssl_ca_certs."
+            )
+        case _:
+            return StoreError("The job store does not answer. Try again in a few seconds.")
 
 
 @cache
 def script_source(name: str) -> str:
-    """The named script, with the prelude after its first line, which must stay first to declare its flags."""
+    """The named script, with the shared parts after its first line, which must stay first to declare its flags."""
     folder = files("worker") / "lua"
     flags, body = (folder / f"{name}.lua").read_text().split("\n", 1)
-    return "\n".join([flags, (folder / "prelude.lua").read_text(), body])
+    return "\n".join([flags, (folder / "rights.lua").read_text(), (folder / "prelude.lua").read_text(), body])
 
 
 @dataclass(frozen=True)

@@ -3,28 +3,54 @@
 So a message that is doubled does no harm, and one that is lost is made good by the reconciler.
 """
 
+from typing import Any
+from urllib.parse import urlsplit
+
 import redis
 from celery import Celery
 from kombu.exceptions import KombuError
+from kombu.transport import redis as redis_transport
 
-from worker.store import SOCKET_OPTIONS, TIMEOUT_S, store_errors
+from worker.connection import connection_options
+from worker.store import store_errors
 
 WAKEUP_LIST = "thrustarc:wakeups"
 TASK_NAME = "thrustarc.solve_next_job"
 
 
+class StoreChannel(redis_transport.Channel):
+    """Connects as the service's other clients do. Kombu itself passes on only some options, and not `protocol`."""
+
+    # Under the service's prefix, so that one ACL rule covers every key.
+    keyprefix_queue = "thrustarc:binding:%s"
+    keyprefix_binding_permanent = "thrustarc:permanent-binding:%s"
+
+    def _connparams(self, asynchronous: bool = False) -> dict[str, Any]:
+        return super()._connparams(asynchronous) | self.connection.client.transport_options["connection_options"]
+
+
+class StoreTransport(redis_transport.Transport):
+    Channel = StoreChannel
+
+
 def create_celery(url: str) -> Celery:
+    options = connection_options(url)
+    uses_tls = options.pop("ssl")
+    # Celery shows this in its messages, and would misread the rest of the URL.
+    address = "redis://" + urlsplit(url).netloc.rpartition("@")[2]
     celery = Celery("thrustarc")
     celery.conf.update(
         # Unlike broker_url, these two are not overridden by a stray CELERY_BROKER_URL.
-        broker_read_url=url,
-        broker_write_url=url,
-        broker_connection_timeout=TIMEOUT_S,
+        broker_read_url=address,
+        broker_write_url=address,
+        broker_transport="worker.wakeups:StoreTransport",
+        broker_use_ssl=uses_tls and {"ssl_cert_reqs": options["ssl_cert_reqs"]},
+        broker_connection_timeout=options["socket_connect_timeout"],
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
         broker_channel_error_retry=True,
         broker_transport_options={
-            **SOCKET_OPTIONS,
+            "connection_options": options,
             # Redelivery is the reconciler's task, and its bookkeeping would fail on a full store.
             "ack_emulation": False,
             "priority_steps": [0],

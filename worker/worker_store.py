@@ -9,8 +9,10 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from solver.progress import Progress
+from worker.connection import connection_options
+from worker.hazards import find_hazards
 from worker.record import JobError, Kind, Status
-from worker.store import SOCKET_OPTIONS, Census, script_source, store_errors
+from worker.store import Census, script_source, store_errors
 
 STARTING = Progress(stage="starting", fraction=0)
 
@@ -36,7 +38,7 @@ class WorkerStore:
     """Each method that ends an attempt returns the job's new status, or None if the claim is stale."""
 
     def __init__(self, url: str, lease_s: float) -> None:
-        self._redis = Redis.from_url(url, retry=Retry(NoBackoff(), 0), **SOCKET_OPTIONS)
+        self._redis = Redis(**connection_options(url), retry=Retry(NoBackoff(), 0))
         self._script = cache(lambda name: self._redis.register_script(script_source(name)))
         self._lease_ms = round(lease_s * 1000)
 
@@ -74,6 +76,9 @@ class WorkerStore:
 
     def census(self) -> Census:
         return Census.from_reply(self._run("census"))
+
+    def hazards(self) -> list[str]:
+        return find_hazards(self._redis)
 
     def _end(self, script: str, claim: Claim, *arguments: str | bytes) -> Status | None:
         status = self._run(script, claim.job_id, claim.attempt, *arguments)

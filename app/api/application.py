@@ -19,12 +19,13 @@ from app.web import mount_web
 from worker.client_store import ClientStore
 from worker.reconciler import Reconciler
 from worker.wakeups import create_celery
+from worker.worker_store import WorkerStore
 
 COMMON_REFUSALS = documented(
     {
         401: "The service has keys, and this is none of them.",
         422: "A parameter is wrong.",
-        503: "The store is away or full. Try again after `Retry-After`.",
+        503: "The store is away, is full or refuses the service. Try again after `Retry-After`.",
     }
 )
 
@@ -56,7 +57,10 @@ def create_app(settings: Settings, is_stopping: Callable[[], bool]) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     url, metrics = settings.redis_url.get_secret_value(), Metrics()
-    app.state.context = ServiceContext(settings, ClientStore(url), create_celery(url), metrics, is_stopping)
+    find_hazards = WorkerStore(url, settings.lease_s).hazards
+    app.state.context = ServiceContext(
+        settings, ClientStore(url), find_hazards, create_celery(url), metrics, is_stopping
+    )
     for router in (submissions.router, jobs.router, results.router):
         app.include_router(router, responses=COMMON_REFUSALS)
     app.include_router(operations.router)

@@ -16,6 +16,7 @@ from worker.client_store import ClientStore
 class ServiceContext:
     settings: Settings
     store: ClientStore
+    find_hazards: Callable[[], list[str]]
     celery: Celery
     metrics: Metrics
     is_stopping: Callable[[], bool]

@@ -1,8 +1,10 @@
 """Routes for whoever runs the service."""
 
 from fastapi import APIRouter, Depends, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST
+from pydantic import BaseModel, Field
 
 from app.api.access import owner_of
 from app.api.context import Context
@@ -12,6 +14,11 @@ from worker.store import StoreError
 router = APIRouter(tags=["Operations"])
 
 
+class Readiness(BaseModel):
+    status: str
+    warnings: list[str] = Field(description="What is unsafe in the store's set-up, each with its remedy.")
+
+
 @router.get("/healthz")
 async def health() -> dict[str, str]:
     """The API process is alive."""
@@ -19,11 +26,14 @@ async def health() -> dict[str, str]:
 
 
 @router.get("/readyz", responses=documented({503: "The store or every worker is away."}))
-async def readiness(context: Context) -> dict[str, str]:
+async def readiness(context: Context) -> Readiness:
     """The store and at least one worker answer."""
-    if not (await context.store.census()).workers:
-        raise retry_later(503, "No worker is running. Jobs are accepted, and wait for one.", STORE_RETRY_AFTER_S)
-    return {"status": "ready"}
+    census = await context.store.census()
+    warnings = await run_in_threadpool(context.find_hazards)
+    if not census.workers:
+        detail = " ".join(["No worker is running. Jobs are accepted, and wait for one.", *warnings])
+        raise retry_later(503, detail, STORE_RETRY_AFTER_S)
+    return Readiness(status="ready", warnings=warnings)
 
 
 @router.get("/metrics", response_class=PlainTextResponse, dependencies=[Depends(owner_of)])

@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from app.api.methods import allowed_methods
 from solver.errors import FieldError, RequestError
-from worker.client_store import UnknownJobError
+from worker.client_store import MissingPartError, UnknownJobError
 from worker.store import StoreError
 
 MEDIA_TYPE = "application/problem+json"
@@ -54,6 +54,8 @@ async def answer_error(request: Request, error: Exception) -> Response:
         case RequestValidationError():
             faults = [FieldError(str(fault["loc"][-1]), f"{fault['msg']}.") for fault in error.errors()]
             return await answer_error(request, RequestError(*faults))
+        case MissingPartError():
+            return problem(404, "This part of the job was deleted, or evicted by the store. Post the request again.")
         case UnknownJobError():
             return problem(404, "There is no such job. It may have been deleted; GET /v1/jobs lists yours.")
         case StoreError():

@@ -1,13 +1,14 @@
 """Starting, finding and ending real processes."""
 
 import contextlib
+import json
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import psutil
 
@@ -80,6 +81,12 @@ class Background:
 
     def output(self) -> str:
         return self._log_path.read_text(errors="replace")
+
+    def log_entries(self, **fields: object) -> list[dict[str, Any]]:
+        """The log's entries that have these values."""
+        lines = self.output().splitlines(keepends=True)
+        entries = [json.loads(line) for line in lines if line.startswith("{") and line.endswith("\n")]
+        return [entry for entry in entries if fields.items() <= entry.items()]
 
     def family(self) -> list[psutil.Process]:
         """The process and all its descendants."""

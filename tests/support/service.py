@@ -132,12 +132,6 @@ class Service(Background):
         solver.suspend()
         return solver
 
-    def log_entries(self, **fields: object) -> list[Json]:
-        """The log's entries that have these values."""
-        lines = self.output().splitlines(keepends=True)
-        entries = [json.loads(line) for line in lines if line.startswith("{") and line.endswith("\n")]
-        return [entry for entry in entries if fields.items() <= entry.items()]
-
     def close(self) -> None:
         self.client.close()
         super().close()

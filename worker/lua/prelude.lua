@@ -21,6 +21,11 @@ local function field(id, name)
   return redis.call('HGET', key('job', id), name)
 end
 
+-- A store that evicts may drop any key, and leave the job's id in the indexes.
+local function is_gone(id)
+  return not field(id, 'owner')
+end
+
 -- As one JSON text: the client library takes far longer over a reply of many parts.
 local function record(id)
   return cjson.encode(redis.call('HGETALL', key('job', id)))
@@ -30,8 +35,11 @@ local function count(event)
   redis.call('HINCRBY', key('counts'), event, 1)
 end
 
+-- A new user has no right to any channel. Followers then see the change at their next read.
 local function announce_change(id)
-  redis.call('PUBLISH', key('changed', id), '')
+  if redis.acl_check_cmd('PUBLISH', key('changed', id), '') then
+    redis.call('PUBLISH', key('changed', id), '')
+  end
 end
 
 -- The fence: only the latest attempt of a running job may write to it.
@@ -79,12 +87,16 @@ local function lose(id)
 end
 
 local function erase(id)
-  local owner, idempotency = field(id, 'owner'), field(id, 'idempotency')
-  if idempotency then
-    redis.call('DEL', key('idempotency', owner, idempotency))
+  if not is_gone(id) then
+    local owner, idempotency = field(id, 'owner'), field(id, 'idempotency')
+    if idempotency then
+      redis.call('DEL', key('idempotency', owner, idempotency))
+    end
+    redis.call('ZREM', key('list', owner, 'all'), id)
+    redis.call('ZREM', key('list', owner, field(id, 'status')), id)
   end
-  redis.call('ZREM', key('list', owner, 'all'), id)
-  redis.call('ZREM', key('list', owner, field(id, 'status')), id)
-  redis.call('ZREM', key('ended'), id)
+  for _, index in ipairs({'queue', 'leases', 'ended'}) do
+    redis.call('ZREM', key(index), id)
+  end
   redis.call('DEL', key('job', id), key('request', id), key('result', id))
 end

@@ -5,8 +5,12 @@ local lapsed_before_ms, keep_ms, wakeup_list = unpack(ARGV)
 local BATCH = 200 -- A script blocks the store while it runs.
 
 local lost = {}
-for index, id in ipairs(redis.call('ZRANGEBYSCORE', key('leases'), '-inf', lapsed_before_ms, 'LIMIT', 0, BATCH)) do
-  lost[index] = {id, lose(id)}
+for _, id in ipairs(redis.call('ZRANGEBYSCORE', key('leases'), '-inf', lapsed_before_ms, 'LIMIT', 0, BATCH)) do
+  if is_gone(id) then
+    erase(id)
+  else
+    table.insert(lost, {id, lose(id)})
+  end
 end
 for _, id in ipairs(redis.call('ZRANGEBYSCORE', key('ended'), '-inf', now_ms - keep_ms, 'LIMIT', 0, BATCH)) do
   erase(id)

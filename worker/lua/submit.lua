@@ -4,8 +4,9 @@ local id, owner, client, kind, name, request, idempotency, max_queued, max_per_m
 
 if idempotency ~= '' then
   local earlier = redis.call('GET', key('idempotency', owner, idempotency))
-  if earlier then
-    if field(earlier, 'kind') == kind and redis.call('GET', key('request', earlier)) == request then
+  if earlier and not is_gone(earlier) then
+    local earlier_request = redis.call('GET', key('request', earlier)) or request -- It may have been evicted.
+    if field(earlier, 'kind') == kind and earlier_request == request then
       return {'repeated', record(earlier)}
     end
     return {'conflict'}
