@@ -1,18 +1,19 @@
 # Needs only Python 3.11 or later. Each target builds .venv from the lock files first.
 PYTHON ?= python3
-UV ?= uv
+UV ?= .venv/uv/bin/uv
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 COMPILE := $(UV) pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header
 
-.PHONY: run test lint bench soak lock
+.PHONY: run test lint bench soak orekit lowest lock
 
 # Pass flags as ARGS="--port 8080". With exec, a signal to make reaches the service.
 run: .venv/installed
 	@exec $(BIN)/thrustarc serve $(ARGS)
 
+# A file's tests stay in one process, so that a service or a browser that they share starts once.
 test: lint
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -26,11 +27,22 @@ bench: .venv/installed-dev
 soak: .venv/installed-dev
 	$(BIN)/python -m benchmarks.soak $(ARGS)
 
-# Run after changing the dependencies; ARGS=--upgrade also moves the pins. It needs uv.
-lock:
+orekit: .venv/installed-orekit
+	$(BIN)/python -m benchmarks.orekit_reads
+
+# Tries the lower bounds in pyproject.toml. Wheels only: a user has no compiler.
+lowest: .venv/installed-dev | .venv/uv/bin/uv
+	$(UV) venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(UV) pip install --python .venv/lowest --resolution lowest-direct --only-binary :all: --requirement pyproject.toml
+	$(UV) pip install --quiet --python .venv/lowest --no-deps --editable .
+	$(BIN)/python -m benchmarks.lowest .venv/lowest/bin/thrustarc
+
+# Run after changing the dependencies; ARGS=--upgrade also moves the pins.
+lock: | .venv/uv/bin/uv
 	$(COMPILE) $(ARGS) pyproject.toml --output-file requirements.lock
 	$(COMPILE) $(ARGS) pyproject.toml --group dev --constraint requirements.lock --no-annotate --output-file requirements-dev.lock
 	$(COMPILE) $(ARGS) --group generator --no-annotate --output-file requirements-generator.lock
+	$(COMPILE) $(ARGS) --group orekit --constraint requirements-dev.lock --no-annotate --output-file requirements-orekit.lock
 
 .venv/installed: requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.11")'
@@ -50,3 +62,11 @@ lock:
 	@$(BIN)/python -m venv --without-pip $(@D)
 	@$(PIP) --python $(@D)/bin/python install --require-hashes --no-deps --requirement $<
 	@touch $@
+
+.venv/installed-orekit: requirements-orekit.lock .venv/installed-dev
+	@$(PIP) install --require-hashes --no-deps --requirement $<
+	@touch $@
+
+.venv/uv/bin/uv:
+	@$(PYTHON) -m venv .venv/uv
+	@.venv/uv/bin/python -m pip --disable-pip-version-check --quiet install uv
