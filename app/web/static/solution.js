@@ -101,6 +101,7 @@ function downloads(path) {
     ["Trajectory CSV", `${path}/results?format=csv`],
     ["Burns CSV", `${path}/results?format=burns-csv`],
     ["CCSDS OEM", `${path}/results?format=oem`],
+    ["OEM 1.0, for GMAT", `${path}/results?format=oem&oem_version=1.0`],
   ];
   return downloadsCard([["Data", data], ["PNG plots", plots("png")], ["SVG plots", plots("svg")]]);
 }

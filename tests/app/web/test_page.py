@@ -82,6 +82,7 @@ def test_from_the_empty_page_to_a_drawn_transfer_and_a_download(page: Page, serv
 
     assert download(page, "Data", "Burns CSV") == ("leo-to-geo-burns.csv", export(solution, "burns-csv").content)
     assert download(page, "Data", "CCSDS OEM")[1].startswith(b"CCSDS_OEM_VERS")
+    assert download(page, "Data", "OEM 1.0, for GMAT")[1].startswith(b"CCSDS_OEM_VERS = 1.0")
     assert download(page, "PNG plots", "Mass")[1].startswith(b"\x89PNG")
 
 
