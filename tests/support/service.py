@@ -127,7 +127,8 @@ class Service(Background):
 
     def freeze_solver(self) -> psutil.Process:
         """SIGSTOP the one worker's warm solving process, so that its next job stays `running` until it is resumed."""
-        self.client.solve(SHORT)
+        # Already on target: it needs no search, so it ends within any time limit, however busy the cores are.
+        self.client.solve(SHORT | {"target_orbit": SHORT["initial_orbit"]})
         solver = self.part("solver")
         solver.suspend()
         return solver
