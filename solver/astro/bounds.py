@@ -1,9 +1,8 @@
-"""What a transfer costs without solving it: an impulsive reference, an estimate, and bounds that are proved.
+"""What a transfer costs without solving it: an estimate, and bounds that are proved.
 
 The initial orbit must fix its size, shape and inclination. Anything else may be free.
 """
 
-import itertools
 import math
 
 import numpy as np
@@ -11,30 +10,6 @@ import numpy as np
 from solver.astro.elements import angle_between_rad, direction_in_plane
 from solver.astro.forces.force import Forces
 from solver.astro.orbit import Orbit
-
-ALIGNED_RAD = 1e-7
-SHARES, NARROWINGS = 257, 4  # of the search for the best split of a plane change
-
-
-def impulsive_delta_v_km_s(initial: Orbit, target: Orbit, mu: float) -> float | None:
-    """The best Hohmann transfer, from apsis to opposite apsis, with the plane change shared between its two impulses.
-
-    None unless both lines of apsides can lie where the planes cross. A third impulse beats it over a great ratio of
-    radii or a large plane change, so it is a reference and no bound.
-    """
-    turn_rad, start, end = plane_change_rad(initial, target), apsides_km(initial), nearest_apsides_km(initial, target)
-    if target.position_km is not None or (target.inclination_rad is None and target.raan_rad is not None):
-        return None
-    if target.semi_major_axis_km is None or target.eccentricity is None:
-        # Of the targets that leave size or shape free, only a move of one apsis is sure to be this simple.
-        free = target.semi_major_axis_km is target.eccentricity is target.arg_periapsis_rad is None
-        if not free or turn_rad > ALIGNED_RAD or (start[0] != end[0] and start[1] != end[1]):
-            return None
-    costs = []
-    for start_flipped, end_flipped in _apsis_pairings(initial, target, turn_rad):
-        here, there = (start[::-1] if start_flipped else start), (end[::-1] if end_flipped else end)
-        costs += [_hohmann_km_s(here, there, turn_rad, mu), _hohmann_km_s(here[::-1], there[::-1], turn_rad, mu)]
-    return min(costs, default=None)
 
 
 def estimated_delta_v_km_s(initial: Orbit, target: Orbit, mu: float) -> float:
@@ -165,36 +140,6 @@ def _oriented(initial: Orbit, target: Orbit) -> list[tuple[np.ndarray, np.ndarra
         normal = direction_in_plane(inclination + math.pi / 2, raan, math.pi / 2)
         found.append((normal, direction_in_plane(inclination, raan, orbit.arg_periapsis_rad or 0.0)))
     return found
-
-
-def _apsis_pairings(initial: Orbit, target: Orbit, turn_rad: float) -> list[tuple[bool, ...]]:
-    """For each way to lay both lines of apsides along one line common to the planes, which periapses point back."""
-    (normal, apse), (end_normal, end_apse) = _oriented(initial, target)
-    fixed = [
-        None if orbit.arg_periapsis_rad is None or orbit.eccentricity == 0 else direction
-        for orbit, direction in ((initial, apse), (target, end_apse))
-    ]
-    if math.sin(turn_rad) > ALIGNED_RAD:
-        line = np.cross(normal, end_normal)
-    else:
-        line = next((direction for direction in fixed if direction is not None), apse)
-    angles = [None if direction is None else float(angle_between_rad(direction, line)) for direction in fixed]
-    if any(angle is not None and math.sin(angle) > ALIGNED_RAD for angle in angles):
-        return []
-    return list(itertools.product(*([False, True] if x is None else [x > math.pi / 2] for x in angles)))
-
-
-def _hohmann_km_s(start: tuple[float, float], end: tuple[float, float], turn_rad: float, mu: float) -> float:
-    """Each orbit is its radius at the first impulse and its radius at the second."""
-    before, leaving = _apsis_speed_km_s(start[0], start[1], mu), _apsis_speed_km_s(start[0], end[1], mu)
-    arriving, after = _apsis_speed_km_s(end[1], start[0], mu), _apsis_speed_km_s(end[1], end[0], mu)
-    # The cost can have a minimum near each end, so search a grid, and narrow it.
-    shares = np.linspace(0, turn_rad, SHARES)
-    for _ in range(NARROWINGS):
-        costs = abs(before - leaving * np.exp(1j * shares)) + abs(after - arriving * np.exp(1j * (turn_rad - shares)))
-        best = int(costs.argmin())
-        shares = np.linspace(shares[max(best - 1, 0)], shares[min(best + 1, SHARES - 1)], SHARES)
-    return float(costs[best])
 
 
 def _apsis_speed_km_s(radius_km: float, opposite_km: float, mu: float) -> float:

@@ -10,7 +10,10 @@ from sgp4.earth_gravity import wgs72
 
 from solver.astro.timescale import J2000_JULIAN_DAY, terrestrial_days, utc_days
 
-LINE_LENGTH = 69
+LINE_LENGTH, CATALOGUE_NUMBER, EPHEMERIS_TYPE, SGP4_XP_TYPE = 69, slice(2, 7), 62, "4"
+NO_ELLIPSE, UNDERGROUND = 1, 6  # SGP4's errors; drag can end in either
+# Of the way to the epoch, each 1% further than the last. A decay shows for longer than it took to come.
+FIRST_SHARE, SAMPLES_ON_THE_WAY = 1e-6, 1400
 
 
 class TleError(ValueError):
@@ -25,13 +28,32 @@ def tle_epoch(lines: tuple[str, str]) -> datetime:
 
 def tle_state(lines: tuple[str, str], epoch: datetime) -> tuple[np.ndarray, np.ndarray]:
     """Position in km and velocity in km/s, by SGP4."""
-    days, fraction = divmod(utc_days(epoch), 1.0)
-    code, position, velocity = _satellite(lines).sgp4(J2000_JULIAN_DAY + days, fraction)
-    if code or not np.isfinite([position, velocity]).all():
-        reason = SGP4_ERRORS.get(code, "the state is not finite")
-        raise TleError(f"SGP4 gives no orbit on {epoch:%Y-%m-%d}: {reason}. Use a TLE from near the epoch.")
+    satellite = _satellite(lines)
+    age_days = utc_days(epoch) - (satellite.jdsatepoch - J2000_JULIAN_DAY) - satellite.jdsatepochF
+    # Long after a decay SGP4 gives numbers again, and no error, so the whole way to the epoch is tried.
+    ages_days = age_days * np.append(0.0, np.geomspace(FIRST_SHARE, 1.0, SAMPLES_ON_THE_WAY))
+    days = np.full(len(ages_days), satellite.jdsatepoch)
+    codes, positions, velocities = satellite.sgp4_array(days, satellite.jdsatepochF + ages_days)
+    has_failed = (codes != 0) | ~np.isfinite(np.hstack([positions, velocities])).all(axis=1)
+    if has_failed.any():
+        first = int(has_failed.argmax())
+        raise TleError(_failure(satellite, int(codes[first]), float(ages_days[first]), tle_epoch(lines)))
     rotation = teme_to_eme2000(epoch)
-    return rotation @ position, rotation @ velocity
+    return rotation @ positions[-1], rotation @ velocities[-1]
+
+
+def _failure(satellite: Satrec, code: int, age_days: float, own_epoch: datetime) -> str:
+    reason = SGP4_ERRORS.get(code, "the state is not finite")
+    if age_days == 0:
+        cause = "put the satellite below the surface" if code == UNDERGROUND else f"give SGP4 no orbit ({reason})"
+        return f"Even at their own epoch these elements {cause}. Check the mean motion and the eccentricity."
+    day = f"{own_epoch + timedelta(days=age_days):%Y-%m-%d}"
+    remedy = f"Use a TLE from near the epoch, or an epoch near this one's, {own_epoch:%Y-%m-%d}."
+    if age_days < 0:
+        return f"Traced back from its own epoch, this TLE gives no orbit before about {day}. {remedy}"
+    if code == UNDERGROUND or (code == NO_ELLIPSE and satellite.bstar > 0):
+        return f"By SGP4 the satellite has decayed by about {day}, before the epoch. {remedy}"
+    return f"SGP4 gives no orbit from about {day}: {reason}. {remedy}"
 
 
 def teme_to_eme2000(epoch: datetime) -> np.ndarray:
@@ -41,17 +63,33 @@ def teme_to_eme2000(epoch: datetime) -> np.ndarray:
 
 
 def _satellite(lines: tuple[str, str]) -> Satrec:
+    if lines[0].startswith("2 ") and lines[1].startswith("1 "):
+        raise TleError("Line 2 comes before line 1. Swap them.")
     for number, line in enumerate(lines, 1):
-        if len(line) != LINE_LENGTH or not (line.isascii() and line.isprintable() and line.startswith(f"{number} ")):
-            raise TleError(
-                f"Line {number} must start with '{number} ' and have {LINE_LENGTH} ASCII characters; "
-                f"it has {len(line)}. Copy it again with all its spaces."
-            )
-        if line[-1] != str(checksum := tle_text.compute_checksum(line)):
-            raise TleError(f"Line {number} ends in {line[-1]}, but its checksum is {checksum}. Copy it again.")
+        _check_line(number, line)
+    first, second = (line[CATALOGUE_NUMBER] for line in lines)
+    if first != second:
+        raise TleError(f"The lines are of two satellites, {first} and {second}. Copy both lines of one satellite.")
+    if lines[0][EPHEMERIS_TYPE] == SGP4_XP_TYPE:
+        raise TleError(
+            "Its ephemeris type is 4, for SGP4-XP, which SGP4 would misread. Give one of type 0, or a state."
+        )
     try:
         # Only the slow reader checks the columns; the fast one would misread them in silence.
         tle_text.twoline2rv(*lines, wgs72)
-    except (ValueError, ArithmeticError, TypeError):
-        raise TleError("The lines are not those of one satellite in the TLE's columns. Copy them again.") from None
+    except ValueError:
+        raise TleError("A field is not a number, or is out of its columns. Copy the lines again.") from None
+    except (ArithmeticError, TypeError):
+        raise TleError("The mean motion and the eccentricity on line 2 give no orbit. Copy it again.") from None
     return Satrec.twoline2rv(*lines)
+
+
+def _check_line(number: int, line: str) -> None:
+    if odd := [column for column, x in enumerate(line, 1) if not (x.isascii() and x.isprintable())]:
+        raise TleError(f"Line {number} has a character that no TLE has, in column {odd[0]}. Copy it as plain text.")
+    if not line.startswith(f"{number} "):
+        raise TleError(f"Line {number} must start with '{number} '. Copy it again from its start.")
+    if len(line) != LINE_LENGTH:
+        raise TleError(f"Line {number} has {len(line)} characters, not {LINE_LENGTH}. Copy it with all its spaces.")
+    if line[-1] != str(checksum := tle_text.compute_checksum(line)):
+        raise TleError(f"Line {number} ends in {line[-1]}, but its checksum is {checksum}. Copy it again.")

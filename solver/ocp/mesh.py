@@ -50,7 +50,9 @@ class Arcs:
         return Arcs(self.edges[changes], self.modes[changes[:-1]])
 
     def without(self, dropped: Bools) -> "Arcs":
-        """Give the time of each dropped arc to the one before it; at the start, to the one after."""
+        """Give the time of each dropped arc to the one before it; at the start, to the one after. One stays."""
+        if dropped.all():
+            dropped = np.arange(len(dropped)) != self.widths.argmax()
         edges = np.append(self.edges[:-1][~dropped], self.edges[-1])
         edges[0] = self.edges[0]
         return Arcs(edges, self.modes[~dropped]).merged()

@@ -40,8 +40,10 @@ class Model:
 
     `switched` lists the controls in which the Hamiltonian is monotone, so that each is on a bound or singular.
     `drift` is the exact state at a later time with all of those at their lower bounds; such arcs then need no
-    collocation, and carry no running cost or path constraint. `steering` gives, from the costate, the best value
-    of each control that is not switched. It serves between nodes, and where the control has no effect.
+    collocation, and carry no running cost, and no constraint but `drift_path`. `cutoff_path` holds at the end of
+    every other arc, where Radau's rule has no node. `steering` gives, from the costate, the best value of each
+    control that is not switched. It serves between nodes, and where the control has no effect. `switching` replaces
+    the Hamiltonian's gain from each switched control, for a model whose independent variable depends on them.
     """
 
     state_count: int
@@ -53,6 +55,9 @@ class Model:
     constant_count: int = 0
     drift: Callable[[Point, Expression], Sequence[Expression]] | None = None
     steering: Callable[[Point, list[Expression]], Sequence[Expression]] | None = None
+    drift_path: Callable[[Point, Expression], Sequence[Constraint]] = lambda _, end: ()
+    cutoff_path: Callable[[Point], Sequence[Constraint]] = lambda _: ()
+    switching: Callable[[Point, list[Expression]], Sequence[Expression]] | None = None
 
 
 class Sample(NamedTuple):

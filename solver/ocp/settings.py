@@ -34,11 +34,12 @@ class Settings:
     move_price: float = 0.0
     # Likewise for the controls that are not switched, as a mean over the nodes. It steadies those of a vanishing arc.
     control_price: float = 0.0
+    start_price: float = 0.0  # likewise for the first state, where the whole path is free to turn
 
     pulse_period: float | None = None  # if set, a control between its bounds becomes pulses and is never singular
     least_gain: float = 1e-7  # the share of the cost that a change of structure must promise
     least_width: float = 1e-5  # a narrower arc has vanished; as a share of the mean width of those of its modes
     keeps_vanished: bool = False  # leave them to a later `resume`, if nothing else asks for another solve
 
-    # Called after each solve with its iteration count. It may raise to stop the driver.
-    observer: Callable[[int], None] = lambda _: None
+    # Called after each solve with its numbers of iterations and of variables. It may raise to stop the driver.
+    observer: Callable[[int, int], None] = lambda iterations, variables: None

@@ -52,6 +52,8 @@ class Regulariser:
 
     def has_vanished(self, solution: Solution) -> bool:
         mesh, model = solution.mesh, solution.problem.model
+        if not mesh.node_widths[np.any(mesh.modes[mesh.owners] == Mode.SINGULAR, axis=1)].any():
+            return True
         switched = list(model.switched)
         controls = solution.controls[:, switched]
         apart = (controls - self.anchors(mesh, controls)) / np.ptp(model.control_bounds, axis=1)[switched]

@@ -113,14 +113,16 @@ class Symbolic:
     @cached_property
     def switching(self) -> ca.Function:
         """What the Hamiltonian gains when each switched control goes from its lower bound to its upper."""
-        gains = []
-        for index in self.model.switched:
-            control, values = self._control.nonzeros(), []
-            for bound in self.model.control_bounds[index]:
-                control[index] = ca.SX(bound)
-                values.append(self._hamiltonian(self._point(control)))
-            gains.append(values[1] - values[0])
+        own, switched = self.model.switching, self.model.switched
+        gains = own(self._point(), self._costate.nonzeros()) if own else [self._gain(index) for index in switched]
         return ca.Function("switching", [*self._inputs, self._costate], [column(gains)], {"cse": True})
+
+    def _gain(self, index: int) -> ca.SX:
+        control, values = self._control.nonzeros(), []
+        for bound in self.model.control_bounds[index]:
+            control[index] = ca.SX(bound)
+            values.append(self._hamiltonian(self._point(control)))
+        return values[1] - values[0]
 
     @cached_property
     def steering(self) -> ca.Function:
@@ -141,11 +143,20 @@ class Symbolic:
         return ca.Function("drift", [self._state, self._time, end, self._constants, self._costate], [state, costate])
 
     @cached_property
-    def drift_element(self) -> Element:
-        """Minus the state at the end of an exact arc. Its data are the arc's ends before their shifts."""
+    def drift_element(self) -> tuple[Element, Floats, Floats]:
+        """Minus the state at an exact arc's end, then its path rows with their bounds. Its data are the arc's ends."""
         shifts, ends = ca.SX.sym("shifts", 2), ca.SX.sym("ends", 2)
-        state = self._drifted(ends[0] + shifts[0], ends[1] + shifts[1])
-        return Element(ca.vertcat(self._state, shifts), ends, self._constants, ca.SX(0), -state)
+        start, end = (ends + shifts).nonzeros()
+        lower, path, upper = _split(self.model.drift_path(self._point(time=start), end))
+        rows = ca.vertcat(-self._drifted(start, end), path)
+        return Element(ca.vertcat(self._state, shifts), ends, self._constants, ca.SX(0), rows), lower, upper
+
+    @cached_property
+    def cutoff_element(self) -> tuple[Element, Floats, Floats]:
+        """The rows at the end of an arc that is not idle, with their bounds. Its datum is that end before its shift."""
+        shift, end = ca.SX.sym("shift"), ca.SX.sym("end")
+        lower, rows, upper = _split(self.model.cutoff_path(self._point(time=end + shift)))
+        return Element(ca.vertcat(self._state, shift), end, self._constants, ca.SX(0), rows), lower, upper
 
 
 @lru_cache(maxsize=64)

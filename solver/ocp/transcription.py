@@ -29,7 +29,7 @@ def collocate(
     """Solve on this mesh, from this barrier parameter."""
     transcription = _Transcription(problem, mesh, guess, settings, regulariser, blackouts)
     result = transcription.program.solve(settings.cost_scale, ipopt_options(settings, barrier, transcription.is_warm))
-    settings.observer(result.iterations)
+    settings.observer(result.iterations, len(result.values))
     return transcription.read(result)
 
 
@@ -61,9 +61,11 @@ class _Transcription:
         self.costates = np.zeros_like(states) if costates is None else costates
         self.guessed_states = states
         self._add_states()
+        self.program.add_tethers(self.states[0], settings.start_price)
         self._add_domains(settings, blackouts)
         self._add_defects()
         self._add_drifts()
+        self._add_cutoffs()
         self._add_nodes(self._node_data(regulariser, abs(guess.cost) if isinstance(guess, Solution) else 1.0))
         self._add_control_tethers(settings.control_price)
         self._add_boundary(guess.boundary_multipliers if isinstance(guess, Solution) else np.empty(0))
@@ -123,10 +125,19 @@ class _Transcription:
 
     def _add_drifts(self) -> None:
         if len(at := np.flatnonzero(self.mesh.exact_nodes)):
-            element, sides = symbolic(self.problem.model).drift_element, self.sides[at]
+            (element, lower, upper), sides = symbolic(self.problem.model).drift_element, self.sides[at]
             self.program.add_terms(self.defects[at], self.states[at + 1], 1.0)
+            path = self.program.add_rows(np.zeros((len(at), len(lower))), lower, upper)
             variables = np.hstack([self.states[at], self.shifts[sides]])
-            self.program.add_copies(element, variables, self.ends[sides], self.defects[at])
+            self.program.add_copies(element, variables, self.ends[sides], np.hstack([self.defects[at], path]))
+
+    def _add_cutoffs(self) -> None:
+        mesh, (element, lower, upper) = self.mesh, symbolic(self.problem.model).cutoff_element
+        if len(lower):
+            nodes = mesh.offsets[1:][mesh.changes[1:] & ~mesh.idle]
+            rows = self.program.add_rows(np.zeros((len(nodes), len(lower))), lower, upper)
+            ends = self.sides[nodes - 1, 1:]
+            self.program.add_copies(element, np.hstack([self.states[nodes], self.shifts[ends]]), self.ends[ends], rows)
 
     def _node_data(self, regulariser: Regulariser, cost_size: float) -> Floats:
         """As `Node` describes them."""

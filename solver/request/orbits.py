@@ -8,6 +8,7 @@ from solver.astro.elements import cartesian_to_classical
 from solver.astro.orbit import Orbit
 from solver.astro.timescale import DAY_S
 from solver.astro.tle import TleError, tle_epoch, tle_state
+from solver.errors import RequestError
 from solver.request.central_body import is_earth
 from solver.request.schema import OrbitFields
 from solver.request.validation import refusal
@@ -100,7 +101,11 @@ def tle_orbit(lines: tuple[str, str], epoch: datetime | None, body: Body, notes:
         notes.append(f"No epoch was given, so the transfer starts at the TLE's own, {own_epoch:%Y-%m-%dT%H:%M:%SZ}.")
     elif (age_days := abs((epoch - own_epoch).total_seconds()) / DAY_S) > STALE_TLE_DAYS:
         notes.append(f"The epoch is {age_days:.0f} days from the TLE's own, and SGP4 drifts by kilometres a day.")
-    return _state_orbit((x, y, z), (vx, vy, vz), "initial_orbit", body), epoch or own_epoch
+    try:
+        return _state_orbit((x, y, z), (vx, vy, vz), "initial_orbit", body), epoch or own_epoch
+    except RequestError:
+        detail = "At the epoch SGP4 gives no closed orbit above this body. Use a TLE from near the epoch."
+        raise refusal("initial_orbit.tle", detail) from None
 
 
 def with_conventions(fields: OrbitFields, orbit: Orbit) -> OrbitFields:

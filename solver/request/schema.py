@@ -231,8 +231,8 @@ class ForceModel(Section):
 class SolverOptions(Section):
     """Never needed."""
 
-    initial_guess: Annotated[Literal["auto", "propagated", "chained", "energy", "averaged"], _WORD] = Field(
-        default="auto", description="Where the search starts; auto uses whichever serve."
+    initial_guess: Annotated[Literal["auto", "propagated", "chained", "energy", "averaged", "impulsive"], _WORD] = (
+        Field(default="auto", description="Where the search starts; auto uses whichever serve.")
     )
     tolerance: Annotated[float, Field(ge=1e-12, le=1e-2), _NUMBER] | None = Field(
         default=None, description="The relative error allowed on the mesh. Default: the solver's own."

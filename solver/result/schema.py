@@ -73,7 +73,9 @@ class Optimality(Part):
 
     switching_agrees: bool = Field(description="Whether the switching function agrees with every burn and coast.")
     switching_violation: float = Field(description="Its largest value of the wrong sign.")
-    impulsive_delta_v_m_s: float | None = Field(description="The impulsive cost, where a closed form exists.")
+    impulsive_delta_v_m_s: float | None = Field(
+        description="The least found for impulses within the same limits. Absent for least time, forces and eclipses."
+    )
     statement: str
 
 
@@ -89,6 +91,7 @@ class Start(Part):
 class SolverReport(Part):
     initial_guess: str = Field(description="The guess that led to this plan.")
     starts: list[Start]
+    start_errors: int = Field(default=0, description="Starts that failed by a fault of the solver, which is logged.")
     mesh_intervals: int
     mesh_points: int
     mesh_error: float

@@ -10,7 +10,7 @@ from solver.request.specification import Specification
 from solver.result.schema import Solution
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
-from solver.transfer.plan.publication import publish
+from solver.transfer.plan.publication import Findings, publish
 from solver.transfer.problem.canonical import canonical
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.coasting import coasting_plan
@@ -24,7 +24,7 @@ def solve(spec: Specification, report: Report | None = None, on_plan: OnPlan | N
     """Raises `SolveError` or `RequestError`. `on_plan` is given each flown plan after which the search goes on."""
     monitor, transfer = Monitor(report, spec.request.solver.time_limit_s), canonical(spec)
     if (plan := coasting_plan(transfer)) is not None:
-        return publish(plan, spec.echo, [], monitor, list(spec.notes))
+        return publish(plan, Findings([], 0.0), monitor, list(spec.notes))
     if not is_unlimited(transfer):
         return _searched(transfer, [], monitor, on_plan)
     for limited, note in limited_requests(transfer, monitor):
@@ -44,14 +44,14 @@ def _searched(transfer: Transfer, notes: list[str], monitor: Monitor, on_plan: O
     early: list[Solution] = []
 
     def published(plan: Plan) -> Solution:
-        return publish(plan, spec.echo, search.starts(plan), monitor, notes)
+        return publish(plan, search.findings(plan), monitor, notes)
 
     def keep(plan: Plan) -> None:
         early.append(published(plan))
         if on_plan is not None:
             on_plan(early[-1])
 
-    search = Search(transfer, spec.request.solver, monitor, keep)
+    search = Search(transfer, monitor, keep)
     try:
         return published(search.run())
     except SolveError as error:
@@ -69,5 +69,5 @@ def warm_up() -> None:
         "target_orbit": {"altitude_km": 2000, "inclination_deg": 0},
         "limits": {"max_revolutions": 2},
     }
-    for guess in ("energy", "averaged"):
+    for guess in ("impulsive", "energy", "averaged"):
         solve(resolve(parse_request({**request, "solver": {"initial_guess": guess, "effort": "quick"}})))

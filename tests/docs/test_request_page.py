@@ -8,6 +8,7 @@ from solver.request.resolution import resolve
 from solver.request.schema import TradeRequest, parse_request
 from solver.request.screening import DEFAULT_MAX_REVOLUTIONS, screen
 from solver.request.spellings import read_date
+from solver.transfer.solve import solve
 
 PAGE = (Path(__file__).parents[2] / "docs" / "request.md").read_text(encoding="utf-8")
 
@@ -28,8 +29,8 @@ def test_the_example_passes_and_has_the_stated_figures():
     spec = resolve(request)
     screen(spec)
     least = bounds.least_delta_v_km_s(spec.initial, spec.target, spec.body.mu_km3_s2, spec.min_radius_km, spec.forces)
-    impulsive = bounds.impulsive_delta_v_km_s(spec.initial, spec.target, spec.body.mu_km3_s2)
-    assert f"{1e3 * least:,.0f} m/s, and two impulses need {1e3 * impulsive:,.0f} m/s" in PAGE
+    impulsive_m_s = solve(spec).optimality.impulsive_delta_v_m_s
+    assert f"{1e3 * least:,.0f} m/s, and two impulses need {impulsive_m_s:,.0f} m/s" in PAGE
     assert f"allows: {DEFAULT_MAX_REVOLUTIONS:,.0f}" in PAGE
 
 

@@ -6,7 +6,6 @@ import time
 import pytest
 
 from solver.progress import Progress
-from solver.transfer.search.contest import EARLY_FLIGHT_S
 from tests.support.service import Service
 from tests.support.transfers import SHORT
 from worker.attempt import Attempt
@@ -41,7 +40,7 @@ class OutOfTimeAfterFirstPlan(SolvingProcess):
     def __init__(self, template, settings):
         super().__init__(template)
         self.settings = settings
-        self.has_plan = self.has_aged = False
+        self.has_plan = False
 
     def receive(self, timeout_s):
         if self.has_plan:
@@ -50,22 +49,14 @@ class OutOfTimeAfterFirstPlan(SolvingProcess):
             return None
         message = super().receive(timeout_s)
         self.has_plan = message is not None and message[0] == b"plan"
-        if message and message[0] == b"progress" and not self.has_aged:
-            self.age_the_search()
         return message
-
-    def age_the_search(self):
-        """Only an old search flies a plan early, and a fast machine would finish this one young."""
-        self._process.suspend()
-        time.sleep(EARLY_FLIGHT_S)
-        self._process.resume()
-        self.has_aged = True
 
 
 def test_at_the_time_limit_the_best_flown_plan_is_returned_with_a_note(idle, store, template):
     settings = WorkerSettings()
     solver = OutOfTimeAfterFirstPlan(template, settings)
-    job_id = idle.client.submit(SHORT | {"solver": {"effort": "thorough"}})
+    weaker = {"spacecraft": SHORT["spacecraft"] | {"max_thrust_n": 50}, "limits": {"max_revolutions": 10}}
+    job_id = idle.client.submit(SHORT | weaker | {"solver": {"effort": "thorough"}})
     try:
         solver.wait_until_warm(NEVER)
         Attempt(store.claim(), solver, store, settings, NEVER).run()

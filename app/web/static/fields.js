@@ -94,6 +94,7 @@ export const SECTIONS = [
       choice("solver.effort", "Effort", { quick: "Quick", "": "Normal", thorough: "Thorough" }),
       choice("solver.initial_guess", "Initial guess", {
         "": "Automatic",
+        impulsive: "Impulsive",
         propagated: "Propagated",
         chained: "Chained",
         energy: "Energy",

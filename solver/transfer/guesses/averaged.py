@@ -3,13 +3,14 @@
 import itertools
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from solver.ocp.problem import Range
-from solver.transfer.guesses.outlook import SAME_COST, Outlook
+from solver.transfer.guesses.outlook import SAME_ESTIMATE, Outlook
 from solver.transfer.guesses.slow_spiral import averaged_over
 from solver.transfer.guesses.turns import in_turn
 from solver.transfer.guesses.unrolling import horizons, unrolled
-from solver.transfer.problem.candidate import Candidate
+from solver.transfer.problem.candidate import Candidate, Start
 from solver.transfer.problem.route import route_over
 from solver.transfer.stages.averaged import Averaged, has_phase, solved_nearby
 
@@ -21,23 +22,32 @@ LEAST_SPAN_RAD = 1.0
 NEARBY_SPAN = 0.5  # of the delta-v: a change of span that is not most of the work
 
 
-def starts(outlook: Outlook) -> Iterator[Candidate | None]:
+def starts(outlook: Outlook) -> Iterator[Start]:
     first = outlook.best_averaged(outlook.compared)
     if not first:
-        yield None
+        yield lambda: None
         return
     layouts = _layouts(outlook, first[0])
     yield from itertools.islice(layouts, 1)
-    others = [x for x in outlook.best_averaged(MOST_SOLUTIONS) if abs(x.cost / first[0].cost - 1) > SAME_COST]
+    others = [x for x in outlook.best_averaged(MOST_SOLUTIONS) if abs(x.cost / first[0].cost - 1) > SAME_ESTIMATE]
     yield from in_turn(*(_layouts(outlook, x) for x in others[: MOST_SOLUTIONS - 1]), layouts)
 
 
-def _layouts(outlook: Outlook, averaged: Averaged) -> Iterator[Candidate | None]:
+def over_span(outlook: Outlook, span: float) -> Candidate | None:
+    """The best averaged solution, stretched or squeezed to about this span."""
+    laid = ((found, horizon) for found in outlook.best_averaged()[:1] for horizon in horizons(found, span))
+    return next((_laid_over(outlook, *layout) for layout in laid), None)
+
+
+def _layouts(outlook: Outlook, averaged: Averaged) -> Iterator[Start]:
+    return (partial(_laid_over, outlook, averaged, horizon) for horizon in _horizons(averaged))
+
+
+def _laid_over(outlook: Outlook, averaged: Averaged, horizon: Range) -> Candidate | None:
     transfer = outlook.transfer
     is_phased = transfer.is_time_exact and all(has_phase(transfer, x) for x in (transfer.initial, transfer.target))
-    for horizon in _horizons(averaged):
-        fitted = _phased(outlook, averaged, horizon[1] - horizon[0]) if is_phased else averaged
-        yield None if fitted is None else unrolled(fitted, horizon)
+    fitted = _phased(outlook, averaged, horizon[1] - horizon[0]) if is_phased else averaged
+    return None if fitted is None else unrolled(fitted, horizon)
 
 
 def _horizons(averaged: Averaged) -> list[Range]:

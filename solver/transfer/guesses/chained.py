@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from solver.ocp.problem import Guess, Problem
 from solver.ocp.settings import Settings
 from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.guesses.propagated import departures, first_state, fitted, guess_scales, propagated, rows_over
-from solver.transfer.problem.candidate import Candidate
+from solver.transfer.problem.candidate import Candidate, Start
 from solver.transfer.problem.constants import constant_values, physics_of
 from solver.transfer.problem.ends.end import End
 from solver.transfer.problem.ends.shape import shape_rows
@@ -30,13 +31,16 @@ LEAST_LINK_RAD, LEAST_GUESSED_LINK_RAD = 0.05, 1.0
 COST_SCALE, LEAST_DISTANCE = 10, 1e-6
 
 
-def starts(outlook: Outlook) -> Iterator[Candidate | None]:
+def starts(outlook: Outlook) -> Iterator[Start]:
     route = outlook.likely_routes[0]
+    return (partial(_start, outlook, route, longitude) for longitude in departures(route))
+
+
+def _start(outlook: Outlook, route: Route, longitude: float) -> Candidate | None:
     scales = guess_scales(route)
-    for start in departures(route):
-        with outlook.monitor.stage("guess") as settings:
-            guess = _chain(route, scales, start, settings)
-        yield outlook.relaxed("chained", scales, fitted(guess, route))
+    with outlook.monitor.stage("guess") as settings:
+        guess = _chain(route, scales, longitude, settings)
+    return outlook.relaxed("chained", scales, fitted(guess, route))
 
 
 def _chain(route: Route, scales: Scales, start: float, base: Settings) -> Guess:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -15,7 +15,7 @@ from solver.ocp.problem import UNBOUNDED, Constraint, Guess, Model, Point, Range
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 from solver.transfer.guesses.outlook import LEAST_AVERAGED_REVOLUTIONS, Outlook, horizon_of, offsets
-from solver.transfer.problem.candidate import Candidate
+from solver.transfer.problem.candidate import Candidate, Start
 from solver.transfer.problem.constants import Physics, physics_of
 from solver.transfer.problem.limits.altitude import apsis_rows
 from solver.transfer.problem.route import Route
@@ -38,11 +38,19 @@ INSIDE = 0.95  # a guess keeps this far within the bounds of its controls, as an
 LEAST_DURATION, TINY = 1e-6, 1e-12
 
 
-def starts(outlook: Outlook) -> Iterator[Candidate | None]:
-    for route, horizon in _layouts(outlook):
-        with outlook.monitor.stage("guess") as settings:
-            found = _least_energy(route, horizon, settings)
-        yield found and outlook.relaxed("energy", found[1], found[0])
+def starts(outlook: Outlook) -> Iterator[Start]:
+    return (partial(_relaxed_over, outlook, route, horizon) for route, horizon in _layouts(outlook))
+
+
+def over_span(outlook: Outlook, span: float) -> Candidate | None:
+    route = outlook.routes(span)[0]
+    return _relaxed_over(outlook, route, horizon_of(route, 0.0))
+
+
+def _relaxed_over(outlook: Outlook, route: Route, horizon: Range) -> Candidate | None:
+    with outlook.monitor.stage("guess") as settings:
+        found = _least_energy(route, horizon, settings)
+    return found and outlook.relaxed("energy", found[1], found[0])
 
 
 def _layouts(outlook: Outlook) -> list[tuple[Route, Range]]:

@@ -1,13 +1,14 @@
-"""What the guesses share: the span to expect, the routes over it, and the averaged solutions found so far."""
+"""What the guesses share: the span to expect, the routes over it, the best impulses and the averaged solutions."""
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from solver.ocp.problem import Path, Range
 from solver.transfer.guesses.slow_spiral import averaged_over
+from solver.transfer.impulses.survey import Survey
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.route import Route, route_over
@@ -21,7 +22,7 @@ LEAST_AVERAGED_REVOLUTIONS = 2.0
 BUMP = 0.3  # the eccentricity added on the way, per unit of delta-v
 OTHER_SPANS = (1.5, 0.6)  # multiples of the expected span, from which the last averaged solves start
 MOST_SHORTFALLS = 2  # averaged solutions that do not arrive, after which no more are tried
-SAME_COST = 2e-4
+SAME_ESTIMATE = 2e-4
 GATED_SPAN = 1.3  # shadows lengthen the fastest spiral by up to this factor
 ENDS = np.arange(2.0)
 
@@ -32,6 +33,7 @@ class Outlook:
         self.span = expected_span(transfer)
         self.revolutions = self.span / math.tau
         self.compared = 1  # the averaged solutions to compare before the first is unrolled
+        self.survey = Survey(transfer, monitor)
         self._averaged: list[Averaged] = []
         self._pending = self._estimates()
 
@@ -56,7 +58,7 @@ class Outlook:
                 break
             found.append(estimate)
         ranked = sorted(found, key=lambda x: x.rank)
-        return [x for i, x in enumerate(ranked) if not i or abs(x.cost / ranked[i - 1].cost - 1) > SAME_COST]
+        return [x for i, x in enumerate(ranked) if not i or abs(x.cost / ranked[i - 1].cost - 1) > SAME_ESTIMATE]
 
     def _estimates(self) -> Iterator[Averaged]:
         routes = self.likely_routes
@@ -65,7 +67,7 @@ class Outlook:
         plans += [(route_over(self.transfer, factor * self.span), bump) for factor in OTHER_SPANS]
         for route, size in plans:
             with self.monitor.stage("averaged") as settings:
-                found = averaged_over(route, settings, size, is_rough=self.is_rough)
+                found = self.monitor.attempt(partial(averaged_over, route, settings, size, is_rough=self.is_rough))
             if found is not None:
                 if found.arrives and self.monitor.propellant_kg is None:
                     self.monitor.propellant_kg = found.propellant * self.transfer.spec.mass_kg

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -10,7 +11,7 @@ from solver.ocp.arrays import Floats
 from solver.ocp.problem import Guess
 from solver.ocp.symbolic import symbolic
 from solver.transfer.guesses.outlook import Outlook, horizon_of, offsets
-from solver.transfer.problem.candidate import Candidate
+from solver.transfer.problem.candidate import Candidate, Start
 from solver.transfer.problem.constants import constant_values, physics_of
 from solver.transfer.problem.equations import relaxed_model
 from solver.transfer.problem.route import Route
@@ -25,13 +26,16 @@ LEAST_CLOSENESS, MOST_SPENT = 0.05, 2.0
 THROTTLE = 0.9  # inside its bounds, as an interior point wants
 
 
-def starts(outlook: Outlook) -> Iterator[Candidate | None]:
+def starts(outlook: Outlook) -> Iterator[Start]:
     route = outlook.likely_routes[0]
+    return (partial(_start, outlook, route, longitude) for longitude in departures(route))
+
+
+def _start(outlook: Outlook, route: Route, longitude: float) -> Candidate | None:
     scales = guess_scales(route)
-    for start in departures(route):
-        with outlook.monitor.stage("guess"):
-            guess = propagated(route, scales, first_state(route), start, route.span)
-        yield outlook.relaxed("propagated", scales, fitted(guess, route))
+    with outlook.monitor.stage("guess"):
+        guess = propagated(route, scales, first_state(route), longitude, route.span)
+    return outlook.relaxed("propagated", scales, fitted(guess, route))
 
 
 def departures(route: Route) -> list[float]:

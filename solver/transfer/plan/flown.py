@@ -50,17 +50,17 @@ class Plan(Flown):
         return self.breach
 
 
-def flown(transfer: Transfer, candidate: Candidate | None, timeline: Timeline, first: Floats, last: Floats) -> Plan:
-    """Fly from the solver's elements `first`, and wait on `last` if the duration is exact. Raises `FlightError`."""
+def flown(transfer: Transfer, candidate: Candidate | None, timeline: Timeline) -> Plan:
+    """Fly the tables, and then wait if the duration is exact. Raises `FlightError`."""
     spec, mu = transfer.spec, transfer.spec.body.mu_km3_s2
     time_s, planned = timeline.time_s, len(timeline.time_s)
     if spec.duration_s is not None and spec.duration_s > time_s[-1] * (1 + SAME_TIME):
-        wait_s = coast_times_s(transfer, last, timeline.longitudes[-1], spec.duration_s - time_s[-1])
+        wait_s = coast_times_s(transfer, timeline.last, spec.duration_s - time_s[-1])
         time_s = np.unique(np.concatenate([time_s, (time_s[-1] + wait_s[:-1]), [spec.duration_s]]))
-    position_km, velocity_km_s = _departure(transfer, first, timeline.longitudes[0])
+    position_km, velocity_km_s = _departure(transfer, timeline.first)
     craft = spec.mass_kg, spec.max_thrust_n, spec.isp_s
     flight = fly(spec.body, spec.forces, *craft, position_km, velocity_km_s, timeline.tables, time_s)
-    span = abs(timeline.longitudes[-1] - timeline.longitudes[0])
+    span = timeline.span
     if len(time_s) > planned:
         waiting = transfer.units.from_cartesian(flight.position_km[planned - 1 :], flight.velocity_km_s[planned - 1 :])
         span += np.ptp(np.unwrap(waiting[:, 5]))
@@ -68,11 +68,11 @@ def flown(transfer: Transfer, candidate: Candidate | None, timeline: Timeline, f
     return Plan(spec, timeline.tables, time_s, flight, float(span) / math.tau, transfer, candidate, timeline, miss)
 
 
-def coast_times_s(transfer: Transfer, elements: Floats, longitude: float, duration_s: float) -> Floats:
+def coast_times_s(transfer: Transfer, elements: Floats, duration_s: float) -> Floats:
     """Times from 0 to `duration_s`, close enough to draw a coast: even in eccentric anomaly."""
     eccentricity = math.hypot(elements[1], elements[2])
     radian_s = (elements[0] / (1 - eccentricity**2)) ** 1.5 * transfer.units.time_s
-    anomaly = longitude - math.atan2(elements[2], elements[1])
+    anomaly = elements[5] - math.atan2(elements[2], elements[1])
     first = math.atan2(math.sqrt(1 - eccentricity**2) * math.sin(anomaly), eccentricity + math.cos(anomaly))
     step = min(
         ROW_SPACING_RAD * math.sqrt(1 - eccentricity), max(duration_s / radian_s / LEAST_PATH_STEPS, LEAST_STEP_RAD)
@@ -83,12 +83,12 @@ def coast_times_s(transfer: Transfer, elements: Floats, longitude: float, durati
     return np.append(time_s[time_s < duration_s * (1 - SAME_TIME)], duration_s)
 
 
-def _departure(transfer: Transfer, elements: Floats, longitude: float) -> tuple[Floats, Floats]:
+def _departure(transfer: Transfer, elements: Floats) -> tuple[Floats, Floats]:
     """The solver's first state, with all that the request fixes put back exactly."""
     orbit, mu = transfer.spec.initial, transfer.spec.body.mu_km3_s2
     if orbit.position_km is not None:
         return np.array(orbit.position_km), np.array(orbit.velocity_km_s)
-    position_km, velocity_km_s = transfer.units.to_cartesian(np.append(elements, longitude))
+    position_km, velocity_km_s = transfer.units.to_cartesian(elements)
     found = classical_as_asked(orbit, position_km, velocity_km_s, mu)
     fixed = [orbit.semi_major_axis_km, orbit.eccentricity, orbit.inclination_rad, orbit.raan_rad]
     fixed += [orbit.arg_periapsis_rad, orbit.true_anomaly_rad]

@@ -2,58 +2,76 @@
 
 import numpy as np
 
-from solver.astro.bounds import impulsive_delta_v_km_s
-from solver.ocp.arrays import Floats, evaluate
+from solver.ocp.arrays import Floats
 from solver.ocp.revision import disagreement
-from solver.ocp.solution import Solution
-from solver.ocp.symbolic import symbolic
 from solver.result.schema import Optimality
 from solver.transfer.plan.flown import Plan
+from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.state import CLOCK, SPENT
 
 AGREEMENT = 0.01  # thrust that would be this much more or less efficient than its price is no disagreement
 SPACING_RAD = 0.1
 BLACKOUT_BLUR_RAD = np.array([-0.03, 0.03])  # burns keep some clearance from the edges of a shadow
+AGREES = "The switching function agrees with every burn and coast, so this is a local optimum."
+FLAT = (
+    "The optimum is flat: the switching function stays within {size:.1e} of zero, so its sign says nothing, and "
+    "burning at other places would cost the same to within that share."
+)
+NEARLY_AGREES = (
+    "The switching function has the wrong sign by {violation:.1e} at most, so moving or adding burns near these "
+    "would save less than that share of the cost."
+)
+DISAGREES = (
+    "The plan flies, but in places the switching function disagrees with it, so it may be short of a local optimum."
+)
+UNSEEN = 0.01  # of the function's range: a wrong sign that is smaller does not show on its plot
+
+
+def relative_switching(candidate: Candidate, places: Floats) -> Floats:
+    return candidate.solution.switching(places)[:, 0] / _price(candidate, places)
 
 
 def switching_function(plan: Plan) -> Floats:
     """At each time of the flight. With no burn it is 1, and through a final wait it keeps its last value."""
     if plan.candidate is None:
         return np.ones(len(plan.time_s))
-    solution, places = plan.candidate.solution, plan.timeline.places
-    values = solution.switching(places)[:, 0] / _price(plan, solution, places)
+    values = relative_switching(plan.candidate, plan.timeline.places)
     return np.pad(values, (0, len(plan.time_s) - len(values)), mode="edge")
 
 
-def optimality(plan: Plan) -> Optimality:
-    spec = plan.transfer.spec
-    impulsive_km_s = impulsive_delta_v_km_s(spec.initial, spec.target, spec.body.mu_km3_s2)
+def optimality(plan: Plan, switching: Floats, impulsive_m_s: float | None) -> Optimality:
     violation, statement = 0.0, "No burn is needed."
     if plan.candidate is not None:
-        solution = plan.candidate.solution
-        find = solution.problem.blackouts
-        cells, rates = disagreement(solution, SPACING_RAD, find and find(solution) + BLACKOUT_BLUR_RAD)
-        violation = max(0.0, float((rates[:, 0] / _price(plan, solution, cells.middles)).max()))
-        if plan.candidate.throttle < 1:  # the switching function asks for more wherever it is negative
-            violation = max(violation, -float(switching_function(plan).min()))
-        statement = (
-            "The switching function agrees with every burn and coast, so this is a local optimum."
-            if violation <= AGREEMENT
-            else "The plan flies, but in places the switching function disagrees with it, so it may be short of a "
-            "local optimum."
-        ) + " Another number or order of burns may do better."
+        violation, size = _violation(plan.candidate, switching), float(np.abs(switching).max())
+        verdict = _verdict(violation, size).format(violation=violation, size=size)
+        statement = f"{verdict} Another number or order of burns may do better."
     return Optimality(
         switching_agrees=violation <= AGREEMENT,
         switching_violation=violation,
-        impulsive_delta_v_m_s=None if impulsive_km_s is None else 1e3 * impulsive_km_s,
+        impulsive_delta_v_m_s=impulsive_m_s,
         statement=statement,
     )
 
 
-def _price(plan: Plan, solution: Solution, places: Floats) -> Floats:
-    """The cost of a radian at full thrust if it did nothing useful: its propellant, or for least time its time."""
-    states, controls, _ = solution.sample(places)
-    controls[:, 0] = 1.0
-    arguments = states, controls, places, solution.problem.constants
-    rates = evaluate(symbolic(solution.problem.model).rates, len(places), *arguments)[0]
-    return np.abs(rates[:, SPENT if plan.transfer.goal == "fuel" else CLOCK])
+def _verdict(violation: float, size: float) -> str:
+    if violation > AGREEMENT:
+        return DISAGREES
+    if violation <= UNSEEN * size:
+        return AGREES
+    return FLAT if size <= AGREEMENT else NEARLY_AGREES
+
+
+def _violation(candidate: Candidate, switching: Floats) -> float:
+    solution = candidate.solution
+    find = solution.problem.blackouts
+    cells, rates = disagreement(solution, SPACING_RAD, find and find(solution) + BLACKOUT_BLUR_RAD)
+    violation = max(0.0, float((rates[:, 0] / _price(candidate, cells.middles)).max()))
+    # At part throttle the switching function asks for more wherever it is negative.
+    return max(violation, -float(switching.min())) if candidate.throttle < 1 else violation
+
+
+def _price(candidate: Candidate, places: Floats) -> Floats:
+    """The cost of a stretch at full thrust if it did nothing useful: its propellant, or for least time its time."""
+    sample = candidate.solution.sample(places)
+    sample.controls[:, 0] = 1.0
+    return np.abs(candidate.solution.rates(places, sample)[:, SPENT if candidate.transfer.goal == "fuel" else CLOCK])

@@ -1,7 +1,7 @@
 """From a flown plan to the solution that a client receives. Its figures come from the flight."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,21 +13,31 @@ from solver.result.flight import BurnTable
 from solver.result.schema import Burn, Solution, SolverReport, Start, State, Summary, Trajectory, Verification
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan, classical_as_asked
-from solver.transfer.plan.notes import plan_notes
+from solver.transfer.plan.notes import gap_notes, plan_notes
 from solver.transfer.plan.optimality import optimality, switching_function
 
 DRAWN_DIGITS = 11  # enough to interpolate the path to a millimetre, and a third smaller as JSON
+IMPULSIVE_DOUBT = 1e-4  # a plan that uses its allowed miss can cost so much less than the impulses
 
 
-def publish(plan: Plan, request: dict[str, Any], starts: list[Start], monitor: Monitor, notes: list[str]) -> Solution:
-    spec, flight = plan.spec, plan.flight
+class Findings(NamedTuple):
+    """What the search learnt beside the plan."""
+
+    starts: list[Start]
+    impulsive_delta_v: float | None
+
+
+def publish(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) -> Solution:
+    spec, flight, switching = plan.spec, plan.flight, switching_function(plan)
+    delta_v_m_s = _delta_v_m_s(plan, 0, -1)
+    impulsive_m_s = _impulsive_m_s(plan, findings.impulsive_delta_v, delta_v_m_s)
     burns = [_burn(plan, table) for table in plan.tables]
     return Solution(
-        request=request,
+        request=spec.echo,
         summary=Summary(
             final_mass_kg=flight.mass_kg[-1],
             propellant_kg=spec.mass_kg - flight.mass_kg[-1],
-            delta_v_m_s=_delta_v_m_s(plan, 0, -1),
+            delta_v_m_s=delta_v_m_s,
             duration_s=plan.time_s[-1],
             thrust_time_s=sum(burn.end_s - burn.start_s for burn in burns),
             revolutions=plan.revolutions,
@@ -36,17 +46,25 @@ def publish(plan: Plan, request: dict[str, Any], starts: list[Start], monitor: M
         initial_state=_state(plan, spec.initial, 0),
         final_state=_state(plan, spec.target, -1),
         burns=burns,
-        trajectory=_trajectory(plan),
+        trajectory=_trajectory(plan, switching),
         verification=Verification(
             miss=plan.miss,
             allowed_miss=plan.allowed_miss,
             lowest_altitude_km=flight.lowest_radius_km - spec.body.radius_km,
             highest_altitude_km=flight.highest_radius_km - spec.body.radius_km,
         ),
-        optimality=optimality(plan),
-        solver=_report(plan, starts, monitor),
-        notes=[*notes, *plan_notes(plan)],
+        optimality=optimality(plan, switching, impulsive_m_s),
+        solver=_report(plan, findings.starts, monitor),
+        notes=[*notes, *plan_notes(plan), *gap_notes(plan, delta_v_m_s, impulsive_m_s)],
     )
+
+
+def _impulsive_m_s(plan: Plan, impulsive: float | None, delta_v_m_s: float) -> float | None:
+    """Absent if the plan itself shows that impulses can do better than those found."""
+    if impulsive is None:
+        return None
+    found_m_s = 1e3 * impulsive * plan.transfer.units.speed_km_s
+    return min(found_m_s, delta_v_m_s) if found_m_s <= delta_v_m_s * (1 + IMPULSIVE_DOUBT) else None
 
 
 def _delta_v_m_s(plan: Plan, first_row: int, last_row: int) -> float:
@@ -64,7 +82,7 @@ def _burn(plan: Plan, table: BurnTable) -> Burn:
     )
 
 
-def _trajectory(plan: Plan) -> Trajectory:
+def _trajectory(plan: Plan, switching: Floats) -> Trajectory:
     flight, throttle = plan.flight, np.zeros(len(plan.time_s))
     for table in plan.tables:
         first, last = np.searchsorted(plan.time_s, table.time_s[[0, -1]])
@@ -80,7 +98,7 @@ def _trajectory(plan: Plan) -> Trajectory:
         semi_major_axis_km=_rounded(elements.semi_major_axis_km),
         eccentricity=np.round(elements.eccentricity, 9).tolist(),
         inclination_deg=np.round(np.degrees(elements.inclination_rad), 7).tolist(),
-        switching_function=np.round(switching_function(plan), 6).tolist(),
+        switching_function=np.round(switching, 6).tolist(),
     )
 
 
@@ -107,6 +125,7 @@ def _report(plan: Plan, starts: list[Start], monitor: Monitor) -> SolverReport:
     return SolverReport(
         initial_guess=plan.candidate.guess if plan.candidate else "none",
         starts=starts,
+        start_errors=monitor.errors,
         mesh_intervals=len(solved.mesh.degrees) if solved else 0,
         mesh_points=int(solved.mesh.degrees.sum()) if solved else 0,
         mesh_error=solved.errors.max() if solved else 0.0,

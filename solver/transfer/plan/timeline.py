@@ -11,13 +11,22 @@ from solver.ocp.solution import Solution
 from solver.result.flight import BurnTable
 from solver.result.spline import spline_pieces
 from solver.transfer.problem.candidate import Candidate
-from solver.transfer.problem.state import CLOCK, elements_of
+from solver.transfer.problem.state import (
+    CLOCK,
+    elements_of,
+    end_elements,
+    is_cartesian,
+    local_directions,
+    span_of,
+    unit_rows,
+)
 
 ROW_SPACING_RAD = 0.2
 LEAST_TABLE_STEPS, LEAST_PATH_STEPS = 4, 240
 MAX_HALVINGS = 14
 # Past an eccentricity of 0.8 the rows close up with the root of 1 - e, or the apoapsis would be drawn as a corner.
 APOAPSIS_SPACING, MOST_DRAWN_ECCENTRICITY = 2.2, 0.99
+LEAST_ANOMALY_PER_RADIAN = 0.2  # an osculating periapsis that needs less is never flown through
 
 
 @dataclass(frozen=True)
@@ -25,7 +34,9 @@ class Timeline:
     tables: list[BurnTable]
     time_s: Floats  # holds every row of every table
     places: Floats  # the independent variable at those times
-    longitudes: Floats
+    first: Floats  # (p, f, g, h, k, L)
+    last: Floats
+    span: float
 
 
 class _Rows(NamedTuple):
@@ -55,8 +66,8 @@ def timeline(candidate: Candidate, tolerance_rad: float) -> Timeline:
     fill_s = known_s[~np.isin(places, marks) & (known_s > 0) & (known_s < end_s)]
     time_s = np.unique(np.concatenate([[0.0, end_s], rows_s, fill_s]))
     known_s[[0, -1]] = 0.0, end_s
-    columns = (np.interp(time_s, known_s, column) for column in (places, elements_of(states, places)[:, 5]))
-    return Timeline(tables, time_s, *columns)
+    first, last = end_elements(solution)
+    return Timeline(tables, time_s, np.interp(time_s, known_s, places), first, last, span_of(solution))
 
 
 def _table_rows(solution: Solution, tolerance_rad: float) -> _Rows:
@@ -81,7 +92,7 @@ def _weighted_errors_rad(rows: _Rows, left: Ints, middles: _Rows) -> Floats:
     """The spline's, each by its share of the thrust time, so that the halving ends even where the steering jumps."""
     pieces = spline_pieces(rows.clock, rows.directions, np.unique(rows.arcs, return_counts=True)[1])
     past = (middles.clock - rows.clock[left])[:, None] ** np.arange(4)
-    errors_rad = np.linalg.norm(_unit(np.einsum("ip,ipc->ic", past, pieces[left])) - middles.directions, axis=1)
+    errors_rad = np.linalg.norm(unit_rows(np.einsum("ip,ipc->ic", past, pieces[left])) - middles.directions, axis=1)
     lengths = np.diff(rows.clock)[left]
     return errors_rad * (lengths / lengths.sum())
 
@@ -91,14 +102,14 @@ def _rows_at(solution: Solution, places: Floats, arcs: Ints) -> _Rows:
     firsts = np.flatnonzero(solution.mesh.changes)
     intervals = np.clip(locate(solution.mesh.edges, places), firsts[arcs], firsts[arcs + 1] - 1)
     states, controls, _ = solution.sample(places, intervals)
-    return _Rows(places, arcs, states[:, CLOCK], _unit(controls[:, 1:]))
+    return _Rows(places, arcs, states[:, CLOCK], local_directions(states, controls))
 
 
 def _drawing_step(solution: Solution) -> float:
-    eccentricity = min(MOST_DRAWN_ECCENTRICITY, np.hypot(solution.states[:, 1], solution.states[:, 2]).max())
-    step = ROW_SPACING_RAD * min(1.0, APOAPSIS_SPACING * math.sqrt(1 - eccentricity))
-    return min(step, np.ptp(solution.horizon) / LEAST_PATH_STEPS)
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    elements = elements_of(solution.states, solution.mesh.times)
+    eccentricity = np.hypot(elements[:, 1], elements[:, 2])
+    if is_cartesian(solution.states):  # the universal anomaly of a radian is least at periapsis
+        share = max(math.sqrt(np.min(elements[:, 0] / (1 + eccentricity))), LEAST_ANOMALY_PER_RADIAN)
+    else:
+        share = min(1.0, APOAPSIS_SPACING * math.sqrt(1 - min(MOST_DRAWN_ECCENTRICITY, eccentricity.max())))
+    return min(ROW_SPACING_RAD * share, np.ptp(solution.horizon) / LEAST_PATH_STEPS)

@@ -1,15 +1,17 @@
 """A transfer on its way through the stages."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from solver.ocp.mesh import Arcs
 from solver.ocp.problem import Path
 from solver.ocp.solution import Solution
-from solver.transfer.problem.state import CLOCK, SPENT, Scales, longitude_range
+from solver.transfer.problem.state import CLOCK, SPENT, Scales, span_of
 from solver.transfer.problem.transfer import Transfer
 
 MISS_OF_CHEAP_STAGE = 1e-4  # of the delta-v
+SAME_COST = 1e-4  # a share of the cost that is not worth another burn
 
 
 class Form(NamedTuple):
@@ -17,7 +19,8 @@ class Form(NamedTuple):
 
     is_convex: bool = False
     is_guarded: bool = False  # by the altitude limits
-    is_sundman: bool = False  # with true longitude as a state
+    is_cartesian: bool = False
+    steadying: tuple[float, ...] = ()  # the constants of a price on unstable steering, if there is one
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +66,12 @@ class Candidate(Outcome):
     path: Path
     arcs: Arcs
     form: Form = Form()  # noqa: RUF009
+    forgone: float = 0.0  # the cost that more burns would save
+    unsteady_cost: float | None = None  # that of the optimum, if this was made steadier than it
+
+    @property
+    def burn_count(self) -> int:
+        return int((~self.arcs.idle).sum())
 
     @property
     def solution(self) -> Solution:
@@ -71,8 +80,11 @@ class Candidate(Outcome):
         return self.path
 
 
+Start = Callable[[], Candidate | None]  # it costs a solve or two, so it is made only when its turn comes
+
+
 def as_candidate(name: str, transfer: Transfer, scales: Scales, found: Solution, arcs: Arcs) -> Candidate:
     spent, clock = found.states[-1, [SPENT, CLOCK]]
     propellant = spent * transfer.propellant(scales.delta_v)
-    start, end = longitude_range(found)
-    return Candidate(transfer, scales, propellant, clock * scales.duration, end - start, found.miss, name, found, arcs)
+    duration = clock * scales.duration
+    return Candidate(transfer, scales, propellant, duration, span_of(found), found.miss, name, found, arcs)

@@ -10,7 +10,7 @@ from solver.astro.units import Units
 from solver.ocp.arrays import Floats
 from solver.request.specification import Specification
 from solver.transfer.problem.free_angles import crossing, nearest_ends, plane_normal, without_symmetry
-from solver.transfer.problem.limits import LIMITS
+from solver.transfer.problem.limits import gates_of
 from solver.transfer.problem.limits.altitude import roomy_radii_km
 from solver.transfer.problem.spiral import Spiral
 from solver.transfer.problem.transfer import Transfer
@@ -29,7 +29,7 @@ def canonical(spec: Specification) -> Transfer:
         spec=spec,
         units=units,
         forces=spec.forces.in_units(units),
-        gates=tuple(gate for limit in LIMITS if (gate := limit.gate(spec, units)) is not None),
+        gates=gates_of(spec, units, math.inf, 0.0),
         initial=initial,
         target=target,
         spiral=Spiral(units.from_classical(first), units.from_classical(last)),

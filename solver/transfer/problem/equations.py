@@ -35,10 +35,14 @@ def _rates_per_radian(state: Vector, place: Place, throttle: Scalar, direction: 
     return paced_rates(place, throttle, push, place.time_per_radian(push[2]), of)
 
 
+def mean_flow(of: Constants) -> Scalar:
+    """About the scaled propellant that a radian at full thrust takes."""
+    return of.thrust * of.time_unit / (of.exhaust * of.propellant_unit * of.span_unit)
+
+
 def length_cost(at: Point, of: Constants) -> Scalar:
     """Holds the length of a direction that is normalised, which nothing else would."""
-    flow = of.thrust * of.time_unit / (of.exhaust * of.propellant_unit * of.span_unit)
-    return LENGTH_PRICE * flow * at.control[0] * (dot(at.control[1:], at.control[1:]) - 1) ** 2
+    return LENGTH_PRICE * mean_flow(of) * at.control[0] * (dot(at.control[1:], at.control[1:]) - 1) ** 2
 
 
 def _steering(at: Point, costate: list[Scalar]) -> list[Scalar]:

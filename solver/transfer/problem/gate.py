@@ -1,11 +1,14 @@
-"""A rule that turns the engine off in places, as the cheap stages see it."""
+"""A rule that turns the engine off in places, as equations see it."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from solver.astro.equinoctial import Place
 from solver.astro.vectors import Scalar, Vector
+from solver.ocp.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
@@ -18,3 +21,13 @@ class Gate(ABC):
     @abstractmethod
     def opening(self, place: Place, time: Scalar) -> Scalar:
         """A smooth factor on the throttle: 0 where the engine must be off, and 1 where it may fire."""
+
+    @abstractmethod
+    def margin_rad(self, position: Vector, time: Scalar) -> Scalar:
+        """A smooth measure that is negative where the engine must be off. It needs a gate made for the duration."""
+
+
+def are_shut(gates: tuple[Gate, ...], positions: Floats, times: Floats | float) -> Bools:
+    """Whether any is, for each row."""
+    margins = [np.ravel(gate.margin_rad(list(positions.T), times)) for gate in gates]
+    return np.any([np.zeros(len(positions), dtype=bool), *(margin < 0 for margin in margins)], axis=0)

@@ -1,14 +1,20 @@
-"""The state of every stage: (p, f, g, h, k), then the propellant spent and the time as shares of their `Scales`."""
+"""The state of every stage, with the propellant spent and the time as shares of their `Scales`.
+
+Against true longitude it is (p, f, g, h, k), the propellant and the clock. A Cartesian state is longer: those two
+keep their places, the position and the velocity lie round them, and then come the angle flown and one over the
+semi-major axis.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from solver.astro.elements import cartesian_to_equinoctial
 from solver.ocp.arrays import Floats
-from solver.ocp.problem import Path, Range
+from solver.ocp.problem import Path
 
 SPENT, CLOCK, STATE_COUNT = 5, 6, 7
-LONGITUDE = 7  # one more state, where true longitude is not itself the independent variable
+POSITION, VELOCITY, ANGLE, INVERSE_AXIS, CARTESIAN_COUNT = [0, 1, 2], [3, 4, 7], 8, 9, 10
 
 
 @dataclass(frozen=True)
@@ -21,9 +27,32 @@ class Scales:
     thrust: float
 
 
+def is_cartesian(states: Floats) -> bool:
+    return states.shape[1] == CARTESIAN_COUNT
+
+
 def elements_of(states: Floats, places: Floats) -> Floats:
     """Rows of (p, f, g, h, k, L), for rows of states and the values of the independent variable at them."""
-    return np.column_stack([states[:, :5], states[:, LONGITUDE] if states.shape[1] > STATE_COUNT else places])
+    if is_cartesian(states):
+        return cartesian_to_equinoctial(states[:, POSITION], states[:, VELOCITY], 1.0)
+    return np.column_stack([states[:, :5], places])
+
+
+def local_directions(states: Floats, controls: Floats) -> Floats:
+    """Those of the thrust, as radial, transverse and normal unit vectors."""
+    directions = unit_rows(controls[:, 1:])
+    if is_cartesian(states):
+        return np.einsum("iab,ib->ia", local_axes(states[:, POSITION], states[:, VELOCITY]), directions)
+    return directions
+
+
+def local_axes(positions: Floats, velocities: Floats) -> Floats:
+    radial, normal = unit_rows(positions), unit_rows(np.cross(positions, velocities))
+    return np.stack([radial, np.cross(normal, radial), normal], axis=1)
+
+
+def unit_rows(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)
 
 
 def closeness(elements: Floats) -> Floats:
@@ -31,7 +60,12 @@ def closeness(elements: Floats) -> Floats:
     return 1 + elements[:, 1] * np.cos(elements[:, 5]) + elements[:, 2] * np.sin(elements[:, 5])
 
 
-def longitude_range(path: Path) -> Range:
+def end_elements(path: Path) -> Floats:
     ends = np.array(path.horizon)
-    start, end = elements_of(path.sample(ends).states, ends)[:, 5].tolist()
-    return start, end
+    return elements_of(path.sample(ends).states, ends)
+
+
+def span_of(path: Path) -> float:
+    ends = np.array(path.horizon)
+    states = path.sample(ends).states
+    return float(np.diff(states[:, ANGLE] if is_cartesian(states) else ends)[0])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from solver.astro.equinoctial import Place
-from solver.astro.vectors import Scalar
+from solver.astro.vectors import Scalar, Vector
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Model, Path, Problem, Range
 from solver.transfer.problem.constants import constant_values
@@ -12,7 +12,7 @@ from solver.transfer.problem.ends import condition_rows
 from solver.transfer.problem.ends.fixed import fixed_elements, pinned_rows
 from solver.transfer.problem.limits import blackouts, limit_rows
 from solver.transfer.problem.limits.limit import Totals
-from solver.transfer.problem.state import CLOCK, LONGITUDE, SPENT, STATE_COUNT, Scales
+from solver.transfer.problem.state import CLOCK, SPENT, Scales
 from solver.transfer.problem.transfer import Transfer
 
 MISS_PRICE = 100.0  # the cost of missing an element by as much as the whole transfer changes it
@@ -31,33 +31,24 @@ def statement(transfer: Transfer, scales: Scales, model: Model, horizon: Range, 
     start = None if first[5] is None else nearest_turn(first[5], horizon[0])
     end = None if last[5] is None else nearest_turn(last[5] - transfer.aim_off[5], horizon[1])
     rounding = FINAL_ROUNDING if is_final else CORNER_ROUNDING * scales.delta_v
-    is_sundman = model.state_count > STATE_COUNT
-
-    def longitudes(ends: Ends) -> tuple[Scalar, Scalar]:
-        return (ends.initial[LONGITUDE], ends.final[LONGITUDE]) if is_sundman else (ends.start, ends.end)
 
     def totals(ends: Ends) -> Totals:
-        departure, arrival = longitudes(ends)
-        return Totals(ends.final[SPENT], ends.final[CLOCK], (arrival - departure) / scales.span)
+        return Totals(ends.final[SPENT], ends.final[CLOCK], (ends.end - ends.start) / scales.span)
 
     def boundary(ends: Ends) -> list[Constraint]:
-        departure, arrival = longitudes(ends)
-        flown = [planned + off for planned, off in zip([*ends.final[:5], arrival], transfer.aim_off, strict=True)]
         return [
-            *condition_rows(transfer, transfer.initial, Place(ends.initial, departure), rounding),
-            *condition_rows(transfer, transfer.target, Place(flown, flown[5]), rounding),
-            *pinned_rows(last, flown),
-            *limit_rows(transfer, scales, totals(ends) if is_sundman else totals(ends)._replace(span=None)),
-            *([(end, arrival, end)] if is_sundman and end is not None else []),
+            *condition_rows(transfer, transfer.initial, Place(ends.initial, ends.start), rounding),
+            *arrival_rows(transfer, [*ends.final[:5], ends.end], rounding),
+            *limit_rows(transfer, scales, totals(ends)._replace(span=None)),
         ]
 
     return Problem(
         model=model,
         cost=lambda ends: goal_cost(transfer, totals(ends)),
-        initial_state=[*first[:5], 0.0, 0.0, *[start] * is_sundman],
-        start=UNBOUNDED if start is None or is_sundman else (start, start),
-        end=UNBOUNDED if end is None or is_sundman else (end, end),
-        max_span=math.inf if is_sundman else transfer.max_span,
+        initial_state=[*first[:5], 0.0, 0.0],
+        start=UNBOUNDED if start is None else (start, start),
+        end=UNBOUNDED if end is None else (end, end),
+        max_span=transfer.max_span,
         state_bounds=() if is_final else state_bounds(transfer, scales),
         boundary=boundary,
         constants=constant_values(transfer, scales),
@@ -66,6 +57,13 @@ def statement(transfer: Transfer, scales: Scales, model: Model, horizon: Range, 
         clock=CLOCK,
         drop_idle=needless_waits(transfer),
     )
+
+
+def arrival_rows(transfer: Transfer, planned: Vector, rounding: float) -> list[Constraint]:
+    """All but a fixed longitude, on the (p, f, g, h, k, L) that a flight is expected to reach."""
+    flown = [value + off for value, off in zip(planned, transfer.aim_off, strict=True)]
+    conditions = condition_rows(transfer, transfer.target, Place(flown, flown[5]), rounding)
+    return [*conditions, *pinned_rows(fixed_elements(transfer, transfer.target), flown)]
 
 
 def blackout_finder(transfer: Transfer, scales: Scales) -> Callable[[Path], Floats] | None:

@@ -14,6 +14,7 @@ from solver.transfer.problem.spiral import Spiral
 
 Goal = Literal["fuel", "time", "span"]  # what is to be least; the span is the true longitude swept
 NO_AIM_OFF = (0.0,) * 6
+FIRST_CLEARANCE_RAD = 3e-4  # more than a gate that is made for the duration errs by
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Transfer:
     floor: float
     ceiling: float
     aim_off: tuple[float, ...] = NO_AIM_OFF  # by how much a flight is known to pass the planned (p, f, g, h, k, L)
+    clearance_rad: float = FIRST_CLEARANCE_RAD  # that the nodes of a Cartesian burn keep from a gate
 
     @property
     def thrust(self) -> float:

@@ -28,10 +28,11 @@ def coasting_plan(transfer: Transfer) -> Plan | None:
     elements = transfer.units.from_classical(first)
     start, end = _longitudes(transfer, elements, transfer.units.from_classical(last)[5])
     wait_s = float(coast_time(elements.tolist(), start, end)) * transfer.units.time_s
-    time_s = coast_times_s(transfer, elements, start, wait_s) if wait_s > NO_WAIT_S else np.zeros(1)
+    departure, arrival = np.append(elements[:5], start), np.append(elements[:5], end)
+    time_s = coast_times_s(transfer, departure, wait_s) if wait_s > NO_WAIT_S else np.zeros(1)
     longitudes = np.linspace(start, end, len(time_s))
     try:
-        plan = flown(transfer, None, Timeline([], time_s, longitudes, longitudes), elements[:5], elements[:5])
+        plan = flown(transfer, None, Timeline([], time_s, longitudes, departure, arrival, end - start))
     except FlightError:
         return None
     return plan if plan.miss <= ON_TARGET * plan.allowed_miss and not plan.fault() else None

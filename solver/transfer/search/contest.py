@@ -2,72 +2,182 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Literal
 
 from solver.errors import SolveError
-from solver.request.schema import SolverOptions
 from solver.result.schema import Start
 from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
-from solver.transfer.problem.candidate import Candidate
+from solver.transfer.plan.publication import Findings
+from solver.transfer.problem.candidate import SAME_COST, Candidate
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.diagnosis import check_altitudes, check_propellant, check_thrust, nearest_within_limits
-from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, Attempt, attempts
-from solver.transfer.stages.burns import with_burns
+from solver.transfer.search.effort import effort_for
+from solver.transfer.search.neighbours import neighbours
+from solver.transfer.search.starts import (
+    Attempt,
+    attempts,
+    finished,
+    from_candidate,
+    impulsive_attempts,
+    spiral_attempts,
+    start_work,
+)
+from solver.transfer.stages.fewer_burns import with_fewest_burns
 from solver.transfer.stages.polish import verified
 
-# The starts that normal effort finishes, up to so many revolutions. Beyond, one burn more or less hardly matters.
-NORMAL_STARTS = ((12.0, 3), (45.0, 2), (math.inf, 1))
-THOROUGH_FACTOR = 3
-SPARE_STARTS = 8  # tried one at a time while nothing has flown
 CLEAR_LEAD = 1e-3  # more than a coarse mesh misjudges a cost by
-BURN_PRICE = 1e-5  # the share of the cost that one more burn must save, which is about what a coarse mesh can tell
-MENDABLE_MISS = 0.05  # of the delta-v
-THOROUGH_COMPARED = 4
+SAME_OPTIMUM = 2e-5  # two starts whose costs are so near have met
+FLIGHT_WORK = 3.0  # times a start's
 OUT_OF_REACH = 1.1  # times a limit
-EARLY_FLIGHT_S = 5.0  # a search this old flies what it has, so that a time limit finds a plan
+EARLY_FLIGHT_WORK = 5.0  # a search that has done so much flies what it has, so that a time limit finds a plan
 
 
-@dataclass
 class Search:
-    transfer: Transfer
-    options: SolverOptions
-    monitor: Monitor
-    on_plan: Callable[[Plan], None]
-    tried: list[Attempt] = field(default_factory=list)
-    flights: dict[Candidate, Plan | None] = field(default_factory=dict)
+    def __init__(self, transfer: Transfer, monitor: Monitor, on_plan: Callable[[Plan], None]) -> None:
+        self.transfer, self.monitor, self.on_plan = transfer, monitor, on_plan
+        self.options, self.outlook = transfer.spec.request.solver, Outlook(transfer, monitor)
+        self.effort = effort_for(self.outlook, self.options.effort)
+        self.outlook.compared = self.effort.compared
+        self.tried: list[tuple[str, Candidate | None]] = []
+        self.flights: dict[Candidate, Plan | None] = {}
 
     def run(self) -> Plan:
         """Raises `SolveError`."""
-        outlook = Outlook(self.transfer, self.monitor)
-        count = _start_count(outlook, self.options.effort)
-        usual = len(outlook.likely_routes) if count == 1 else 1
-        outlook.compared = {"quick": 1, "normal": usual, "thorough": THOROUGH_COMPARED}[self.options.effort]
-        starts = attempts(outlook, self.options.initial_guess)
-        nearest = cache(partial(nearest_within_limits, self.transfer, self.monitor))
         if _looks_out_of_reach(self.transfer):
-            nearest()
-        if plan := self._batch(starts, count):
+            _ = self._nearest
+        with self.monitor.budget(self.effort.work):
+            spares = self._usual_starts()
+            if self.options.initial_guess == "auto" and self.effort.tries_neighbours:
+                self._try(neighbours(self.outlook, lambda: self._arrived))
+        if plan := self._best_flown():
             return plan
-        if not any(candidate and candidate.arrives for _, candidate in self.tried) and (fast := nearest()):
+        if not self._arrived and self._nearest is not None:
             # A limit leaves little room, so the fastest transfer is the best guess there is.
-            starts = itertools.chain([(fast.guess, replace(fast, transfer=self.transfer))], starts)
-        for _ in range(SPARE_STARTS):
-            if plan := self._batch(starts, 1):
-                return plan
-        if not self.flights:
-            check_altitudes(self.transfer, self.monitor)
-            if self.transfer.spec.target.position_km is not None:
-                check_thrust(self.transfer, self.monitor)
+            spares = itertools.chain([from_candidate(replace(self._nearest, transfer=self.transfer))], spares)
+        if plan := self._from_spares(spares):
+            return plan
         raise self._failure()
 
-    def starts(self, plan: Plan) -> list[Start]:
-        """What became of each start, now that `plan` has won."""
-        return [self._start(name, candidate, plan) for name, candidate in self.tried]
+    def findings(self, winner: Plan) -> Findings:
+        starts = [self._start(name, candidate, winner) for name, candidate in self.tried]
+        return Findings(starts, self.outlook.survey.least_delta_v)
+
+    @cached_property
+    def _nearest(self) -> Candidate | None:
+        """Raises `target_unreachable` if a limit is seen to bind."""
+        with self.monitor.budget(self.effort.work):
+            return nearest_within_limits(self.transfer, self.monitor)
+
+    @property
+    def _arrived(self) -> list[Candidate]:
+        """Cheapest first."""
+        return sorted((x for _, x in self.tried if x and x.arrives), key=lambda x: x.cost - x.forgone)
+
+    def _usual_starts(self) -> Iterator[Attempt]:
+        """Try those that the effort asks for, and give the rest."""
+        effort, guess = self.effort, self.options.initial_guess
+        if guess != "auto":
+            named = attempts(self.outlook, guess)
+            self._try(itertools.islice(named, effort.starts))
+            return named
+        impulsive, spirals = impulsive_attempts(self.outlook), spiral_attempts(self.outlook)
+        self._try(itertools.islice(impulsive, effort.starts))
+        for _ in range(effort.starts):
+            if self._is_settled():
+                break
+            self._try(itertools.islice(spirals, 1))
+        return itertools.chain(impulsive, spirals)
+
+    def _is_settled(self) -> bool:
+        """Whether the best is too near the impulses for a start to gain much, or several guesses have met on it."""
+        arrived, impulsive = self._arrived, self.outlook.survey.least_delta_v if self.tried else None
+        if not arrived:
+            return False
+        if impulsive is not None and arrived[0].cost < self.transfer.propellant(impulsive * self.effort.near_impulses):
+            return True
+        met = {x.guess for x in arrived if x.cost < arrived[0].cost * (1 + SAME_OPTIMUM)}
+        return len(met) >= self.effort.witnesses
+
+    def _try(self, starts: Iterable[Attempt]) -> None:
+        for guess, start in starts:
+            self._fly_early()
+            self.tried.append((guess, finished(self.outlook, start)))
+            if self._arrived:
+                self.monitor.propellant_kg = self._arrived[0].propellant * self.transfer.spec.mass_kg
+
+    def _fly_early(self) -> None:
+        is_due = (
+            self.monitor.work > EARLY_FLIGHT_WORK or self.monitor.wall_s > (self.options.time_limit_s or math.inf) / 4
+        )
+        if is_due and self._arrived and not self.flights:
+            best = self._arrived[0]
+            plan = self.flights[best] = self._flown(best)
+            if plan is not None and not plan.fault():
+                self.on_plan(plan)
+
+    def _from_spares(self, spares: Iterator[Attempt]) -> Plan | None:
+        """One at a time, while nothing has flown."""
+        work_end = self.monitor.work + self.effort.work
+        for _ in range(self.effort.spares):
+            with self.monitor.budget(work_end - self.monitor.work):
+                self._try(itertools.islice(spares, 1))
+            if plan := self._best_flown():
+                return plan
+        return None
+
+    def _best_flown(self) -> Plan | None:
+        """Refinement can cost a candidate its lead, so the next is flown too if it then promises more."""
+        best: Plan | None = None
+        for candidate in self._in_order_of_merit():
+            if best is not None and best.cost < candidate.cost * (1 + CLEAR_LEAD):
+                break
+            if self.transfer.goal == "fuel" and best is None:
+                check_propellant(candidate)
+            if candidate not in self.flights:
+                self.flights[candidate] = self._flown(candidate)
+            if (plan := self.flights[candidate]) and not plan.fault() and (best is None or plan.cost < best.cost):
+                best = plan
+        return best
+
+    def _in_order_of_merit(self) -> list[Candidate]:
+        """Of those that cost about the same, the one with the fewest burns comes first."""
+        arrived = self._arrived
+        return sorted(arrived, key=lambda x: x.burn_count if x.cost <= self._most_cost(x) else math.inf)
+
+    def _least_cost(self, candidate: Candidate) -> float:
+        """That of the best which has not failed in flight."""
+        rivals = (x for x in self._arrived if x not in self.flights or _has_flown(self.flights[x]))
+        return min(x.cost - x.forgone for x in (candidate, *rivals))
+
+    def _most_cost(self, candidate: Candidate) -> float:
+        return self._least_cost(candidate) * (1 + SAME_COST)
+
+    def _flown(self, candidate: Candidate) -> Plan | None:
+        """With as few burns as will do, or if that does not fly, as it is."""
+        monitor, spec, work = self.monitor, self.transfer.spec, start_work(self.outlook)
+        most_cost = self._most_cost(candidate)
+        if self.transfer.goal == "fuel":
+            most_cost = min(most_cost, 1 - spec.dry_mass_kg / spec.mass_kg)
+        with monitor.stage("burns") as settings:
+            fewer = monitor.attempt(partial(with_fewest_burns, candidate, most_cost, settings), work) or candidate
+        plan = None
+        for option in [fewer, candidate][: 1 + (fewer.path is not candidate.path)]:
+            noted = replace(option, forgone=self._saving(option))
+            plan = monitor.attempt(partial(verified, noted, monitor, self.options.tolerance), FLIGHT_WORK * work)
+            if _has_flown(plan):
+                break
+        return plan
+
+    def _saving(self, chosen: Candidate) -> float:
+        """What the best plan with more burns would save."""
+        costs = [x.cost - x.forgone for x in self._arrived if x.forgone or x.burn_count > chosen.burn_count]
+        saving = chosen.cost - min(costs, default=math.inf)
+        return saving if 0 < saving <= 2 * SAME_COST * chosen.cost else 0.0
 
     def _start(self, name: str, candidate: Candidate | None, winner: Plan) -> Start:
         if candidate is None or not candidate.arrives:
@@ -75,70 +185,30 @@ class Search:
         outcome: Literal["won", "finished", "pruned", "failed"] = "pruned"
         if candidate in self.flights:
             plan = self.flights[candidate]
-            outcome = "failed" if plan is None or plan.fault() else "won" if plan is winner else "finished"
-        spent_kg, duration_s = (
-            candidate.propellant * self.transfer.spec.mass_kg,
-            candidate.duration * self.transfer.units.time_s,
-        )
+            outcome = "won" if plan is winner else "finished" if _has_flown(plan) else "failed"
+        spent_kg = candidate.propellant * self.transfer.spec.mass_kg
+        duration_s = candidate.duration * self.transfer.units.time_s
         return Start(initial_guess=name, outcome=outcome, propellant_kg=spent_kg, duration_s=duration_s)
-
-    def _batch(self, starts: Iterator[Attempt], count: int) -> Plan | None:
-        for index, (name, candidate) in enumerate(itertools.islice(starts, count), 1):
-            self.tried.append((name, candidate and self._finished(candidate)))
-            is_due = self.monitor.wall_s > min(EARLY_FLIGHT_S, (self.options.time_limit_s or math.inf) / 4)
-            if index < count and is_due and not self.flights and (plan := self._best_flown(is_last=False)):
-                self.on_plan(plan)
-        return self._best_flown()
-
-    def _finished(self, candidate: Candidate) -> Candidate | None:
-        # Over few revolutions a coarse stage can fall a little short of a target that the burns then reach.
-        if not candidate.arrives and (
-            candidate.miss > MENDABLE_MISS * candidate.scales.delta_v
-            or candidate.span > math.tau * MOST_MIXED_REVOLUTIONS
-        ):
-            return None
-        with self.monitor.stage("burns") as settings:
-            found = with_burns(candidate, settings)
-        if found is not None and found.arrives and all(found.rank < x.rank for _, x in self.tried if x):
-            self.monitor.propellant_kg = found.propellant * self.transfer.spec.mass_kg
-        return found
-
-    def _best_flown(self, is_last: bool = True) -> Plan | None:
-        """Refinement can cost a candidate its lead, so the next is flown too if it then promises more."""
-        best: Plan | None = None
-        for candidate in sorted((x for _, x in self.tried if x and x.arrives), key=_merit):
-            if best is not None and best.cost < candidate.cost * (1 + CLEAR_LEAD):
-                break
-            if self.transfer.goal == "fuel" and is_last and best is None:
-                check_propellant(candidate)
-            if candidate not in self.flights:
-                self.flights[candidate] = verified(candidate, self.monitor, self.options.tolerance)
-            if (plan := self.flights[candidate]) and not plan.fault() and (best is None or plan.cost < best.cost):
-                best = plan
-        return best
 
     def _failure(self) -> SolveError:
         advice = "Set solver.effort to thorough, or loosen the limits on revolutions, duration or altitude."
         if faults := [plan.fault() for plan in self.flights.values() if plan]:
-            return SolveError(
-                "verification_failed", f"In flight the best plan {faults[0]}, so it is withheld. {advice}"
-            )
+            detail = f"In flight the best plan {faults[0]}, so it is withheld. {advice}"
+            return SolveError("verification_failed", detail)
+        if not self.flights:
+            with self.monitor.budget(self.effort.work / 2):
+                check_altitudes(self.transfer, self.monitor)
+                if self.transfer.spec.target.position_km is not None:
+                    check_thrust(self.transfer, self.monitor)
         return SolveError("not_converged", f"None of {len(self.tried)} starts led to the target. {advice}")
 
 
-def _start_count(outlook: Outlook, effort: str) -> int:
-    count = next(count for most, count in NORMAL_STARTS if outlook.revolutions <= most)
-    count += outlook.transfer.goal != "fuel" and outlook.revolutions <= NORMAL_STARTS[1][0]
-    return {"quick": 1, "normal": count, "thorough": THOROUGH_FACTOR * count}[effort]
-
-
-def _merit(candidate: Candidate) -> float:
-    return candidate.cost * (1 + BURN_PRICE * int((~candidate.arcs.idle).sum()))
+def _has_flown(plan: Plan | None) -> bool:
+    return plan is not None and not plan.fault()
 
 
 def _looks_out_of_reach(transfer: Transfer) -> bool:
     """Whether a spiral at full thrust breaks a limit. A search for a transfer that does not exist is the slowest."""
-    share = max(
-        transfer.least_span / transfer.max_span, transfer.burn_time(transfer.spiral.delta_v) / transfer.max_time
-    )
+    least_time = transfer.burn_time(transfer.spiral.delta_v)
+    share = max(transfer.least_span / transfer.max_span, least_time / transfer.max_time)
     return share > OUT_OF_REACH and transfer.least_span > math.tau and transfer.forces.is_two_body

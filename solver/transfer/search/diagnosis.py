@@ -17,9 +17,8 @@ from solver.transfer.guesses.outlook import Outlook, expected_span
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.candidate import Candidate, Outcome
 from solver.transfer.problem.transfer import Goal, Transfer
-from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, attempts
+from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, finished, impulsive_attempts, spiral_attempts
 from solver.transfer.stages.averaged import Averaged
-from solver.transfer.stages.burns import with_burns
 
 PROBES, SPARE_PROBES = 4, 2
 # An averaged figure this far past a limit settles the matter; it is good to about 1% from a dozen revolutions up.
@@ -50,10 +49,10 @@ def _probe(
         found, probes = [x for x in outlook.best_averaged() if x.arrives], 1
     if not found or abs(found[0].cost / limit - 1) < AVERAGED_DOUBT:
         candidates: list[Candidate | Averaged] = []
-        for tries, (_, candidate) in enumerate(itertools.islice(attempts(outlook), probes + SPARE_PROBES), 1):
-            with monitor.stage("burns") as settings:
-                candidates += [x for x in (candidate and with_burns(candidate, settings),) if x and x.arrives]
-            if candidates and tries >= probes:
+        starts = itertools.chain(impulsive_attempts(outlook), spiral_attempts(outlook))
+        for tries, (_, start) in enumerate(itertools.islice(starts, probes + SPARE_PROBES), 1):
+            candidates += [x for x in (finished(outlook, start),) if x and x.arrives]
+            if candidates and (tries >= probes or candidates[-1].cost <= limit < math.inf):
                 break
         found = candidates or found
     monitor.propellant_kg = estimate_kg

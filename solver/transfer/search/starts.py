@@ -3,25 +3,46 @@
 import itertools
 import math
 from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
 
 from solver.transfer.guesses import GUESSES
 from solver.transfer.guesses.outlook import LEAST_AVERAGED_REVOLUTIONS, Outlook
 from solver.transfer.guesses.turns import in_turn
-from solver.transfer.problem.candidate import Candidate
+from solver.transfer.problem.candidate import Candidate, Start
 from solver.transfer.problem.limits.revolutions import ROUNDING_REVOLUTIONS
+from solver.transfer.stages.burns import with_burns
+from solver.transfer.stages.relaxed import LEAST_FAST_SPAN_RAD
 
-Attempt = tuple[str, Candidate | None]  # the guess, and what came of it
 MOST_UNAVERAGED_REVOLUTIONS = 45.0  # beyond, the relaxed stage is slow and seldom converges
 MOST_CHEAP_REVOLUTIONS = 7.0  # up to here the relaxed stage costs less than the averaged one
 MOST_MIXED_REVOLUTIONS = 12.0  # up to here the unaveraged stage can find burns that the averaged one does not
+MOST_IMPULSIVE_REVOLUTIONS = 20.0  # of thrust; a longer transfer has too many burns for that guess
+MENDABLE_MISS = 0.05  # of the delta-v; over few revolutions, the burns can make up for so much
+# The work that one start may take, which is several times the usual, and the revolutions from which it grows.
+START_WORK, FEW_REVOLUTIONS = 8.0, 6.0
 
 
-def attempts(outlook: Outlook, guess: str = "auto") -> Iterator[Attempt]:
-    """Likeliest first. Each costs a solve or two, so it is made only when asked for."""
-    return _automatic(outlook) if guess == "auto" else ((guess, start) for start in GUESSES[guess](outlook))
+class Attempt(NamedTuple):
+    guess: str
+    start: Start
 
 
-def _automatic(outlook: Outlook) -> Iterator[Attempt]:
+def attempts(outlook: Outlook, guess: str) -> Iterator[Attempt]:
+    """Likeliest first."""
+    starts = outlook.monitor.attempt(partial(GUESSES[guess], outlook)) or iter(())
+    while (start := outlook.monitor.attempt(partial(next, starts, None))) is not None:
+        yield Attempt(guess, start)
+
+
+def impulsive_attempts(outlook: Outlook) -> Iterator[Attempt]:
+    """None where the engine is too weak for its burns to be like impulses."""
+    transfer = outlook.transfer
+    most_rad = math.tau * MOST_IMPULSIVE_REVOLUTIONS if transfer.goal == "fuel" else LEAST_FAST_SPAN_RAD
+    return attempts(outlook, "impulsive") if transfer.least_span < most_rad else iter(())
+
+
+def spiral_attempts(outlook: Outlook) -> Iterator[Attempt]:
     averaged, energy, classified = attempts(outlook, "averaged"), attempts(outlook, "energy"), _classified(outlook)
     if outlook.revolutions < LEAST_AVERAGED_REVOLUTIONS:
         order = [energy, energy, energy, averaged, classified, energy, energy, averaged]
@@ -39,6 +60,35 @@ def _automatic(outlook: Outlook) -> Iterator[Attempt]:
 
 def _classified(outlook: Outlook) -> Iterator[Attempt]:
     """The paper's choice: a coarse solve from the propagated guess shows whether one revolution is enough."""
-    name, coarse = next(attempts(outlook, "propagated"))
-    is_short = coarse is not None and coarse.arrives and coarse.span / math.tau <= 1 + ROUNDING_REVOLUTIONS
-    yield (name, coarse) if is_short else next(attempts(outlook, "chained"))
+    for _, start in itertools.islice(attempts(outlook, "propagated"), 1):
+        coarse = outlook.monitor.attempt(start, start_work(outlook))
+        if coarse is not None and coarse.arrives and coarse.span / math.tau <= 1 + ROUNDING_REVOLUTIONS:
+            yield from_candidate(coarse)
+        else:
+            yield from itertools.islice(attempts(outlook, "chained"), 1)
+
+
+def from_candidate(candidate: Candidate) -> Attempt:
+    return Attempt(candidate.guess, lambda: candidate)
+
+
+def start_work(outlook: Outlook) -> float:
+    return START_WORK * max(1.0, outlook.revolutions / FEW_REVOLUTIONS)
+
+
+def finished(outlook: Outlook, start: Start) -> Candidate | None:
+    """A start taken through the burn stage; None if it fails, or takes more than its share of work."""
+
+    def finish() -> Candidate | None:
+        candidate = start()
+        if candidate is None or not (candidate.arrives or _is_mendable(candidate)):
+            return None
+        with outlook.monitor.stage("burns") as settings:
+            return with_burns(candidate, settings)
+
+    return outlook.monitor.attempt(finish, start_work(outlook))
+
+
+def _is_mendable(candidate: Candidate) -> bool:
+    is_near = candidate.miss <= MENDABLE_MISS * candidate.scales.delta_v
+    return is_near and candidate.span <= math.tau * MOST_MIXED_REVOLUTIONS

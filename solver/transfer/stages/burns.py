@@ -9,26 +9,28 @@ from solver.astro.equinoctial import LEAST_LONGITUDE_FACTOR
 from solver.ocp.arrays import evaluate
 from solver.ocp.driver import resume, solve_arcs
 from solver.ocp.mesh import Arcs
-from solver.ocp.problem import Model, Path
+from solver.ocp.problem import Path, Problem, Range
 from solver.ocp.revision import vanished
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 from solver.ocp.symbolic import symbolic
-from solver.transfer.problem.candidate import Candidate, Form, as_candidate
+from solver.transfer.problem.candidate import Candidate, as_candidate
+from solver.transfer.problem.cartesian import cartesian_statement
 from solver.transfer.problem.constants import physics_of
 from solver.transfer.problem.equations import burn_model, relaxed_model
 from solver.transfer.problem.spiral import response
-from solver.transfer.problem.state import CLOCK, closeness, elements_of, longitude_range
+from solver.transfer.problem.state import CLOCK, Scales, closeness, elements_of, end_elements
 from solver.transfer.problem.statement import CORNER_ROUNDING, statement
-from solver.transfer.problem.sundman import OverSundman, sundman_model
+from solver.transfer.problem.steadiness import steadied_model
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.stages.burn_moves import Warped, gathered, shortened_edges
-from solver.transfer.stages.burn_settings import COARSE_TOLERANCE, INTERVALS_PER_REVOLUTION, burn_settings
+from solver.transfer.stages.burn_settings import INTERVALS_PER_REVOLUTION, burn_settings
+from solver.transfer.stages.course import as_cartesian
 from solver.transfer.stages.grading import graded_edges
 
 MOST_THRUST_STEP, MOST_FAST_THRUST_STEP, LEAST_THRUST_STEP = 6.0, 1.6, 1.1
 COARSE_DOUBT = 1e-3  # a share of the cost that a coarse mesh cannot tell
-MOST_SUNDMAN_REVOLUTIONS = 30.0
+MOST_CARTESIAN_REVOLUTIONS = 30.0
 NEAR_LIMITS = 1.005, 0.9  # multiples of the floor and the ceiling at which a path is likely to come to them
 SURELY_GONE = 0.05  # of the least width of a burn
 STALL_FACTOR = 3 * LEAST_LONGITUDE_FACTOR
@@ -40,16 +42,18 @@ def with_burns(candidate: Candidate, base: Settings) -> Candidate | None:
     """Solve for the burns on a coarse mesh, then turn the thrust up by steps for as long as that gains."""
     if candidate.arcs.idle.all():
         return None
-    arcs = gathered(candidate.arcs) if candidate.throttle < 1 and candidate.transfer.goal == "fuel" else candidate.arcs
-    candidate = replace(candidate, transfer=_with_corner_settled(candidate), arcs=arcs)
-    # The altitude limits cost time and bind the whole osculating orbit, so they are imposed only where needed.
-    form = candidate.form._replace(is_guarded=_nears_limits(candidate.transfer, candidate.path, NEAR_LIMITS))
-    found = _in_any_form(replace(candidate, form=form), candidate.scales.thrust, base)
-    step = MOST_THRUST_STEP if candidate.transfer.goal == "fuel" else MOST_FAST_THRUST_STEP
+    is_thrifty = candidate.transfer.goal == "fuel"
+    candidate = replace(candidate, transfer=_with_corner_settled(candidate))
+    if not candidate.form.is_cartesian:
+        # Here the altitude limits cost time and bind the whole osculating orbit, so they are imposed only where needed.
+        form = candidate.form._replace(is_guarded=_nears_limits(candidate.transfer, candidate.path, NEAR_LIMITS))
+        arcs = gathered(candidate.arcs) if candidate.throttle < 1 and is_thrifty else candidate.arcs
+        candidate = replace(candidate, arcs=arcs, form=form)
+    found = _in_any_form(candidate, candidate.scales.thrust, base)
+    step = MOST_THRUST_STEP if is_thrifty else MOST_FAST_THRUST_STEP
     while found is not None and found.throttle < 1 and step > LEAST_THRUST_STEP:
         thrust = min(found.transfer.thrust, step * found.scales.thrust)
-        start = found if found.transfer.goal == "fuel" else _over_sundman(found)
-        stronger = _in_any_form(start, thrust, base)
+        stronger = _in_any_form(found if is_thrifty else as_cartesian(found), thrust, base)
         if stronger is not None and stronger.rank <= (found.rank[0], found.cost * (1 + COARSE_DOUBT)):
             found = stronger
         else:
@@ -58,67 +62,62 @@ def with_burns(candidate: Candidate, base: Settings) -> Candidate | None:
 
 
 def _in_any_form(candidate: Candidate, thrust: float, base: Settings) -> Candidate | None:
-    """Each form is slower than the one before, and copes with more."""
-    found = _at_thrust(candidate, thrust, base)
-    if candidate.form.is_sundman:
+    """Each form copes with more than the one before."""
+    found = at_thrust(candidate, thrust, base)
+    if candidate.form.is_cartesian:
         return found if found.solution.converged else None
     if not (candidate.form.is_guarded or _stalls(found)) and _nears_limits(candidate.transfer, found.path, (1.0, 1.0)):
         candidate = replace(candidate, form=candidate.form._replace(is_guarded=True))
-        found = _at_thrust(candidate, thrust, base)
+        found = at_thrust(candidate, thrust, base)
     if not (found.solution.converged or _stalls(found) or candidate.form.is_convex):
-        found = _at_thrust(replace(candidate, form=candidate.form._replace(is_convex=True)), thrust, base)
+        found = at_thrust(replace(candidate, form=candidate.form._replace(is_convex=True)), thrust, base)
     if found.solution.converged and not _stalls(found):
         return found
-    return (
-        _in_any_form(_over_sundman(candidate), thrust, base)
-        if candidate.span < math.tau * MOST_SUNDMAN_REVOLUTIONS
-        else None
-    )
+    is_short = candidate.span < math.tau * MOST_CARTESIAN_REVOLUTIONS
+    return _in_any_form(as_cartesian(candidate), thrust, base) if is_short else None
 
 
-def _at_thrust(candidate: Candidate, thrust: float, base: Settings) -> Candidate:
+def at_thrust(candidate: Candidate, thrust: float, base: Settings) -> Candidate:
+    """One solve of the burn stage, which may not have converged."""
     transfer, arcs, scales = candidate.transfer, candidate.arcs, replace(candidate.scales, thrust=thrust)
-    settings = replace(burn_settings(candidate, base, COARSE_TOLERANCE), keeps_vanished=True)
-    if not candidate.form.is_convex:
+    settings = replace(burn_settings(candidate, base), keeps_vanished=True)
+    if not (candidate.form.is_convex or candidate.form.is_cartesian):
         # It halves the iterations in which unwanted burns shrink away.
         settings = replace(settings, ipopt={"mu_strategy": "adaptive", **base.ipopt})
     if thrust > candidate.scales.thrust and isinstance(candidate.path, Solution):
         # Only what has surely gone: a needed trim burn could not be brought back from here.
         arcs = arcs.without(vanished(candidate.path, settings.least_width * SURELY_GONE, settings.switch_reach))
-    shortened = Arcs(
-        shortened_edges(arcs, candidate.scales.thrust / thrust if transfer.goal == "fuel" else 1.0), arcs.modes
-    )
+    is_shortened = transfer.goal == "fuel" and not candidate.form.is_cartesian
+    shortened = Arcs(shortened_edges(arcs, candidate.scales.thrust / thrust if is_shortened else 1.0), arcs.modes)
     guess = Warped(candidate.path, arcs.edges, shortened.edges)
-    problem = statement(transfer, scales, _model(candidate), longitude_range(guess), is_final=True)
     edges = graded_edges(guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS, shortened.edges)
-    found = solve_arcs(problem, shortened, guess, settings, edges)
-    return replace(as_candidate(candidate.guess, transfer, scales, found, found.arcs), form=candidate.form)
+    found = solve_arcs(_problem(candidate, scales, guess.horizon), shortened, guess, settings, edges)
+    return _with_solution(replace(candidate, scales=scales), found)
 
 
 def refined(candidate: Candidate, base: Settings, wanted_error: float, tolerance: float | None) -> Candidate | None:
     """Solve again with the mesh refined once towards `wanted_error`, and on from there until it meets `tolerance`."""
-    transfer, settings = candidate.transfer, burn_settings(candidate, base, tolerance or COARSE_TOLERANCE)
+    settings = burn_settings(candidate, base, tolerance)
     margin = settings.mesh_tolerance / min(wanted_error, tolerance or math.inf)
     settings = replace(settings, mesh_margin=margin, warm_barrier=1e-6, last_barrier=1e-7, max_growths=0)
-    problem = statement(transfer, candidate.scales, _model(candidate), longitude_range(candidate.path), is_final=True)
-    found = resume(candidate.solution, settings, problem)
-    finer = replace(as_candidate(candidate.guess, transfer, candidate.scales, found, found.arcs), form=candidate.form)
-    return finer if found.converged else None
+    found = resume(candidate.solution, settings, _problem(candidate, candidate.scales, candidate.path.horizon))
+    return _with_solution(candidate, found) if found.converged else None
 
 
-def _model(candidate: Candidate) -> Model:
-    physics, form = physics_of(candidate.transfer), candidate.form
-    if form.is_sundman:
-        return sundman_model(physics)
-    return relaxed_model(physics, False, form.is_guarded) if form.is_convex else burn_model(physics, form.is_guarded)
+def _with_solution(candidate: Candidate, found: Solution) -> Candidate:
+    solved = as_candidate(candidate.guess, candidate.transfer, candidate.scales, found, found.arcs)
+    return replace(solved, form=candidate.form, forgone=candidate.forgone, unsteady_cost=candidate.unsteady_cost)
 
 
-def _over_sundman(candidate: Candidate) -> Candidate:
-    if candidate.form.is_sundman:
-        return candidate
-    path, arcs = OverSundman(candidate.path), candidate.arcs
-    form = Form(is_guarded=True, is_sundman=True)
-    return replace(candidate, path=path, arcs=Arcs(path.places_of(arcs.edges), arcs.modes), form=form)
+def _problem(candidate: Candidate, scales: Scales, horizon: Range) -> Problem:
+    transfer, physics, form = candidate.transfer, physics_of(candidate.transfer), candidate.form
+    if form.is_cartesian:
+        return cartesian_statement(transfer, scales)
+    if form.steadying:
+        problem = statement(transfer, scales, steadied_model(physics, form.is_guarded), horizon, is_final=True)
+        return replace(problem, constants=[*problem.constants, *form.steadying])
+    model = relaxed_model(physics, False, form.is_guarded) if form.is_convex else burn_model(physics, form.is_guarded)
+    return statement(transfer, scales, model, horizon, is_final=True)
 
 
 def _stalls(candidate: Candidate) -> bool:
@@ -143,7 +142,7 @@ def _with_corner_settled(candidate: Candidate) -> Transfer:
     """A target that fixes one apsis and is best met by a circle becomes that circle, where the row has no slope."""
     transfer, target = candidate.transfer, candidate.transfer.target
     radius_km = target.periapsis_radius_km or target.apoapsis_radius_km
-    _, f, g = candidate.path.sample(np.array(candidate.path.horizon[1:])).states[0, :3]
+    _, f, g = end_elements(candidate.path)[1, :3]
     is_open = target.eccentricity is None and target.true_anomaly_rad is None
     if radius_km is None or not is_open or math.hypot(f, g) > CIRCULAR_END * candidate.scales.delta_v:
         return transfer

@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from solver.result.flight import FlightError
 from solver.result.miss import allowed_miss
 from solver.transfer.monitor import Monitor
@@ -15,6 +13,7 @@ from solver.transfer.problem.limits.altitude import Altitude, passed_km
 from solver.transfer.problem.limits.eclipses import Eclipses
 from solver.transfer.problem.transfer import NO_AIM_OFF, Transfer
 from solver.transfer.stages.burns import refined
+from solver.transfer.stages.steadying import steadied
 
 MAX_FLIGHTS = 8
 # Of the allowed miss. A plan that used all of it would also misstate the propellant that the target needs.
@@ -24,11 +23,13 @@ MISS_OVER_DELTA_V, LEAST_MISS = 0.01, 1e-6
 # A miss below this share of the delta-v is steady from one solve to the next, so aiming off by it cancels it.
 MOST_AIM_OFF = 0.02
 MOST_STEERING_ERROR_RAD, LEAST_ERROR = 1e-3, 1e-13
-ERROR_STEP, STEERING_STEP = 10, 4  # by which each is tightened after a flight that misses
+ERROR_STEP, STEERING_STEP, CLEARANCE_STEP = 10, 4, 2  # by which each is tightened after a flight with a fault
 
 
 def verified(candidate: Candidate, monitor: Monitor, tolerance: float | None) -> Plan | None:
     """The best of the flights tried, which may still have a fault. None if none could be flown."""
+    with monitor.stage("burns") as settings:
+        candidate = steadied(candidate, settings)
     mending, best = _Mending(candidate), None
     for _ in range(MAX_FLIGHTS):
         with monitor.stage("refinement") as settings:
@@ -68,9 +69,11 @@ class _Mending:
         if plan is not None and Altitude().breach(plan):
             transfer = _narrowed(transfer, plan) if candidate.form.is_guarded else transfer
             return replace(candidate, transfer=transfer, form=candidate.form._replace(is_guarded=True))
-        if plan is not None and self.wanted < plan.miss < steady_miss and not Eclipses().breach(plan):
+        if plan is not None and Eclipses().breach(plan):
+            transfer = replace(transfer, clearance_rad=CLEARANCE_STEP * transfer.clearance_rad)
+        elif plan is not None and self.wanted < plan.miss < steady_miss:
             self.aimed_miss = plan.miss
-            return replace(candidate, transfer=replace(transfer, aim_off=_overshoot(plan, candidate)))
+            return replace(candidate, transfer=replace(transfer, aim_off=_overshoot(plan)))
         self.error = max(min(self.error, candidate.solution.errors.max()) / ERROR_STEP, LEAST_ERROR)
         self.steering_rad /= STEERING_STEP
         return replace(candidate, transfer=transfer)
@@ -88,18 +91,17 @@ def _leverage(candidate: Candidate) -> float:
 
 
 def _flight(candidate: Candidate, steering_rad: float) -> Plan | None:
-    first, last = candidate.solution.states[[0, -1], :5]
     try:
-        return flown(candidate.transfer, candidate, timeline(candidate, steering_rad), first, last)
+        return flown(candidate.transfer, candidate, timeline(candidate, steering_rad))
     except FlightError:
         return None
 
 
-def _overshoot(plan: Plan, candidate: Candidate) -> tuple[float, ...]:
+def _overshoot(plan: Plan) -> tuple[float, ...]:
     """The flown elements less the planned ones, at arrival."""
     row = len(plan.timeline.time_s) - 1
     reached = plan.transfer.units.from_cartesian(plan.flight.position_km[row], plan.flight.velocity_km_s[row])
-    off = reached - np.append(candidate.solution.states[-1, :5], plan.timeline.longitudes[-1])
+    off = reached - plan.timeline.last
     return *off[:5].tolist(), math.remainder(off[5], math.tau)
 
 

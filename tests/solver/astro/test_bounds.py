@@ -38,41 +38,6 @@ def speed(radius_km, axis_km):
     return math.sqrt(MU * (2 / radius_km - 1 / axis_km))
 
 
-def test_hohmann_from_leo_to_geo_up_and_down():
-    # Vallado, Fundamentals of Astrodynamics and Applications, example 6-1.
-    leo, geo = orbit(6569.4781, 6569.4781), orbit(42159.4856, 42159.4856)
-    assert bounds.impulsive_delta_v_km_s(leo, geo, MU) == pytest.approx(3.935224, abs=2e-6)
-    assert bounds.impulsive_delta_v_km_s(geo, leo, MU) == pytest.approx(3.935224, abs=2e-6)
-
-
-def test_the_plane_change_is_shared_at_its_best():
-    low, high, turn = 7000, 42000, math.radians(28.5)
-    share = np.linspace(0, turn, 200_001)
-    a, b, c, d = speed(low, low), speed(low, 24500), speed(high, 24500), speed(high, high)
-    costs = np.sqrt(a * a + b * b - 2 * a * b * np.cos(share)) + np.sqrt(
-        c * c + d * d - 2 * c * d * np.cos(turn - share)
-    )
-    found = bounds.impulsive_delta_v_km_s(orbit(low, low, 28.5), orbit(high, high), MU)
-    assert found == pytest.approx(costs.min(), rel=1e-9)
-
-
-@pytest.mark.parametrize(
-    ("initial", "target", "expected"),
-    [
-        (orbit(7000, 7000, 90, 359), orbit(7000, 7000, 90, 1), 2 * speed(7000, 7000) * math.sin(math.radians(1))),
-        (orbit(7000, 42000, 0, 0, 33), orbit(42000, 42000), speed(42000, 42000) - speed(42000, 24500)),
-        (orbit(7000, 9000, 20), Orbit(apoapsis_radius_km=13000), speed(7000, 10000) - speed(7000, 8000)),
-        (orbit(7000, 9000, 20, 5, 40), orbit(7000, 9000, 20, 5, 40), 0),
-        (orbit(7000, 42000, 28, 0, 40), orbit(42000, 42000), None),
-        (orbit(7000, 9000, 20, 5, 40), orbit(7000, 9000, 20, 5, 70), None),
-        (orbit(7000, 9000, 20), Orbit(semi_major_axis_km=13000), None),
-        (orbit(7000, 9000, 20), replace(orbit(8000, 9000, 20), position_km=(8000, 0, 0)), None),
-    ],
-)
-def test_the_impulsive_cost_is_given_only_where_the_apsides_line_up(initial, target, expected):
-    assert bounds.impulsive_delta_v_km_s(initial, target, MU) == pytest.approx(expected, abs=1e-9)
-
-
 def test_the_estimate_is_edelbaums_between_circles():
     # Chobotov, Orbital Mechanics, chapter 14: 7000 km at 28.5° to GEO.
     found = bounds.estimated_delta_v_km_s(orbit(7000, 7000, 28.5), orbit(42166, 42166), MU)
@@ -107,6 +72,14 @@ def test_no_chain_of_impulses_beats_the_bound():
     assert 0.99 < max(closest) <= 1 + 1e-9
 
 
+def two_impulses_km_s(initial, target):
+    """From periapsis to apoapsis, with the whole plane change at the top."""
+    low, high = initial.periapsis_radius_km, target.apoapsis_radius_km
+    before, after = speed(high, (low + high) / 2), speed(high, target.semi_major_axis_km)
+    top = math.sqrt(before**2 + after**2 - 2 * before * after * math.cos(bounds.plane_change_rad(initial, target)))
+    return abs(speed(low, (low + high) / 2) - speed(low, initial.semi_major_axis_km)) + top
+
+
 def test_no_hohmann_or_biparabolic_transfer_beats_the_bound():
     rng = np.random.default_rng(2)
     for _ in range(200):
@@ -117,7 +90,7 @@ def test_no_hohmann_or_biparabolic_transfer_beats_the_bound():
             for end in (initial, target)
         )
         least = bounds.least_delta_v_km_s(initial, target, EARTH.mu_km3_s2, min(lows_km), Forces())
-        assert 0 < least <= min(escapes, bounds.impulsive_delta_v_km_s(initial, target, MU))
+        assert 0 < least <= min(escapes, two_impulses_km_s(initial, target))
 
 
 @pytest.mark.parametrize("forces", [Forces(), Forces((Oblateness.of(EARTH),))])

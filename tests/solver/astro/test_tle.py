@@ -32,15 +32,31 @@ def test_the_state_matches_the_published_test_of_sgp4():
 @pytest.mark.parametrize(
     ("lines", "words"),
     [
-        (VANGUARD[::-1], "must start with"),
+        (VANGUARD[::-1], "Swap them"),
+        ((VANGUARD[0][2:], VANGUARD[1]), "must start with"),
+        ((VANGUARD[0].replace("-4", "\u22124"), VANGUARD[1]), "column 60"),
+        ((fix_checksum(VANGUARD[0].replace("-4 0 ", "-4 4 ")), VANGUARD[1]), "type is 4"),
         ((" ".join(VANGUARD[0].split()), VANGUARD[1]), "all its spaces"),
         ((VANGUARD[0], VANGUARD[1].replace("34.2682", "35.2682")), "checksum"),
-        ((VANGUARD[0], fix_checksum(VANGUARD[1].replace("00005", "00006"))), "one satellite"),
+        ((VANGUARD[0], fix_checksum(VANGUARD[1].replace("00005", "00006"))), "two satellites"),
         ((VANGUARD[0], fix_checksum(VANGUARD[1].replace("34.2682", "3x.2682"))), "columns"),
-        ((VANGUARD[0], fix_checksum(VANGUARD[1].replace("10.82419157", " 0.00000000"))), "columns"),
-        ((VANGUARD[0], fix_checksum(VANGUARD[1].replace("10.82419157", "19.82419157"))), "no orbit"),
+        ((VANGUARD[0], fix_checksum(VANGUARD[1].replace("10.82419157", " 0.00000000"))), "mean motion"),
+        ((VANGUARD[0], fix_checksum(VANGUARD[1].replace("10.82419157", "19.82419157"))), "below the surface"),
     ],
 )
 def test_damaged_lines_are_named(lines, words):
     with pytest.raises(TleError, match=words):
         tle_state(lines, tle_epoch(VANGUARD))
+
+
+HIGH_DRAG = (
+    "1 99901U 27001A   27060.50000000  .00500000  00000-0  20000-2 0  9997",
+    "2 99901  51.6000 120.0000 0001000  90.0000 270.0000 16.00000000  1002",
+)
+
+
+@pytest.mark.parametrize("days", [20, 51, 60, 400, 20_000])
+def test_a_decay_is_named_even_where_sgp4_gives_numbers_again(days):
+    assert np.linalg.norm(tle_state(HIGH_DRAG, tle_epoch(HIGH_DRAG) + timedelta(days=5))[0]) > 6500
+    with pytest.raises(TleError, match="decayed by about 2027-03-1"):
+        tle_state(HIGH_DRAG, tle_epoch(HIGH_DRAG) + timedelta(days=days))

@@ -104,7 +104,7 @@ def test_a_tle_gives_the_epoch_and_a_full_state(resolved):
         ({"body.frame": "TEME"}, "body.frame", "EME2000"),
         ({"body.name": "mars", "model.eclipses": True, "epoch": "2027-01-01"}, "model.eclipses", "Earth only"),
         ({"body.name": "mars", "initial_orbit": TLE_START}, "initial_orbit.tle", "round Earth"),
-        ({"initial_orbit": {"tle": TLE_START["tle"][::-1]}}, "initial_orbit.tle", "Line 1"),
+        ({"initial_orbit": {"tle": TLE_START["tle"][::-1]}}, "initial_orbit.tle", "Swap them"),
         ({"target_orbit.altitude_km": -5}, "target_orbit.altitude_km", "inside"),
         ({"initial_orbit": {"position_km": [0, 0, 0], "velocity_km_s": [0, 7, 0]}}, "position_km", "inside"),
         ({"initial_orbit": {"position_km": [7e6, 0, 0], "velocity_km_s": [0, 7500, 0]}}, "velocity_km_s", "metres"),

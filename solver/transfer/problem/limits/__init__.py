@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from solver.astro.units import Units
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import Constraint, Path
+from solver.request.specification import Specification
+from solver.transfer.problem.gate import Gate
 from solver.transfer.problem.limits.altitude import Altitude
 from solver.transfer.problem.limits.dry_mass import DryMass
 from solver.transfer.problem.limits.duration import Duration
@@ -14,6 +17,10 @@ from solver.transfer.problem.state import Scales
 from solver.transfer.problem.transfer import Transfer
 
 LIMITS: tuple[Limit, ...] = (Revolutions(), Duration(), Altitude(), DryMass(), Eclipses())
+
+
+def gates_of(spec: Specification, units: Units, duration: float, clearance_rad: float) -> tuple[Gate, ...]:
+    return tuple(gate for limit in LIMITS if (gate := limit.gate(spec, units, duration, clearance_rad)) is not None)
 
 
 def limit_rows(transfer: Transfer, scales: Scales, totals: Totals) -> list[Constraint]:

@@ -59,6 +59,6 @@ def apsis_rows(elements: Vector, floor: Scalar, ceiling: Scalar) -> list[Constra
     return [(0.0, (room * ca.fabs(room) - f * f - g * g) / (1 + room * room), math.inf) for room in (above, below)]
 
 
-def radius_rows(radius: Scalar, floor: Scalar, ceiling: Scalar) -> list[Constraint]:
+def radius_rows(lowest: Scalar, inverse_highest: Scalar, floor: Scalar, ceiling: Scalar) -> list[Constraint]:
     """For a fast path, whose osculating orbit means little."""
-    return [(-math.inf, floor / radius, 1.0), (0.0, 1 / radius - 1 / ceiling, math.inf)]
+    return [(1.0, lowest / floor, math.inf), (1.0, ceiling * inverse_highest, math.inf)]

@@ -10,7 +10,7 @@ from solver.astro.equinoctial import Place
 from solver.astro.sun import AU_KM, SUN_RADIUS_KM, shadow_margin_rad, sun_position_km
 from solver.astro.timescale import YEAR_S
 from solver.astro.units import Units
-from solver.astro.vectors import Scalar, mix
+from solver.astro.vectors import Scalar, Vector, cross, dot, length, mix, unit
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import Path
 from solver.request.specification import Specification
@@ -22,7 +22,8 @@ from solver.transfer.problem.transfer import Transfer
 
 EDGE_WIDTH_RAD = 0.05  # about a quarter of the spacing of the cheap stages' nodes
 SOFTENING = 1e-3  # under roots: it rounds the shadow's axis, and defines the body's disc below the surface
-SUN_SAMPLES = 8  # over a year
+SUN_SAMPLES, LEAST_FITTED_YEARS, FITTED_OVER_DURATION = 8, 0.03, 2.0
+GRAZING = 1 - 1e-6  # the sine of the body's disc, for an iterate below the surface
 STEP_RAD = math.tau / 48
 BISECTIONS = 14  # of that step, which leaves 1e-5 rad
 # A pass that all but grazes the shadow is kept clear too, or it would come and go from one solve to the next.
@@ -32,15 +33,28 @@ Margin = Callable[[Floats], Floats]  # negative in shadow
 
 
 class Shadow(Gate):
-    """The body's radius, the year's angular rate, and two harmonics of the Sun's direction, good to about 1°."""
+    """The body's radius, the Sun's distance, a clearance, the year's rate, and two harmonics of the Sun's direction.
 
-    size = 14
+    They are good to about 1° over a year, and to 1e-4 rad if fitted to a few weeks.
+    """
 
-    def opening(self, place: Place, time: Scalar) -> Scalar:
-        radius, rate, *harmonics = self.numbers
+    size = 16
+
+    def _sun(self, time: Scalar) -> list[Scalar]:
+        rate, *harmonics = self.numbers[3:]
         angle = rate * time
         waves = [ca.cos(angle), ca.sin(angle), ca.cos(2 * angle), ca.sin(2 * angle)]
-        up, along, across = place.local(mix(waves, [harmonics[i : i + 3] for i in range(0, len(harmonics), 3)]))
+        return mix(waves, [harmonics[i : i + 3] for i in range(0, len(harmonics), 3)])
+
+    def margin_rad(self, position: Vector, time: Scalar) -> Scalar:
+        radius, distance, clearance = self.numbers[:3]
+        to_sun = mix([distance, -1], [unit(self._sun(time)), position])
+        apart = ca.atan2(length(cross(position, to_sun)), -dot(position, to_sun))
+        disc = ca.asin(ca.fmin(radius / length(position), GRAZING))
+        return apart - disc - SUN_RADIUS_KM / AU_KM - clearance
+
+    def opening(self, place: Place, time: Scalar) -> Scalar:
+        radius, (up, along, across) = self.numbers[0], place.local(self._sun(time))
         apart = ca.atan2(ca.sqrt(along**2 + across**2 + SOFTENING), -up)
         sine = radius / place.radius
         square = 1 - sine**2
@@ -49,15 +63,16 @@ class Shadow(Gate):
 
 
 class Eclipses(Limit):
-    def gate(self, spec: Specification, units: Units) -> Gate | None:
+    def gate(self, spec: Specification, units: Units, duration: float, clearance_rad: float) -> Gate | None:
         if not (spec.eclipses and spec.epoch):
             return None
-        angles = ring(SUN_SAMPLES)
+        years = min(1.0, max(LEAST_FITTED_YEARS, FITTED_OVER_DURATION * duration * units.time_s / YEAR_S))
+        angles = ring(SUN_SAMPLES) * years
         sun = sun_position_km(spec.epoch, angles / math.tau * YEAR_S) @ units.frame
-        sun /= np.linalg.norm(sun, axis=1, keepdims=True)
-        waves = np.array([np.cos(angles), np.sin(angles), np.cos(2 * angles), np.sin(2 * angles)])
-        harmonics = (waves @ sun / (SUN_SAMPLES / 2)).ravel()
-        return Shadow([spec.body.radius_km / units.length_km, math.tau * units.time_s / YEAR_S, *harmonics])
+        waves = np.column_stack([np.cos(angles), np.sin(angles), np.cos(2 * angles), np.sin(2 * angles)])
+        harmonics = np.linalg.lstsq(waves, sun / np.linalg.norm(sun, axis=1, keepdims=True))[0].ravel()
+        lengths = spec.body.radius_km / units.length_km, AU_KM / units.length_km
+        return Shadow([*lengths, clearance_rad, math.tau * units.time_s / YEAR_S, *harmonics])
 
     def blackouts(self, transfer: Transfer, scales: Scales, path: Path) -> Floats:
         """Each pass through shadow, the end orbits carried on for a quarter turn."""

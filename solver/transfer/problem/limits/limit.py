@@ -44,12 +44,12 @@ class Limit:
         """Its constraints on the whole transfer, in every stage."""
         return []
 
-    def gate(self, spec: Specification, units: Units) -> Gate | None:
-        """If it turns the engine off in places: the smooth form of that, for the cheap stages."""
+    def gate(self, spec: Specification, units: Units, duration: float, clearance_rad: float) -> Gate | None:
+        """If it turns the engine off in places: the smooth form of that, for a transfer about so long."""
         return None
 
     def blackouts(self, transfer: Transfer, scales: Scales, path: Path) -> Floats:
-        """The exact form, for the burn stage: (start, end) rows of the path's independent variable."""
+        """The exact form, for burns against true longitude: (start, end) rows of the path's independent variable."""
         return np.empty((0, 2))
 
     def breach(self, flown: Flown) -> str | None:

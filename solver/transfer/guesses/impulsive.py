@@ -1,0 +1,65 @@
+"""The impulsive guess: the best few impulses, each widened into a burn, or into one a lap where time allows."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from solver.astro.elements import angle_between_rad, conic
+from solver.transfer.guesses.outlook import Outlook
+from solver.transfer.impulses.chain import Chain
+from solver.transfer.impulses.laps import Sharing, sharings
+from solver.transfer.impulses.widening import widened
+from solver.transfer.problem.candidate import SAME_COST, Candidate, Start
+from solver.transfer.problem.transfer import Transfer
+
+WIDEST_RAD = 4.0  # a burn that would be wider is too unlike an impulse to start from
+MODEL_DOUBT = 0.3  # of the loss to finite burns; a rival that is within it of the best may yet win
+SPARED = 0.8 * SAME_COST  # what is given up here for fewer burns, with room for the model to err
+MOST_FAST_SEEDS, NEARLY_AS_FAST = 3, 1.25
+# Equinoctial elements are faster, but fail on an ellipse longer than this, and in a burn that turns the plane more.
+MOST_ECCENTRICITY, MOST_TURN_RAD = 0.8, 0.6
+
+
+def starts(outlook: Outlook) -> Iterator[Start]:
+    transfer, survey = outlook.transfer, outlook.survey
+    if transfer.goal != "fuel":
+        near = [chain for merit, chain in survey.seeds if merit < NEARLY_AS_FAST * survey.seeds[0][0]]
+        yield from (partial(_candidate, chain, transfer, 0.0) for chain in near[:MOST_FAST_SEEDS])
+        return
+    ladders = [sharings(transfer, optimum) for optimum in survey.optima]
+    ladders = sorted((x for x in ladders if x[-1].widths_rad.max() < WIDEST_RAD), key=lambda x: x[-1].delta_v)
+    if not ladders:
+        return
+    best = ladders[0][-1]
+    fewest = [_fewest(ladder, transfer) for ladder in ladders]
+    rivals = sorted([*fewest[1:], *_reshared(fewest[0])], key=lambda x: x.delta_v)
+    for sharing in [fewest[0], *(x for x in rivals if _may_win(x, fewest[0]))]:
+        forgone = transfer.propellant(sharing.delta_v) - transfer.propellant(best.delta_v)
+        yield partial(_candidate, sharing.chain, transfer, forgone if sharing is fewest[0] else 0.0)
+
+
+def _fewest(ladder: list[Sharing], transfer: Transfer) -> Sharing:
+    most = (1 + SPARED) * transfer.propellant(ladder[-1].delta_v)
+    return next(x for x in ladder if transfer.propellant(x.delta_v) <= most)
+
+
+def _reshared(sharing: Sharing) -> list[Sharing]:
+    """With one piece moved from an impulse to another."""
+    moves = itertools.permutations(range(len(sharing.pieces)), 2)
+    moved = (sharing.with_piece(giver, -1).with_piece(taker) for giver, taker in moves if sharing.pieces[giver] > 1)
+    return [x for x in moved if x.use <= 1]
+
+
+def _may_win(rival: Sharing, best: Sharing) -> bool:
+    return rival.delta_v - MODEL_DOUBT * min(rival.loss, 2 * best.loss) < best.delta_v * (1 - SAME_COST)
+
+
+def _candidate(chain: Chain, transfer: Transfer, forgone: float) -> Candidate:
+    _, apses, normals = conic(chain.positions, chain.after, 1.0)
+    turns_rad = angle_between_rad(normals, np.cross(chain.positions, chain.before))
+    is_mild = np.linalg.norm(apses, axis=1).max() < MOST_ECCENTRICITY and turns_rad.max() < MOST_TURN_RAD
+    course, is_cartesian = widened(chain, transfer, transfer.thrust), transfer.goal != "fuel" or not is_mild
+    return replace((course.gated() if is_cartesian else course).candidate("impulsive", is_cartesian), forgone=forgone)

@@ -1,0 +1,1 @@
+"""Plans of impulses: the structure of a strong engine's transfer, and the cost that burns come near to."""

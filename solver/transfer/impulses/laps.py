@@ -1,0 +1,110 @@
+"""Share long burns out over laps. A burn of length τ loses about its sharpness times τ²/24 of its delta-v."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solver.astro.elements import conic
+from solver.ocp.arrays import Floats, Ints
+from solver.transfer.impulses.arcs import periods
+from solver.transfer.impulses.chain import Chain
+from solver.transfer.impulses.optimum import Optimum
+from solver.transfer.impulses.widening import burn_times
+from solver.transfer.problem.transfer import Transfer
+
+MOST_BURNS = 40  # more are the averaged guess's work
+# Even where the primer is flat, a burn this wide starts to crowd the next, and its loss climbs steeply from there.
+CROWDED_RAD, CROWDED_LOSS, CROWDING_POWER = 2.6, 1e-4, 8
+MOST_BOUGHT = 0.1  # of a limit that binds already: so much of it may go to laps, at its price
+PRICED = 1e-4  # a limit binds if the whole of it is worth this share of the delta-v
+FAR = 1e9
+
+
+def fits(transfer: Transfer, position: Floats, velocities: Floats) -> bool:
+    """Whether whole laps of these orbits keep within the altitude limits."""
+    p, apses, _ = conic(np.broadcast_to(position, velocities.shape), velocities, 1.0)
+    eccentricities = np.linalg.norm(apses, axis=1)
+    return bool(np.all((p >= transfer.floor * (1 + eccentricities)) & (p <= transfer.ceiling * (1 - eccentricities))))
+
+
+@dataclass(frozen=True, eq=False)
+class Sharing:
+    """Each impulse in equal pieces, a lap apart."""
+
+    transfer: Transfer
+    optimum: Optimum
+    pieces: Ints
+
+    def _between(self, index: int) -> Floats:
+        chain, shares = self.optimum.chain, np.arange(1, self.pieces[index]) / self.pieces[index]
+        return chain.before[index] + np.outer(shares, chain.after[index] - chain.before[index])
+
+    @cached_property
+    def _lap_times(self) -> Floats:
+        return np.concatenate([periods(x, self._between(i)) for i, x in enumerate(self.optimum.chain.positions)])
+
+    @cached_property
+    def _burn_times(self) -> Floats:
+        return burn_times(self.transfer, self.optimum.chain.sizes, self.transfer.thrust) / self.pieces
+
+    @property
+    def chain(self) -> Chain:
+        chain = self.optimum.chain
+        for index in reversed(range(len(self.pieces))):
+            chain = chain.lapped(index, self._between(index))
+        return chain
+
+    @cached_property
+    def widths_rad(self) -> Floats:
+        """The eccentric anomaly that a piece of each impulse takes, or the true anomaly if that is more."""
+        chain = self.optimum.chain
+        radii = np.linalg.norm(chain.positions, axis=1)
+        turning = np.linalg.norm(np.cross(chain.positions, (chain.before + chain.after) / 2), axis=1) / radii**2
+        return self._burn_times * np.maximum(turning, radii**-1.5)
+
+    @cached_property
+    def loss(self) -> float:
+        """The delta-v that the burns take beyond the impulses."""
+        crowding = CROWDED_LOSS * (self.widths_rad / CROWDED_RAD) ** CROWDING_POWER
+        return float(self.optimum.chain.sizes @ (self.optimum.sharpness * self._burn_times**2 / 24 + crowding))
+
+    @cached_property
+    def _extra(self) -> Floats:
+        """The time and the angle that the laps take."""
+        return np.array([self._lap_times.sum(), math.tau * len(self._lap_times)])
+
+    @cached_property
+    def delta_v(self) -> float:
+        optimum = self.optimum
+        return optimum.chain.delta_v + self.loss + float(self._extra @ [optimum.time_price, optimum.angle_price])
+
+    @cached_property
+    def use(self) -> float:
+        """The share that the laps take of the room that the tighter limit leaves them."""
+        transfer, optimum = self.transfer, self.optimum
+        if not all(fits(transfer, x, self._between(i)) for i, x in enumerate(optimum.chain.positions)):
+            return math.inf
+        limits = np.array([transfer.max_time, transfer.max_span])
+        room = limits - [optimum.chain.duration, optimum.chain.span]
+        is_priced = (
+            np.array([optimum.time_price, optimum.angle_price]) * np.minimum(limits, FAR)
+            > PRICED * optimum.chain.delta_v
+        )
+        return float(np.max(self._extra / np.maximum(np.where(is_priced, MOST_BOUGHT * limits, room), 1 / FAR)))
+
+    def with_piece(self, index: int, count: int = 1) -> "Sharing":
+        return Sharing(self.transfer, self.optimum, self.pieces + count * (np.arange(len(self.pieces)) == index))
+
+
+def sharings(transfer: Transfer, optimum: Optimum) -> list[Sharing]:
+    """From no laps to as many as fit, each with one more piece where that saves most for the room that it takes."""
+    found = [Sharing(transfer, optimum, np.ones(len(optimum.sharpness), dtype=int))]
+    while found[-1].pieces.sum() < MOST_BURNS:
+        last = found[-1]
+        options = [x for x in map(last.with_piece, range(len(last.pieces))) if x.use <= 1 and x.delta_v < last.delta_v]
+        if not options:
+            break
+        found.append(max(options, key=lambda x: (last.delta_v - x.delta_v) / max(x.use - last.use, 1 / FAR)))
+    return found

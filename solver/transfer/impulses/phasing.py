@@ -1,0 +1,49 @@
+"""Bring a plan of impulses to an exact duration."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from solver.ocp.arrays import Floats
+from solver.transfer.impulses.arcs import periods
+from solver.transfer.impulses.chain import Chain, anomalies_after
+from solver.transfer.impulses.laps import fits
+from solver.transfer.problem.transfer import Transfer
+
+
+def on_time(chain: Chain, transfer: Transfer) -> Chain | None:
+    """By a wait at an end whose place is free, or else by laps of a phasing orbit. None if there is no such way."""
+    spare = transfer.max_time - chain.duration
+    if spare <= 0:
+        return chain
+    if transfer.target.true_anomaly_rad is None or transfer.initial.true_anomaly_rad is None:
+        end = -1 if transfer.target.true_anomaly_rad is None else 0
+        velocity, sense = (chain.after[-1], 1.0) if end else (chain.before[0], -1.0)
+        anomalies = chain.anomalies.copy()
+        anomalies[end] = abs(anomalies_after(chain.positions[end], velocity, np.array([sense * spare]))[0])
+        return replace(chain, anomalies=anomalies)
+    most_laps = (transfer.max_span - chain.span) / math.tau
+    options = [x for i in range(len(chain.sizes)) for x in _phased(chain, i, spare, most_laps, transfer)]
+    return min(options, key=lambda x: x.delta_v, default=None)
+
+
+def _phased(chain: Chain, index: int, spare: float, most_laps: float, transfer: Transfer) -> list[Chain]:
+    """With laps at one impulse. They cost nothing if their period lies between those before it and after."""
+    position, before, after = chain.positions[index], chain.before[index], chain.after[index]
+    counts = spare / periods(position, np.array([before, (before + after) / 2, after]))
+    options = []
+    for laps in sorted({int(max(1, min(whole, most_laps))) for x in counts for whole in (math.floor(x), math.ceil(x))}):
+        square = 2 / np.linalg.norm(position) - (math.tau * laps / spare) ** (2 / 3)
+        if square > 0 and laps <= most_laps:
+            velocity = _on_the_way(before, after, math.sqrt(square))[None]
+            options += [chain.lapped(index, velocity, laps)] if fits(transfer, position, velocity) else []
+    return options
+
+
+def _on_the_way(before: Floats, after: Floats, speed: float) -> Floats:
+    """The velocity of this speed that is nearest to lying between two."""
+    first, last = np.linalg.norm(before), np.linalg.norm(after)
+    share = 0.5 if first == last else np.clip((speed - first) / (last - first), 0.0, 1.0)
+    between = before + share * (after - before)
+    return between * speed / np.linalg.norm(between)

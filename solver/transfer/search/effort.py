@@ -1,0 +1,35 @@
+"""What each `solver.effort` buys."""
+
+import math
+from dataclasses import dataclass
+
+from solver.transfer.guesses.outlook import Outlook
+from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, MOST_UNAVERAGED_REVOLUTIONS, start_work
+
+# The starts that normal effort finishes, up to so many revolutions. Beyond, one burn more or less hardly matters.
+NORMAL_STARTS = ((MOST_MIXED_REVOLUTIONS, 3), (MOST_UNAVERAGED_REVOLUTIONS, 2), (math.inf, 1))
+NORMAL_WORK = 2.0  # times the most that one start may take
+THOROUGH_FACTOR = 3
+
+
+@dataclass(frozen=True)
+class Effort:
+    starts: int  # at most, from the impulses and again from the spirals
+    work: float  # for each of the usual starts together, the diagnosis, and the spare starts
+    near_impulses: float  # the search stops at a plan within this multiple of the impulsive delta-v
+    witnesses: int  # or when this many kinds of guess have reached its best plan
+    compared: int  # the averaged solutions to compare before the first is unrolled
+    tries_neighbours: bool = True
+    spares: int = 8  # starts tried one at a time while nothing has flown
+
+
+def effort_for(outlook: Outlook, name: str) -> Effort:
+    starts = next(count for most, count in NORMAL_STARTS if outlook.revolutions <= most)
+    work = NORMAL_WORK * start_work(outlook)
+    if name == "quick":
+        return Effort(1, work, near_impulses=1.05, witnesses=1, compared=1, tries_neighbours=False)
+    if name == "thorough":
+        starts, work = THOROUGH_FACTOR * starts, THOROUGH_FACTOR**2 * work
+        return Effort(starts, work, near_impulses=1.0002, witnesses=starts + 2, compared=4)
+    compared = len(outlook.likely_routes) if starts == 1 else 1
+    return Effort(starts, work, near_impulses=1.003, witnesses=2, compared=compared)
