@@ -13,6 +13,7 @@ from solver.ocp.radau import lagrange, rule
 from solver.ocp.symbolic import symbolic
 
 TINY = 1e-300
+TOUCHING = 1e-4  # the room within which a constraint binds; an interior point leaves a little
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +66,19 @@ class Solution:
         return Sample(states, np.clip(controls, *np.transpose(model.control_bounds)), costates)
 
     def _drifted(self, times: Floats, intervals: Ints) -> tuple[Floats, Floats]:
-        """In exact arcs: the state carried forward from the start, and the costate carried back from the end."""
-        drift, edges = symbolic(self.problem.model).drift, self.mesh.edges
-        known = self.problem.constants, self.end_costates[intervals]
-        states = evaluate(drift, len(times), self.states[self.mesh.offsets[intervals]], edges[intervals], times, *known)
-        return states[0], evaluate(drift, len(times), states[0], times, edges[intervals + 1], *known)[1]
+        """In exact arcs: the state carried forward from the start, and the costate carried back from the end.
+
+        The costate jumps where the arc touches a path constraint, so before that it comes from the start.
+        """
+        drift, edges, count = symbolic(self.problem.model).drift, self.mesh.edges, len(times)
+        first, constants = self.states[self.mesh.offsets[intervals]], self.problem.constants
+        last_costates = self.end_costates[intervals]
+        states, _, room = evaluate(drift, count, first, edges[intervals], times, constants, last_costates)
+        costates = evaluate(drift, count, states, times, edges[intervals + 1], constants, last_costates)[1]
+        if room.size:
+            early = evaluate(drift, count, states, times, edges[intervals], constants, self.end_costates[intervals - 1])
+            costates = np.where(((room.min(axis=1) > TOUCHING) & (intervals > 0))[:, None], early[1], costates)
+        return states, costates
 
     def _steering(self, states: Floats, controls: Floats, times: Floats, costates: Floats) -> Floats:
         function = symbolic(self.problem.model).steering

@@ -136,11 +136,13 @@ class Symbolic:
 
     @cached_property
     def drift(self) -> ca.Function:
-        """The state carried forward from one time to another, and the costate carried back."""
+        """The state carried from one time to another, the costate carried back, and the room in each path row."""
         end = ca.SX.sym("end")
         state = self._drifted(self._time, end)
         costate = ca.densify(ca.jtimes(state, self._state, self._costate, True))
-        return ca.Function("drift", [self._state, self._time, end, self._constants, self._costate], [state, costate])
+        room = column([ca.fmin(row - low, high - row) for low, row, high in self.model.drift_path(self._point(), end)])
+        inputs = [self._state, self._time, end, self._constants, self._costate]
+        return ca.Function("drift", inputs, [state, costate, room])
 
     @cached_property
     def drift_element(self) -> tuple[Element, Floats, Floats]:

@@ -22,7 +22,8 @@ from solver.transfer.stages.relaxed import stage_thrust
 LEAST_ROWS, ROWS_PER_RADIAN = 8, 6
 PAST_TARGET = 1e-3  # of p, so that a guess between equal orbits has some length
 # It also stops short of escape and of an empty tank, where the equations fail.
-LEAST_CLOSENESS, MOST_SPENT = 0.05, 2.0
+LEAST_CLOSENESS, MOST_OVER_EXPECTED, MOST_OF_MASS = 0.05, 2.0, 0.99
+LEAST_SPAN_RAD = 0.05
 THROTTLE = 0.9  # inside its bounds, as an interior point wants
 
 
@@ -59,6 +60,7 @@ def propagated(route: Route, scales: Scales, state: Floats, start: float, most_s
     transfer, target_p = route.transfer, route.spiral.last[0]
     rates = symbolic(relaxed_model(physics_of(transfer), is_gated=False, is_guarded=True)).rates
     values, sense = constant_values(transfer, scales), 1.0 if target_p >= state[0] else -1.0
+    most_spent = min(MOST_OVER_EXPECTED, MOST_OF_MASS / transfer.propellant(scales.delta_v))
 
     def control(longitude: float, at: Floats) -> Floats:
         cos, sin = math.cos(longitude), math.sin(longitude)
@@ -71,8 +73,10 @@ def propagated(route: Route, scales: Scales, state: Floats, start: float, most_s
     def arrives(longitude: float, at: Floats) -> float:
         closeness = 1 + at[1] * math.cos(longitude) + at[2] * math.sin(longitude)
         left = sense * (target_p - at[0]) + PAST_TARGET * target_p
-        return min(left, closeness - LEAST_CLOSENESS, MOST_SPENT - at[SPENT])
+        return min(left, closeness - LEAST_CLOSENESS, most_spent - at[SPENT])
 
+    if arrives(start, state) <= 0:  # an event that has passed would never stop the integrator
+        return Guess([start, start + LEAST_SPAN_RAD], [state, state], [control(start, state)] * 2)
     arrives.terminal = True  # type: ignore[attr-defined]
     flown = solve_ivp(slope, (start, start + most_span), state, events=arrives, dense_output=True, rtol=1e-5, atol=1e-8)
     longitudes = rows_over(start, flown.t[-1])

@@ -52,12 +52,15 @@ class Survey:
         return found
 
     @property
+    def likely_delta_v(self) -> float | None:
+        """About the least that a plan could cost; None where the impulses say little of that."""
+        is_known = self.transfer.goal == "fuel" and not self.transfer.gains_by_waiting and self.optima
+        return self.optima[0].chain.delta_v if is_known else None
+
+    @property
     def least_delta_v(self) -> float | None:
         """None unless the impulses answer the request as it is posed."""
-        transfer = self.transfer
-        if transfer.goal != "fuel" or transfer.gates or not transfer.forces.is_two_body or not self.optima:
-            return None
-        return self.optima[0].chain.delta_v
+        return None if self.transfer.gates or not self.transfer.forces.is_two_body else self.likely_delta_v
 
 
 def _seeds(transfer: Transfer) -> list[Seed]:

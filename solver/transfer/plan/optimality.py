@@ -24,6 +24,7 @@ NEARLY_AGREES = (
 DISAGREES = (
     "The plan flies, but in places the switching function disagrees with it, so it may be short of a local optimum."
 )
+SPARED = "The switching function asks for a burn or a gap that was left out, as it would save under 0.01% of the cost."
 UNSEEN = 0.01  # of the function's range: a wrong sign that is smaller does not show on its plot
 
 
@@ -43,7 +44,7 @@ def optimality(plan: Plan, switching: Floats, impulsive_m_s: float | None) -> Op
     violation, statement = 0.0, "No burn is needed."
     if plan.candidate is not None:
         violation, size = _violation(plan.candidate, switching), float(np.abs(switching).max())
-        verdict = _verdict(violation, size).format(violation=violation, size=size)
+        verdict = _verdict(violation, size, plan.candidate).format(violation=violation, size=size)
         statement = f"{verdict} Another number or order of burns may do better."
     return Optimality(
         switching_agrees=violation <= AGREEMENT,
@@ -53,9 +54,9 @@ def optimality(plan: Plan, switching: Floats, impulsive_m_s: float | None) -> Op
     )
 
 
-def _verdict(violation: float, size: float) -> str:
+def _verdict(violation: float, size: float, candidate: Candidate) -> str:
     if violation > AGREEMENT:
-        return DISAGREES
+        return SPARED if candidate.forgone else DISAGREES
     if violation <= UNSEEN * size:
         return AGREES
     return FLAT if size <= AGREEMENT else NEARLY_AGREES

@@ -24,6 +24,7 @@ from solver.transfer.problem.state import (
 ROW_SPACING_RAD = 0.2
 LEAST_TABLE_STEPS, LEAST_PATH_STEPS = 4, 240
 MAX_HALVINGS = 14
+NO_GAP = 1e-4  # of the mean burn's length
 # Past an eccentricity of 0.8 the rows close up with the root of 1 - e, or the apoapsis would be drawn as a corner.
 APOAPSIS_SPACING, MOST_DRAWN_ECCENTRICITY = 2.2, 0.99
 LEAST_ANOMALY_PER_RADIAN = 0.2  # an osculating periapsis that needs less is never flown through
@@ -44,6 +45,7 @@ class _Rows(NamedTuple):
 
     places: Floats
     arcs: Ints
+    tables: Ints
     clock: Floats
     directions: Floats
 
@@ -55,7 +57,7 @@ def timeline(candidate: Candidate, tolerance_rad: float) -> Timeline:
     end_s = min(candidate.duration, transfer.max_time) * transfer.units.time_s
     rows_s, idle = np.clip(rows.clock * unit_s, 0.0, end_s), solution.arcs.idle
     rows_s[0], rows_s[-1] = (rows_s[0] if idle[0] else 0.0), (rows_s[-1] if idle[-1] else end_s)
-    cuts = np.flatnonzero(np.diff(rows.arcs)) + 1
+    cuts = np.flatnonzero(np.diff(rows.tables)) + 1
     parts = zip(np.split(rows_s, cuts), np.split(rows.directions, cuts), strict=True)
     tables = [BurnTable(time_s, np.full(len(time_s), candidate.throttle), directions) for time_s, directions in parts]
 
@@ -75,10 +77,12 @@ def _table_rows(solution: Solution, tolerance_rad: float) -> _Rows:
     steps = np.maximum(np.ceil(arcs.widths / ROW_SPACING_RAD), LEAST_TABLE_STEPS).astype(int)
     burns = np.flatnonzero(~arcs.idle)
     places = np.concatenate([np.linspace(arcs.edges[burn], arcs.edges[burn + 1], steps[burn] + 1) for burn in burns])
-    rows = _rows_at(solution, places, np.repeat(burns, steps[burns] + 1))
+    owners, tables = np.repeat(burns, steps[burns] + 1), _table_numbers(solution)
+    is_joint = np.append((np.diff(owners) > 0) & (np.diff(tables[owners]) == 0), False)
+    rows = _rows_at(solution, places[~is_joint], owners[~is_joint], tables)
     for _ in range(MAX_HALVINGS):
-        left = np.flatnonzero(rows.arcs[1:] == rows.arcs[:-1])
-        middles = _rows_at(solution, (rows.places[left] + rows.places[left + 1]) / 2, rows.arcs[left])
+        left = np.flatnonzero(rows.tables[1:] == rows.tables[:-1])
+        middles = _rows_at(solution, (rows.places[left] + rows.places[left + 1]) / 2, rows.arcs[left], tables)
         poor = _weighted_errors_rad(rows, left, middles) * steps[burns].sum() > tolerance_rad
         poor &= (middles.clock > rows.clock[left]) & (middles.clock < rows.clock[left + 1])
         if not poor.any():
@@ -88,21 +92,28 @@ def _table_rows(solution: Solution, tolerance_rad: float) -> _Rows:
     return rows
 
 
+def _table_numbers(solution: Solution) -> Ints:
+    """For each arc. The solver may keep a gap of no length where the steering reverses, which is no cut-off."""
+    idle, mesh = solution.arcs.idle, solution.mesh
+    lengths = np.diff(solution.states[mesh.offsets[mesh.changes], CLOCK])
+    return np.cumsum(idle & (lengths > NO_GAP * lengths[~idle].mean()))
+
+
 def _weighted_errors_rad(rows: _Rows, left: Ints, middles: _Rows) -> Floats:
     """The spline's, each by its share of the thrust time, so that the halving ends even where the steering jumps."""
-    pieces = spline_pieces(rows.clock, rows.directions, np.unique(rows.arcs, return_counts=True)[1])
+    pieces = spline_pieces(rows.clock, rows.directions, np.unique(rows.tables, return_counts=True)[1])
     past = (middles.clock - rows.clock[left])[:, None] ** np.arange(4)
     errors_rad = np.linalg.norm(unit_rows(np.einsum("ip,ipc->ic", past, pieces[left])) - middles.directions, axis=1)
     lengths = np.diff(rows.clock)[left]
     return errors_rad * (lengths / lengths.sum())
 
 
-def _rows_at(solution: Solution, places: Floats, arcs: Ints) -> _Rows:
+def _rows_at(solution: Solution, places: Floats, arcs: Ints, tables: Ints) -> _Rows:
     """Each within its own arc, even at that arc's ends."""
     firsts = np.flatnonzero(solution.mesh.changes)
     intervals = np.clip(locate(solution.mesh.edges, places), firsts[arcs], firsts[arcs + 1] - 1)
     states, controls, _ = solution.sample(places, intervals)
-    return _Rows(places, arcs, states[:, CLOCK], local_directions(states, controls))
+    return _Rows(places, arcs, tables[arcs], states[:, CLOCK], local_directions(states, controls))
 
 
 def _drawing_step(solution: Solution) -> float:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
+import casadi as ca
 import numpy as np
 
 from solver.astro.equinoctial import Place
@@ -29,5 +30,5 @@ class Gate(ABC):
 
 def are_shut(gates: tuple[Gate, ...], positions: Floats, times: Floats | float) -> Bools:
     """Whether any is, for each row."""
-    margins = [np.ravel(gate.margin_rad(list(positions.T), times)) for gate in gates]
+    margins = [ca.DM(gate.margin_rad(list(map(ca.DM, positions.T)), ca.DM(times))).full()[:, 0] for gate in gates]
     return np.any([np.zeros(len(positions), dtype=bool), *(margin < 0 for margin in margins)], axis=0)

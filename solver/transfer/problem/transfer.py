@@ -50,6 +50,14 @@ class Transfer:
         """That of the spiral, at full thrust all the way."""
         return self.burn_time(self.spiral.delta_v) / self.spiral.time_per_radian
 
+    @property
+    def gains_by_waiting(self) -> bool:
+        """The forces turn the node and the periapsis for nothing."""
+        initial, target = self.spec.initial, self.spec.target
+        fixes_node = all(x.raan_rad is not None and not x.is_equatorial for x in (initial, target))
+        fixes_periapsis = target.arg_periapsis_rad is not None and target.eccentricity != 0
+        return not self.forces.is_two_body and (fixes_node or fixes_periapsis)
+
     def propellant(self, delta_v: float) -> float:
         return -math.expm1(-delta_v / self.exhaust)
 

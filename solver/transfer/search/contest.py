@@ -95,9 +95,11 @@ class Search:
 
     def _is_settled(self) -> bool:
         """Whether the best is too near the impulses for a start to gain much, or several guesses have met on it."""
-        arrived, impulsive = self._arrived, self.outlook.survey.least_delta_v if self.tried else None
+        arrived, impulsive = self._arrived, self.outlook.survey.likely_delta_v if self.tried else None
         if not arrived:
             return False
+        if self.transfer.goal != "fuel" and self.transfer.least_span < self.effort.least_spiral_rad:
+            return True
         if impulsive is not None and arrived[0].cost < self.transfer.propellant(impulsive * self.effort.near_impulses):
             return True
         met = {x.guess for x in arrived if x.cost < arrived[0].cost * (1 + SAME_OPTIMUM)}

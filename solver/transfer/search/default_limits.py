@@ -46,18 +46,10 @@ def within_use(transfer: Transfer) -> tuple[Transfer, list[str]]:
         return transfer, []
     useful = max(LEAST_USEFUL_REVOLUTIONS, USEFUL_OVER_LEAST * transfer.least_span / math.tau)
     reason = "more would add burns and save next to nothing"
-    if useful > MOST_REVOLUTIONS or _gains_by_waiting(transfer):
+    if useful > MOST_REVOLUTIONS or transfer.gains_by_waiting:
         useful = max(MOST_REVOLUTIONS, useful / USEFUL_OVER_LEAST * ALLOWANCES[0])
         reason = "the most that the solver takes on"
     if expected_span(transfer) <= math.tau * useful:
         return transfer, []
     note = f"The search kept within {math.ceil(useful)} revolutions: {reason}."
     return replace(transfer, max_span=math.tau * math.ceil(useful)), [note]
-
-
-def _gains_by_waiting(transfer: Transfer) -> bool:
-    """The forces turn the node and the periapsis for nothing."""
-    target = transfer.target
-    fixes_node = target.raan_rad is not None and not target.is_equatorial
-    fixes_periapsis = target.arg_periapsis_rad is not None and target.eccentricity != 0
-    return not transfer.forces.is_two_body and (fixes_node or fixes_periapsis)

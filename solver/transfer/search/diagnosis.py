@@ -19,11 +19,13 @@ from solver.transfer.problem.candidate import Candidate, Outcome
 from solver.transfer.problem.transfer import Goal, Transfer
 from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, finished, impulsive_attempts, spiral_attempts
 from solver.transfer.stages.averaged import Averaged
+from solver.transfer.stages.squeezing import squeezed
 
 PROBES, SPARE_PROBES = 4, 2
+MOST_SQUEEZED_REVOLUTIONS = 1.5  # of a spiral; a shorter transfer saves angle by flying all but straight up
 # An averaged figure this far past a limit settles the matter; it is good to about 1% from a dozen revolutions up.
 AVERAGED_DOUBT = 0.02
-MASS_DOUBT = 1e-5
+MASS_DOUBT, ROUNDING = 1e-5, 1e-6
 THRUST_FACTORS = (1.5, 3.0, 10.0, 100.0)
 THRIFTY_OVER_FAST = 4  # times the fastest span, at which a transfer is near its least propellant
 # The altitude limits are opened to the surface and to this radius, if that gains as much as these factors.
@@ -34,9 +36,12 @@ PATH_SAMPLES, LEAST_BOUNDNESS = 400, 1e-3
 def least(transfer: Transfer, goal: Goal, monitor: Monitor, probes: int = PROBES) -> Candidate | Averaged | None:
     """The least time or span with the limit on it lifted. The least span ignores the limit on time too."""
     lifted = replace(transfer, goal=goal, max_time=math.inf, is_time_exact=False)
-    if goal == "span":
+    if goal == "time":
+        return _probe(lifted, monitor, probes, transfer.max_time)
+    if transfer.least_span > math.tau * MOST_SQUEEZED_REVOLUTIONS:
         return _probe(replace(lifted, max_span=math.inf), monitor, probes, transfer.max_span)
-    return _probe(lifted, monitor, probes, transfer.max_time)
+    fastest = _probe(replace(lifted, goal="time", max_span=math.inf), monitor, probes=1)
+    return squeezed(fastest, transfer.max_span, monitor) if isinstance(fastest, Candidate) else fastest
 
 
 def _probe(
@@ -142,7 +147,7 @@ def check_thrust(transfer: Transfer, monitor: Monitor) -> None:
 
 
 def _exceeds(found: Outcome, ratio: float) -> bool:
-    return ratio > 1 + (0.0 if isinstance(found, Candidate) else AVERAGED_DOUBT)
+    return ratio > 1 + (ROUNDING if isinstance(found, Candidate) else AVERAGED_DOUBT)
 
 
 def _unreachable(detail: str) -> SolveError:

@@ -19,6 +19,7 @@ class Effort:
     near_impulses: float  # the search stops at a plan within this multiple of the impulsive delta-v
     witnesses: int  # or when this many kinds of guess have reached its best plan
     compared: int  # the averaged solutions to compare before the first is unrolled
+    least_spiral_rad: float = 1.5  # for least time, an engine that needs less than this is too strong for a spiral
     tries_neighbours: bool = True
     spares: int = 8  # starts tried one at a time while nothing has flown
 
@@ -30,6 +31,6 @@ def effort_for(outlook: Outlook, name: str) -> Effort:
         return Effort(1, work, near_impulses=1.05, witnesses=1, compared=1, tries_neighbours=False)
     if name == "thorough":
         starts, work = THOROUGH_FACTOR * starts, THOROUGH_FACTOR**2 * work
-        return Effort(starts, work, near_impulses=1.0002, witnesses=starts + 2, compared=4)
+        return Effort(starts, work, near_impulses=1.0002, witnesses=starts + 2, compared=4, least_spiral_rad=0.0)
     compared = len(outlook.likely_routes) if starts == 1 else 1
     return Effort(starts, work, near_impulses=1.003, witnesses=2, compared=compared)

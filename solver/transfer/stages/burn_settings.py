@@ -17,7 +17,7 @@ LONG_REVOLUTIONS, MOST_STIFFENING = 30, 5
 INTERVALS_PER_REVOLUTION = 4.5
 COARSE_TOLERANCE = 2e-3
 CARTESIAN_TOLERANCE = 1e-4  # the same error in a position means more, since gravity is in it
-MOST_GROWTHS = 3
+MOST_ROUNDS, MOST_GROWTHS = 20, 3
 LEAST_SCALED_COST = 1e-3
 # Where another force is these times the thrust, each interval gets one more point. Otherwise the optimiser would take
 # its thrust from the error in integrating that force.
@@ -39,7 +39,7 @@ def burn_settings(candidate: Candidate, base: Settings, tolerance: float | None 
         wild_error=0.3,
         degree=_degree(candidate),
         max_degree=8,
-        max_rounds=20,
+        max_rounds=min(MOST_ROUNDS, base.max_rounds),
         max_growths=min(MOST_GROWTHS, base.max_growths),
         cost_scale=COST_SCALE_PER_REVOLUTION * revolutions / size,
         warm_barrier=1e-4,

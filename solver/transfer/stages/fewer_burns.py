@@ -1,27 +1,32 @@
 """Take away the burns that are not worth an ignition."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from solver.ocp.arrays import Floats, subdivide
+from solver.ocp.arrays import Floats, Ints, subdivide
 from solver.ocp.mesh import Arcs, Mode
 from solver.ocp.settings import Settings
 from solver.transfer.plan.optimality import relative_switching
-from solver.transfer.problem.candidate import SAME_COST, Candidate
+from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.state import CLOCK, POSITION, SPENT
 from solver.transfer.stages.burn_moves import NEIGHBOURS_RAD, Warped
 from solver.transfer.stages.burns import at_thrust
 
-MOST_REFUSALS = 2  # moves that cost too much, after which no more are tried
+MOST_REFUSALS = 3  # moves that cost too much, after which no more are tried
+MOST_ROUNDS = 3  # a move that needs more solves is no small change
 CELLS = 6  # in each arc, in which the switching function is read
 # A burn is needed if the others cannot do its work, which the switching function does not show. So the loss from
 # dropping one is taken to be at least this share of its own propellant.
 LEAST_LOSS = 2e-4
+BARRIER_BIAS = 3e-4  # of the switching function, at the barrier where the burn stage stops
 NEEDED_SHARE = 0.01  # of the propellant; of two burns, one that takes more is not tried
-SLIVER_LOSS = 0.02 * SAME_COST  # moves that cost less than this are made together
+SLIVER = 0.02  # of the mean burn's width; narrower burns and gaps are taken away together
+FEW_BURNS = 12  # beyond, one burn more or less is not worth a solve
+RUN_SHARES = (1.0, 0.85, 0.5)  # of the gaps. The burns that are left can still change the eccentricity for nothing
 NO_WIDTH = 1e-4  # of the mean burn's
 
 Move = Callable[[], Candidate]
@@ -29,14 +34,15 @@ Move = Callable[[], Candidate]
 
 def with_fewest_burns(candidate: Candidate, most_cost: float, base: Settings) -> Candidate:
     """Drop burns and close gaps, cheapest first, while the cost stays below `most_cost`."""
-    settings, refusals = replace(base, max_growths=0), 0
+    settings, refusals = replace(base, max_growths=0, max_rounds=MOST_ROUNDS), 0
     candidate = _without_vanished(candidate)
     moves = _moves(candidate, most_cost)
     while moves and refusals < MOST_REFUSALS:
         found = _without_vanished(at_thrust(moves.pop(0)(), candidate.scales.thrust, settings))
         is_sound = found.solution.converged and found.arrives and found.burn_count < candidate.burn_count
         if is_sound and found.cost <= most_cost:
-            candidate, moves = found, _moves(found, most_cost)
+            is_last = found.burn_count > FEW_BURNS
+            candidate, moves = found, [] if is_last else _moves(found, most_cost)
         else:
             refusals += 1
     return candidate
@@ -49,12 +55,24 @@ def _without_vanished(candidate: Candidate) -> Candidate:
 
 def _moves(candidate: Candidate, most_cost: float) -> list[Move]:
     """Those that the switching function does not rule out, likeliest first."""
-    losses, arcs = _losses(candidate), candidate.arcs
-    affordable = [i for i in np.argsort(losses).tolist() if losses[i] <= most_cost / candidate.cost - 1]
-    slivers = [i for i in affordable if losses[i] < SLIVER_LOSS and not arcs.idle[i]]
-    together = [partial(_dropped, candidate, slivers)] if 1 < len(slivers) < candidate.burn_count else []
-    singly = (partial(_closed, candidate, i) if arcs.idle[i] else partial(_dropped, candidate, [i]) for i in affordable)
+    arcs, losses, room = candidate.arcs, _losses(candidate), most_cost / candidate.cost - 1
+    is_near = ~arcs.idle | (arcs.widths < NEIGHBOURS_RAD)
+    affordable = [i for i in np.argsort(losses).tolist() if losses[i] <= room and is_near[i]]
+    slivers = [i for i in affordable if arcs.widths[i] < SLIVER * arcs.widths[~arcs.idle].mean()]
+    together = [partial(_without, candidate, slivers)] if slivers else []
+    if candidate.burn_count > FEW_BURNS:
+        return [*_runs_together(candidate, losses, room), *together]
+    singly = [partial(_without, candidate, [i]) for i in affordable if [i] != slivers]
     return [*together, *singly]
+
+
+def _runs_together(candidate: Candidate, losses: Floats, room: float) -> list[Move]:
+    """On a flat optimum, such as a spiral between circles, the first burns can be one."""
+    if candidate.form.is_cartesian or candidate.transfer.gates or candidate.transfer.is_time_exact:
+        return []
+    gaps = np.flatnonzero(candidate.arcs.idle & np.isfinite(losses))
+    runs = [gaps[: int(share * len(gaps))] for share in RUN_SHARES]
+    return [partial(_run_together, candidate, run) for run in runs if losses[run].sum() <= room]
 
 
 def _losses(candidate: Candidate) -> Floats:
@@ -62,37 +80,42 @@ def _losses(candidate: Candidate) -> Floats:
     arcs, solution = candidate.arcs, candidate.solution
     cells = subdivide(arcs.edges, np.full(len(arcs.widths), CELLS))[0]
     switching = np.abs(relative_switching(candidate, (cells[1:] + cells[:-1]) / 2)).reshape(-1, CELLS).mean(axis=1)
+    switching = np.maximum(switching - BARRIER_BIAS, 0.0)
     spent = np.diff(solution.sample(arcs.edges).states[:, SPENT])
     shares = np.maximum(spent, 0.0) / spent.sum()
-    moved = np.minimum(np.append(np.inf, shares[:-1]), np.append(shares[1:], np.inf))
+    beside = np.minimum(np.append(np.inf, shares[:-1]), np.append(shares[1:], np.inf))
+    moved = np.minimum(beside, arcs.widths / arcs.widths[~arcs.idle].sum())
     losses = np.where(arcs.idle, switching * moved, (switching + LEAST_LOSS) * shares)
-    losses[arcs.idle & (arcs.widths > NEIGHBOURS_RAD)] = np.inf
     losses[[0, -1]] = np.where(arcs.idle[[0, -1]], np.inf, losses[[0, -1]])
     losses[~arcs.idle & (shares > NEEDED_SHARE) & (candidate.burn_count <= 2)] = np.inf
     return losses
 
 
-def _dropped(candidate: Candidate, burns: list[int]) -> Candidate:
-    """A coast takes each burn's place. In the Cartesian form it is narrower, as only time is left in it."""
-    arcs, widths = candidate.arcs, candidate.arcs.widths
-    if candidate.form.is_cartesian:
+def _without(candidate: Candidate, chosen: list[int]) -> Candidate:
+    """A coast takes the place of each chosen burn, and the burns beside each chosen gap slide together."""
+    arcs, widths, modes = candidate.arcs, candidate.arcs.widths, candidate.arcs.modes.copy()
+    burns, gaps = [i for i in chosen if not arcs.idle[i]], [i for i in chosen if arcs.idle[i]]
+    if candidate.form.is_cartesian:  # there a coast is narrower than a burn, as only time is left in it
         states = candidate.path.sample(arcs.edges).states
         times = np.diff(states[:, CLOCK]) * candidate.scales.duration
         widths[burns] = (times / np.linalg.norm(states[:-1, POSITION], axis=1))[burns]
-    modes = arcs.modes.copy()
-    modes[burns] = Mode.LOWER
-    return _moved(candidate, Arcs(arcs.edges[0] + np.append(0.0, np.cumsum(widths)), modes))
-
-
-def _closed(candidate: Candidate, gap: int) -> Candidate:
-    """The burns on either side slide together, the smaller further."""
-    arcs, edges = candidate.arcs, candidate.arcs.edges.copy()
-    before, width, after = arcs.widths[gap - 1 : gap + 2]
-    edges[gap - 1 : gap + 1] += width * after / (before + after)
-    edges[gap + 1 : gap + 3] -= width * before / (before + after)
-    modes = arcs.modes.copy()
-    modes[gap] = Mode.UPPER
+    edges = arcs.edges[0] + np.append(0.0, np.cumsum(widths))
+    for gap in gaps:
+        before, width, after = widths[gap - 1 : gap + 2]
+        edges[gap - 1 : gap + 1] += width * after / (before + after)
+        edges[gap + 1 : gap + 3] -= width * before / (before + after)
+    modes[burns], modes[gaps] = Mode.LOWER, Mode.UPPER
     return _moved(candidate, Arcs(np.maximum.accumulate(edges), modes))
+
+
+def _run_together(candidate: Candidate, gaps: Ints) -> Candidate:
+    """All that follows comes whole revolutions sooner, and so keeps its places on the orbit."""
+    widths, modes = candidate.arcs.widths, candidate.arcs.modes.copy()
+    left_over = widths[gaps].sum() % math.tau
+    widths[gaps], modes[gaps] = 0.0, Mode.UPPER
+    if gaps[-1] + 2 < len(widths):
+        widths[gaps[-1] + 2] += left_over
+    return _moved(candidate, Arcs(candidate.arcs.edges[0] + np.append(0.0, np.cumsum(widths)), modes))
 
 
 def _moved(candidate: Candidate, arcs: Arcs) -> Candidate:

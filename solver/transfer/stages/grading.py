@@ -12,6 +12,7 @@ MOST_CHANGE = 0.4  # of the elements, in one interval
 # Intervals narrow where p over the radius is below the first figure, and no further below the second.
 FAR, FARTHEST = 0.7, 0.02
 LEAST_SAMPLES, SAMPLES_PER_RADIAN = 32, 10
+MOST_PER_SAMPLE = 1  # a path that asks for more intervals is a wild one, and would only stall its solve
 LEAST_P = 1e-6
 
 
@@ -26,7 +27,8 @@ def graded_edges(path: Path, per_revolution: float, least: int, switches: Floats
         else _widths(states, places, per_revolution)
     )
     measure = np.append(0.0, np.cumsum(widths))
-    return np.interp(np.linspace(0, measure[-1], max(least, math.ceil(measure[-1])) + 1), measure, places)
+    count = int(np.clip(np.ceil(measure[-1]), least, max(least, len(places) * MOST_PER_SAMPLE)))
+    return np.interp(np.linspace(0, measure[-1], count + 1), measure, places)
 
 
 def _widths(states: Floats, longitudes: Floats, per_revolution: float) -> Floats:
