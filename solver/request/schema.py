@@ -241,7 +241,7 @@ class SolverOptions(Section):
         default=None, description="The longest that the solve may run, by the wall clock."
     )
     effort: Annotated[Literal["quick", "normal", "thorough"], _WORD] = Field(
-        default="normal", description="How many starts to try; quick is one."
+        default="normal", description="How many starts to try; quick stops at the first good one."
     )
 
 

@@ -15,7 +15,8 @@ from solver.transfer.impulses.widening import widened
 from solver.transfer.problem.candidate import SAME_COST, Candidate, Start
 from solver.transfer.problem.transfer import Transfer
 
-WIDEST_RAD = 4.0  # a burn that would be wider is too unlike an impulse to start from
+# A wider burn is too unlike an impulse to start from; and many wide ones are a spiral, which averaging does better.
+WIDEST_RAD, FEW_PIECES, WIDEST_OF_MANY_RAD = 4.0, 10, 2.0
 MODEL_DOUBT = 0.3  # of the loss to finite burns; a rival that is within it of the best may yet win
 SPARED = 0.8 * SAME_COST  # what is given up here for fewer burns, with room for the model to err
 MOST_FAST_SEEDS, NEARLY_AS_FAST = 3, 1.25
@@ -30,7 +31,7 @@ def starts(outlook: Outlook) -> Iterator[Start]:
         yield from (partial(_candidate, chain, transfer, 0.0) for chain in near[:MOST_FAST_SEEDS])
         return
     ladders = [sharings(transfer, optimum) for optimum in survey.optima]
-    ladders = sorted((x for x in ladders if x[-1].widths_rad.max() < WIDEST_RAD), key=lambda x: x[-1].delta_v)
+    ladders = sorted((x for x in ladders if _is_like_impulses(x[-1])), key=lambda x: x[-1].delta_v)
     if not ladders:
         return
     best = ladders[0][-1]
@@ -39,6 +40,10 @@ def starts(outlook: Outlook) -> Iterator[Start]:
     for sharing in [fewest[0], *(x for x in rivals if _may_win(x, fewest[0]))]:
         forgone = transfer.propellant(sharing.delta_v) - transfer.propellant(best.delta_v)
         yield partial(_candidate, sharing.chain, transfer, forgone if sharing is fewest[0] else 0.0)
+
+
+def _is_like_impulses(sharing: Sharing) -> bool:
+    return bool(sharing.widths_rad.max() < (WIDEST_RAD if sharing.pieces.sum() <= FEW_PIECES else WIDEST_OF_MANY_RAD))
 
 
 def _fewest(ladder: list[Sharing], transfer: Transfer) -> Sharing:

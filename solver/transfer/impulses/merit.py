@@ -41,11 +41,9 @@ def merit(transfer: Transfer, sketch: Sketch, is_on_time: bool = False) -> Float
         excesses += [overlap, delta_v / carried - 1]
     late = duration / transfer.max_time - 1
     excess = sum(np.maximum(x - LIMIT_ROUNDING, 0.0) for x in (*excesses, np.abs(late) if is_on_time else late))
-    return np.nan_to_num(
-        cost * (1 + EXCESS_PRICE * excess + BREVITY * sketch.span + DARK_PRICE * sketch.is_dark),
-        nan=np.inf,
-        posinf=np.inf,
-    )
+    priced = cost * (1 + EXCESS_PRICE * excess + BREVITY * sketch.span + DARK_PRICE * sketch.is_dark)
+    # Along one orbit a plan may cost nothing but its lateness, which takes about so many circular speeds to make up.
+    return np.nan_to_num(priced + (np.abs(late) if is_on_time else 0.0), nan=np.inf, posinf=np.inf)
 
 
 def _with_burns(transfer: Transfer, sketch: Sketch) -> tuple[Floats, Floats]:

@@ -1,26 +1,44 @@
-"""Starts that the best plan so far suggests: half a revolution or a whole one more or fewer."""
+"""Starts that the best plan so far suggests: a revolution more or fewer, or the fastest transfer."""
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 from solver.transfer.guesses import averaged, energy
 from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.problem.candidate import Candidate
-from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, MOST_UNAVERAGED_REVOLUTIONS, Attempt
+from solver.transfer.search.diagnosis import least
+from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, MOST_UNAVERAGED_REVOLUTIONS, Attempt, from_candidate
 
 # The least time has a local optimum at about each half turn. More turns are tried first, as they always arrive.
 STEPS_RAD = (math.pi, -math.pi, math.tau)
 SAME_SPAN_RAD = 1.0  # a start this near to an earlier one would lead to the same optimum
 LEAST_SPAN_RAD = 4.0  # a faster transfer does not go round
-MOST_NEIGHBOURS = 5
+MOST_NEIGHBOURS, FAST_PROBES = 5, 3
+HURRIED = 0.7  # the share of the time allowed that a plan burns for
 
 Arrived = Callable[[], list[Candidate]]  # the starts that have arrived by now, cheapest first
 
 
 def neighbours(outlook: Outlook, arrived: Arrived) -> Iterator[Attempt]:
-    """For least time, a walk over the count of revolutions that goes on from each start that gains."""
-    if outlook.transfer.goal == "fuel" or outlook.revolutions > MOST_UNAVERAGED_REVOLUTIONS:
+    return _fastest(outlook, arrived) if outlook.transfer.goal == "fuel" else _other_spans(outlook, arrived)
+
+
+def _fastest(outlook: Outlook, arrived: Arrived) -> Iterator[Attempt]:
+    """Near the least time the fastest transfer may be of another kind than the thrifty ones, and yet cheaper."""
+    transfer, best = outlook.transfer, next(iter(arrived()), None)
+    if best is None or transfer.is_time_exact or outlook.revolutions > MOST_MIXED_REVOLUTIONS:
+        return
+    if best.propellant * transfer.exhaust / transfer.thrust > HURRIED * transfer.max_time:
+        found = least(replace(transfer, max_time=math.inf), "time", outlook.monitor, FAST_PROBES)
+        if isinstance(found, Candidate) and found.duration <= transfer.max_time:
+            yield from_candidate(replace(found, transfer=transfer))
+
+
+def _other_spans(outlook: Outlook, arrived: Arrived) -> Iterator[Attempt]:
+    """A walk over the count of revolutions, which goes on from each start that gains."""
+    if outlook.revolutions > MOST_UNAVERAGED_REVOLUTIONS:
         return
     asked: list[float] = []
     while len(asked) < MOST_NEIGHBOURS and (span := _next_span(outlook, arrived(), asked)) is not None:

@@ -26,6 +26,7 @@ BARRIER_BIAS = 3e-4  # of the switching function, at the barrier where the burn 
 NEEDED_SHARE = 0.01  # of the propellant; of two burns, one that takes more is not tried
 SLIVER = 0.02  # of the mean burn's width; narrower burns and gaps are taken away together
 FEW_BURNS = 12  # beyond, one burn more or less is not worth a solve
+RUN_DOUBT = 30.0  # the losses of many gaps mostly cancel
 RUN_SHARES = (1.0, 0.85, 0.5)  # of the gaps. The burns that are left can still change the eccentricity for nothing
 NO_WIDTH = 1e-4  # of the mean burn's
 
@@ -72,7 +73,7 @@ def _runs_together(candidate: Candidate, losses: Floats, room: float) -> list[Mo
         return []
     gaps = np.flatnonzero(candidate.arcs.idle & np.isfinite(losses))
     runs = [gaps[: int(share * len(gaps))] for share in RUN_SHARES]
-    return [partial(_run_together, candidate, run) for run in runs if losses[run].sum() <= room]
+    return [partial(_run_together, candidate, run) for run in runs if losses[run].sum() <= RUN_DOUBT * room]
 
 
 def _losses(candidate: Candidate) -> Floats:

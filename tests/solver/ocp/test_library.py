@@ -1,6 +1,7 @@
 """The manual's example, and the parts that the driver rests on."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import casadi as ca
@@ -13,6 +14,7 @@ from solver.ocp.jumps import jump_sizes
 from solver.ocp.mesh import Arcs, Mode
 from solver.ocp.radau import rule
 from solver.ocp.settings import Settings
+from solver.ocp.singular import Regulariser
 
 
 def test_the_example_in_the_manual_prints_what_it_says(capsys):
@@ -50,3 +52,15 @@ def test_arcs_that_the_switching_function_asks_for_are_added():
     solution = solve_arcs(problem, one_arc, Guess([0, 12], [[0], [1]], [[0], [0]]), Settings(switch_reach=1.0))
     assert solution.cost == pytest.approx(-4)
     assert solution.arcs.switch_times(0) == pytest.approx(np.pi * np.arange(1, 4), abs=1e-4)
+
+
+def test_one_arc_stays_when_all_have_vanished():
+    arcs = Arcs(np.array([0.0, 1e-9, 3e-9]), np.array([[Mode.LOWER], [Mode.UPPER]]))
+    assert arcs.without(np.array([True, True])).modes.tolist() == [[Mode.UPPER]]
+
+
+def test_a_mesh_of_no_width_has_no_pull_on_it():
+    model = Model(1, [(-1, 1)], lambda at: [at.control[0]], lambda at: at.state[0] ** 2, switched=[0])
+    found = solve(Problem(model, initial_state=[5], end=(1, 1)), Guess([0, 1], [[5], [4]], [[0], [0]]))
+    collapsed = replace(found, mesh=replace(found.mesh, edges=0 * found.mesh.edges))
+    assert Regulariser().has_vanished(collapsed)

@@ -3,9 +3,16 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from solver.errors import SolveError
+from solver.request.resolution import resolve
+from solver.request.schema import parse_request
+from solver.transfer.guesses import GUESSES
+from solver.transfer.guesses.propagated import guess_scales, propagated
+from solver.transfer.problem.canonical import canonical
+from solver.transfer.problem.route import route_over
 from solver.transfer.stages import polish
 
 GEO = {"altitude_km": 35786, "inclination_deg": 0}
@@ -61,3 +68,24 @@ def test_a_rendezvous_out_of_reach_names_a_thrust_that_would_do(solved):
     error = failure(solved, 5, *arguments, solver={"initial_guess": "propagated"})
     assert error.code == "target_unreachable"
     assert solved(float(re.search(r"About ([\d.]+) N", error.detail)[1]), *arguments).burns
+
+
+def test_too_few_revolutions_for_a_strong_engine_are_named_with_enough(solved):
+    enough = suggested(failure(solved, 1000, 1000, LEO, GEO, {"max_revolutions": 0.3}), "limits.max_revolutions")
+    assert 0.3 < enough < 0.54  # which the fastest transfer takes
+    assert solved(1000, 1000, LEO, GEO, {"max_revolutions": enough}).burns
+
+
+def test_a_start_that_raises_is_logged_and_counted_and_the_others_go_on(solved, monkeypatch, caplog):
+    monkeypatch.setitem(GUESSES, "impulsive", lambda outlook: iter([lambda: 1 / 0]))
+    solution = solved(1000, 1000, LEO, GEO, {"max_revolutions": 1})
+    assert (solution.solver.start_errors, solution.solver.starts[0].outcome) == (1, "failed")
+    assert "ZeroDivisionError" in caplog.text
+
+
+def test_a_propagated_guess_that_starts_past_its_stop_ends_at_once():
+    craft = {"mass_kg": 1000, "max_thrust_n": 1000, "isp_s": 1000}
+    transfer = canonical(resolve(parse_request({"spacecraft": craft, "initial_orbit": LEO, "target_orbit": GEO})))
+    route = route_over(transfer, 3.0)
+    all_but_escaped = np.array([0.5, -0.97, 0, 0, 0, 0, 0])
+    assert propagated(route, guess_scales(route), all_but_escaped, 0.0, 6.0).horizon[1] < 0.1

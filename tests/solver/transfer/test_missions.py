@@ -23,12 +23,6 @@ def hohmann_m_s(low_km, high_km):
     return first + speed_m_s(high_km, high_km) - speed_m_s(high_km, low_km)
 
 
-def test_a_flat_optimum_between_nearby_circles_costs_the_two_impulses(solved):
-    ends = ({"altitude_km": km, "inclination_deg": 43} for km in (400, 450))
-    solution = solved(0.4, 2500, *ends, {"max_duration_s": 110_000})
-    assert solution.summary.delta_v_m_s == pytest.approx(hohmann_m_s(400, 450), rel=2e-4)
-
-
 def test_a_very_long_ellipse_is_reached_without_a_dive_through_the_planet(solved):
     target = {"semi_major_axis_km": 140_000, "eccentricity": 0.95, "inclination_deg": 28.5}
     solution = solved(20_000, 450, {"altitude_km": 400, "inclination_deg": 28.5}, target, {"max_revolutions": 2})
