@@ -29,6 +29,7 @@ soak: .venv/installed-dev
 
 orekit: .venv/installed-orekit
 	$(BIN)/python -m benchmarks.orekit_reads
+	$(BIN)/python -m benchmarks.orekit_flight
 
 # Tries the lower bounds in pyproject.toml. Wheels only: a user has no compiler.
 lowest: .venv/installed-dev | .venv/uv/bin/uv

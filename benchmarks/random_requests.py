@@ -14,10 +14,11 @@ from numpy.random import Generator
 from sgp4.api import WGS72, Satrec
 from sgp4.exporter import export_tle
 
+from benchmarks.random_forces import SHARE_WITH_FORCES, add_forces, random_model
 from solver.astro import bounds
 from solver.astro.bodies import BODIES, G0_KM_S2, Body
 from solver.astro.elements import cartesian_to_classical, classical_to_cartesian
-from solver.astro.sun import AU_KM
+from solver.astro.sky import AU_KM
 from solver.astro.tle import tle_state
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
@@ -89,7 +90,9 @@ def random_request(rng: Generator) -> Json:
     epoch = datetime(2027, 1, 1, tzinfo=UTC) + timedelta(hours=int(rng.integers(3 * 8760)))
     j2 = place != "sun" and rng.random() < 0.2
     eclipses = place == "earth" and kind != "rendezvous" and rng.random() < 0.2
-    start, end = _conics(rng, kind, setting, j2)
+    forces = random_model(rng) if place == "earth" and rng.random() < SHARE_WITH_FORCES else {}
+    drifts = j2 or bool(forces)
+    start, end = _conics(rng, kind, setting, drifts)
 
     form = _pick(rng, {"elements": 0.75, "state": 0.15, "tle": 0.1 * (place == "earth")})
     if kind == "rendezvous" and form == "elements":
@@ -99,7 +102,7 @@ def random_request(rng: Generator) -> Json:
         target = dict(initial)
     else:
         initial = _initial_fields(rng, form, start, setting.body, epoch)
-        target = _target_fields(rng, kind, start, end, setting.body, j2)
+        target = _target_fields(rng, kind, start, end, setting.body, drifts)
         if end.raan_deg != start.raan_deg:
             for fields, conic in ((initial, start), (target, end)):
                 if "inclination_deg" in fields:
@@ -116,10 +119,12 @@ def random_request(rng: Generator) -> Json:
     }
     spec = resolve(parse_request(request))
     if kind == "rendezvous":
-        _set_rendezvous(rng, request, spec)
+        _set_rendezvous(rng, request, spec, forces, epoch)
     else:
         _set_engine_and_limits(rng, request, spec)
         _set_altitude_limits(rng, request, spec)
+        if forces:
+            add_forces(rng, request, forces, spec, epoch)
     return {name: value for name, value in request.items() if value}
 
 
@@ -280,7 +285,7 @@ def _set_altitude_limits(rng: Generator, request: Json, spec: Specification) -> 
         request["limits"]["max_altitude_km"] = round(float(altitudes_km.max()) * rng.uniform(1.15, 2), 1)
 
 
-def _set_rendezvous(rng: Generator, request: Json, spec: Specification) -> None:
+def _set_rendezvous(rng: Generator, request: Json, spec: Specification, forces: Json, epoch: datetime) -> None:
     """Aim at where a plan ends that uses 60% of the thrust."""
     mu, craft, throttle = spec.body.mu_km3_s2, request["spacecraft"], 0.6
     low_km, high_km = bounds.apsides_km(spec.initial)
@@ -290,6 +295,9 @@ def _set_rendezvous(rng: Generator, request: Json, spec: Specification) -> None:
     revolutions, period_s = _log_uniform(rng, *REVOLUTIONS), _period_s((low_km + high_km) / 2, mu)
     duration_s = round(min(revolutions * period_s, 1e3 * delta_v_km_s / throttle / ACCELERATION_M_S2[0]))
     _set_engine(rng, craft, 1e3 * delta_v_km_s / throttle / duration_s, delta_v_km_s)
+    if forces:
+        add_forces(rng, request, forces, spec, epoch)
+        spec = resolve(parse_request(request))
 
     downward = low_km > 3 * spec.body.radius_km and low_km > 0.9 * high_km and rng.random() < 0.5
     time_s = np.linspace(0, duration_s, 2 + math.ceil(48 * duration_s / period_s))
@@ -301,8 +309,8 @@ def _set_rendezvous(rng: Generator, request: Json, spec: Specification) -> None:
     start = np.array(spec.initial.position_km), np.array(spec.initial.velocity_km_s)
     flight = fly(spec.body, spec.forces, *engine, *start, [burn], time_s)
     request["target_orbit"] = {
-        "position_km": flight.position_km[-1].round(6).tolist(),
-        "velocity_km_s": flight.velocity_km_s[-1].round(9).tolist(),
+        "position_km": (flight.position_km[-1] @ spec.frame).round(6).tolist(),
+        "velocity_km_s": (flight.velocity_km_s[-1] @ spec.frame).round(9).tolist(),
     }
     request["limits"]["duration_s"] = duration_s
 

@@ -14,11 +14,19 @@ _WIDTH = 100
 
 def solution_text(solution: Solution) -> str:
     lines = [f"{term:<20}{value}" for term, value in solution_facts(solution).items()]
-    return _paragraphs([name_of(solution)], lines, _burn_table(solution), _notes(solution.notes))
+    return _paragraphs(
+        [name_of(solution)], lines, _force_table(solution), _burn_table(solution), _notes(solution.notes)
+    )
 
 
 def trade_text(trade: Trade) -> str:
     return _paragraphs([name_of(trade)], _table(TRADE_HEADINGS, trade_rows(trade)), _notes(trade.notes))
+
+
+def _force_table(solution: Solution) -> list[str]:
+    """The thrust is always listed, and says nothing by itself."""
+    rows = [(force.name, f"{force.mean_m_s2:.2e}", f"{force.largest_m_s2:.2e}") for force in solution.forces]
+    return _table(("Force", "Mean [m/s2]", "Largest [m/s2]"), rows) if len(rows) > 1 else []
 
 
 def _burn_table(solution: Solution) -> list[str]:

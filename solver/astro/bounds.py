@@ -37,6 +37,8 @@ def estimated_period_s(initial: Orbit, target: Orbit, mu: float) -> float:
 
 def least_delta_v_km_s(initial: Orbit, target: Orbit, mu: float, min_radius_km: float, forces: Forces) -> float:
     """No transfer that stays above `min_radius_km` costs less, whatever its thrust, its duration and its ceiling."""
+    if not forces.is_zonal:
+        return 0.0  # the Sun, the Moon and the air change even the energy for nothing
     by_energy = _least_by_energy_km_s(initial, target, mu, min_radius_km, forces)
     # Other forces move the elements for nothing, so with them only the energy proves anything.
     return max(by_energy, _least_by_elements_km_s(initial, target, mu)) if forces.is_two_body else by_energy

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 # Below this, an eccentricity or the sine of an inclination is rounding noise and has no direction.
 DEGENERATE = 1e-13
@@ -82,6 +83,19 @@ def conic(position: ArrayLike, velocity: ArrayLike, mu: float) -> tuple[np.ndarr
     size = np.linalg.norm(momentum, axis=-1)
     apse = np.cross(velocity, momentum) / mu - _scaled(position, 1 / np.linalg.norm(position, axis=-1))
     return size**2 / mu, apse, momentum / np.where(size > 0, size, 1.0)[..., None]
+
+
+def mean_anomaly_rad(true_anomaly_rad: ArrayLike, eccentricity: ArrayLike) -> np.ndarray:
+    """On an ellipse, and in the same turn."""
+    e, anomaly = np.asarray(eccentricity), np.asarray(true_anomaly_rad)
+    eccentric = anomaly - 2 * np.arctan(e * np.sin(anomaly) / (1 + np.sqrt(1 - e**2) + e * np.cos(anomaly)))
+    return eccentric - e * np.sin(eccentric)
+
+
+def true_anomaly_rad(mean_rad: float, eccentricity: float) -> float:
+    """On an ellipse, and in the same turn."""
+    bracket = mean_rad - np.pi, mean_rad + np.pi
+    return float(brentq(lambda x: mean_anomaly_rad(x, eccentricity) - mean_rad, *bracket, xtol=DEGENERATE / 100))
 
 
 def direction_in_plane(inclination_rad: ArrayLike, raan_rad: ArrayLike, past_node_rad: ArrayLike) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import casadi as ca
 
+from solver.astro.forces.force import Site
 from solver.astro.vectors import Scalar, Vector, dot, plane_axes
 
 LEAST_LONGITUDE_FACTOR = 0.1  # below it, the time per radian is no longer the true one
@@ -54,6 +55,9 @@ class Place:
         """The radial, transverse and normal components of a vector."""
         first, second, normal = (dot(axis, vector) for axis in plane_axes(self.h, self.k))
         return [first * self.cos + second * self.sin, second * self.cos - first * self.sin, normal]
+
+    def site(self, time: Scalar = 0.0, mass: Scalar = 1.0) -> Site:
+        return Site(self.radius, self.e_sin / self.root_p, self.w / self.root_p, self.local, time, mass)
 
     def time_lead(self) -> Scalar:
         """The mean longitude less the true, as a time. It is smooth through circular orbits."""

@@ -1,6 +1,7 @@
-"""Osculating elements from mean ones, to first order. The mean is over true longitude, and μ is 1."""
+"""Mean elements to first order in the forces, as CasADi expressions. μ is 1."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -8,18 +9,51 @@ from solver.astro.equinoctial import Place
 from solver.astro.forces.force import Forces
 from solver.astro.vectors import Scalar, Vector, mix
 
-# Per radian, the rates from J2 are trigonometric polynomials of degree five, so this many samples are exact.
-SAMPLES = 12
-_ANGLES = np.arange(SAMPLES) * math.tau / SAMPLES
-_ORDERS = np.arange(1, SAMPLES // 2)
-# The weights that give, at the first sample, the integral with zero mean.
-_INTEGRAL = (-np.sin(np.outer(_ANGLES, _ORDERS)) @ (2 / SAMPLES / _ORDERS)).tolist()
+# Per radian, the rates from J2 are trigonometric polynomials of degree five, and near a circle those from J6 are of
+# degree seven. So these many samples are exact.
+J2_SAMPLES, ZONAL_SAMPLES = 12, 16
+
+
+@cache
+def _integral_weights(count: int) -> list[float]:
+    """Those that give, at the first sample, the integral with zero mean."""
+    orders = np.arange(1, count // 2)
+    return (-np.sin(np.outer(np.arange(count) * math.tau / count, orders)) @ (2 / count / orders)).tolist()
+
+
+class Ripple:
+    """The short-period terms that the zonals put into (p, f, g, h, k), at one longitude of an orbit."""
+
+    def __init__(self, elements: Vector, longitude: Scalar, forces: Forces) -> None:
+        zonals = forces.zonals
+        count = J2_SAMPLES if len(zonals.members) < 2 else ZONAL_SAMPLES
+        self._places = [Place(elements, longitude + i * math.tau / count) for i in range(count)]
+        self._rates = [
+            x.rates([x.time_per_radian() * pull for pull in zonals.local_acceleration(x.site())]) for x in self._places
+        ]
+
+    @property
+    def over_longitude(self) -> list[Scalar]:
+        """With zero mean over true longitude, as the averaged equations take it."""
+        return mix(_integral_weights(len(self._rates)), self._rates)
+
+    @property
+    def over_time(self) -> list[Scalar]:
+        """With zero mean over time, and the secular drift steady in time, as a request's mean elements take it."""
+        leads = [x.time_lead() / x.mean_time_per_radian() for x in self._places]
+        weights = [(lead - leads[0]) / len(leads) for lead in leads]  # from an integral by parts
+        return mix([1, 1], [self.over_longitude, mix(weights, self._rates)])
 
 
 def osculating(mean: Vector, longitude: Scalar, forces: Forces) -> list[Scalar]:
-    """(p, f, g, h, k) with the short-period terms put back."""
-    if forces.is_two_body:
+    """(p, f, g, h, k), from their mean over true longitude."""
+    if forces.zonals.is_two_body:
         return list(mean[:5])
-    places = [Place(mean, longitude + angle) for angle in _ANGLES.tolist()]
-    rates = [x.rates([x.time_per_radian() * pull for pull in forces.local_acceleration(x)]) for x in places]
-    return mix([1, *_INTEGRAL], [mean[:5], *rates])
+    return mix([1, 1], [mean[:5], Ripple(mean, longitude, forces).over_longitude])
+
+
+def steady_rates(place: Place, forces: Forces, rise: Scalar, mass: Scalar) -> list[Scalar]:
+    """Per radian, from the forces whose mean effect has no closed form. `rise` is that of `Secular`."""
+    site = place.site(mass=mass)
+    pulls = forces.steady_acceleration(site._replace(radius=site.radius * (1 + rise)))
+    return place.rates([place.time_per_radian() * pull for pull in pulls])

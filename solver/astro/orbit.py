@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Orbit:
-    """Osculating elements, of which None is free.
+    """Elements in the model's frame, of which None is free.
 
     Of the four measures of size and shape none, one or all are set. The node of an equatorial orbit and the
     periapsis of a circle are conventions and so always set. An orbit given as a state has every field set.
@@ -22,6 +22,7 @@ class Orbit:
     true_anomaly_rad: float | None = None
     position_km: tuple[float, float, float] | None = None
     velocity_km_s: tuple[float, float, float] | None = None
+    is_mean: bool = False  # or osculating. It is set only where there are zonals to tell them apart
 
     @property
     def is_equatorial(self) -> bool:

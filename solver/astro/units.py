@@ -1,6 +1,7 @@
 """Canonical units, in which μ is 1, and the frame that goes with them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,8 @@ from solver.astro.elements import cartesian_to_equinoctial, classical_to_cartesi
 class Units:
     mu_km3_s2: float
     length_km: float
-    frame: np.ndarray  # its columns are the solver's axes in the request's frame
+    frame: np.ndarray  # its columns are the solver's axes in the model's frame
+    mass_kg: float = 1.0
 
     @property
     def time_s(self) -> float:
@@ -24,19 +26,23 @@ class Units:
 
     @property
     def pole(self) -> np.ndarray:
-        """The z axis of the request's frame, in the solver's."""
+        """The z axis of the model's frame, in the solver's."""
         return self.frame[2]
 
+    def turned(self, vector: Sequence[float]) -> tuple[float, ...]:
+        """A direction, in the solver's frame."""
+        return tuple((np.array(vector) @ self.frame).tolist())
+
     def from_cartesian(self, position_km: np.ndarray, velocity_km_s: np.ndarray) -> np.ndarray:
-        """The solver's (p, f, g, h, k, L) from a state in the request's frame."""
+        """The solver's (p, f, g, h, k, L) from a state in the model's frame."""
         scaled = position_km @ self.frame / self.length_km, velocity_km_s @ self.frame / self.speed_km_s
         return cartesian_to_equinoctial(*scaled, 1.0)
 
     def from_classical(self, classical: np.ndarray) -> np.ndarray:
-        """The same from classical elements in the request's frame and units."""
+        """The same from classical elements in the model's frame and units."""
         return self.from_cartesian(*classical_to_cartesian(classical, self.mu_km3_s2))
 
     def to_cartesian(self, elements: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Position in km and velocity in km/s, in the request's frame, from the solver's (p, f, g, h, k, L)."""
+        """Position in km and velocity in km/s, in the model's frame, from the solver's (p, f, g, h, k, L)."""
         position, velocity = equinoctial_to_cartesian(elements, 1.0)
         return self.length_km * position @ self.frame.T, self.speed_km_s * velocity @ self.frame.T

@@ -33,7 +33,7 @@ def relax(problem: Problem, guess: Path, settings: Settings, edges: Floats | Non
     """One solve with every control free between its bounds, on an even mesh unless `edges` gives another."""
     edges = np.array(guess.horizon) if edges is None else edges
     arcs = Arcs(edges, np.full((len(edges) - 1, len(problem.model.switched)), Mode.RELAXED, dtype=int))
-    mesh = mesh_over(arcs, _width(arcs, settings), settings.degree, drifts=False)
+    mesh = mesh_over(arcs, _width(arcs, settings), settings.degree, exact=np.zeros(len(arcs.modes), dtype=bool))
     return collocate(problem, mesh, guess, settings, settings.first_barrier, Regulariser())
 
 

@@ -1,5 +1,6 @@
 """Arcs, on which each switched control keeps one mode, and the mesh intervals inside them."""
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -10,6 +11,7 @@ from solver.ocp.arrays import Bools, Floats, Ints, locate, subdivide
 from solver.ocp.radau import rule
 
 CLEARANCE = 0.3  # of its interval; an earlier edge nearer than that to a switch is dropped
+LEAST_LEAP = 3.5  # margins; a shorter stretch is collocated as cheaply
 TOLERATED_GROWTH = 1.5  # an interval that has grown by less is left to the error estimate
 
 
@@ -118,9 +120,25 @@ class Mesh(Arcs):
         return [(n, members, self.offsets[members, None] + np.arange(n + 1)) for n, members in groups]
 
 
-def mesh_over(arcs: Arcs, width: float, degree: int, drifts: bool, earlier: Mesh | None = None) -> Mesh:
-    """Mesh each arc with intervals of at most `width`, keeping what refinement gave the `earlier` mesh."""
-    exact = arcs.idle & drifts
+def with_leaps(arcs: Arcs, margin: float, longest: float) -> tuple[Arcs, Bools]:
+    """The arcs with the middle of each long idle one cut into leaps, and which those are.
+
+    The cuts lie on a fixed lattice, so that they stay where they are from one solve to the next.
+    """
+    if math.isinf(margin):
+        return arcs, np.zeros(len(arcs.modes), dtype=bool)
+    starts, ends = (np.ceil(arcs.edges[:-1] / margin) + 1) * margin, (np.floor(arcs.edges[1:] / margin) - 1) * margin
+    middles = np.column_stack([starts, ends])[arcs.idle & (ends - starts > margin * LEAST_LEAP)]
+    inner = [
+        np.arange(math.ceil((low + margin) / longest), (high - margin) / longest) * longest for low, high in middles
+    ]
+    edges = np.unique(np.concatenate([arcs.edges, middles.ravel(), *inner]))
+    centres = (edges[:-1] + edges[1:]) / 2
+    return Arcs(edges, arcs.modes[locate(arcs.edges, centres)]), np.searchsorted(middles.ravel(), centres) % 2 == 1
+
+
+def mesh_over(arcs: Arcs, width: float, degree: int, exact: Bools, earlier: Mesh | None = None) -> Mesh:
+    """Mesh each arc that is not `exact` with intervals of at most `width`, keeping the `earlier` mesh's refinement."""
     edges = arcs.edges
     if earlier is not None:
         inner = ~earlier.changes[1:-1]

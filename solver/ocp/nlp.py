@@ -36,11 +36,17 @@ def _nonzeros(matrix: ca.SX) -> tuple[ca.SX, Ints, Ints]:
 
 
 class Element:
-    """A cost and constraint rows as functions of a few variables, with their exact derivatives."""
+    """A cost and constraint rows as functions of a few variables, with their exact derivatives.
 
-    def __init__(self, variables: ca.SX, data: ca.SX, constants: ca.SX, cost: ca.SX, rows: ca.SX) -> None:
-        inputs, shared = [variables, data, constants], {"cse": True}
-        cost, rows = ca.cse([ca.densify(ca.SX(cost)), ca.densify(rows)])
+    Seeking common terms pays only if there are many copies of it.
+    """
+
+    def __init__(
+        self, variables: ca.SX, data: ca.SX, constants: ca.SX, cost: ca.SX, rows: ca.SX, is_single: bool = False
+    ) -> None:
+        inputs, shared = [variables, data, constants], {"cse": not is_single}
+        cost, rows = ca.densify(ca.SX(cost)), ca.densify(rows)
+        cost, rows = (cost, rows) if is_single else ca.cse([cost, rows])
         cost_weight, multipliers = ca.SX.sym("cost_weight"), ca.SX.sym("multipliers", rows.numel())
         lagrangian = cost_weight * cost + ca.dot(multipliers, rows)
         gradient, _, self.gradient_columns = _nonzeros(ca.jacobian(cost, variables))
@@ -61,6 +67,7 @@ class _Copies:
     variables: Ints  # a row of indices for each copy
     data: Floats
     rows: Ints
+    constants: Floats  # one row for all, or a row for each
 
 
 @dataclass(frozen=True)
@@ -103,7 +110,7 @@ class Program:
     """Collects variables, rows and costs. Each `add` gives back the indices of what it added."""
 
     def __init__(self, constants: ArrayLike) -> None:
-        self._constants = ca.DM(np.asarray(constants, dtype=float))
+        self._constants = np.asarray(constants, dtype=float)
         self._variables: list[list[Floats]] = []  # guess, lower, upper
         self._rows: list[list[Floats]] = []  # multiplier, lower, upper
         self._terms: list[list[Any]] = []  # row, variable, coefficient
@@ -133,9 +140,13 @@ class Program:
         """Charge for half the square of each variable's move from its guess. The reported cost leaves this out."""
         self._tethers.append((variables, stiffness))
 
-    def add_copies(self, element: Element, variables: Ints, data: Floats, rows: Ints) -> None:
+    def add_copies(
+        self, element: Element, variables: Ints, data: Floats, rows: Ints, constants: Floats | None = None
+    ) -> None:
         if len(variables):
-            self._copies.append(_Copies(element, variables, data, rows))
+            self._copies.append(
+                _Copies(element, variables, data, rows, self._constants if constants is None else constants)
+            )
 
     def solve(self, cost_scale: float, options: Mapping[str, Any]) -> Result:
         """Run IPOPT on `cost_scale` times the cost. Costs and multipliers, in and out, are without that factor."""
@@ -170,7 +181,7 @@ class Program:
         for part in copies:
             element, count = part.element, len(part.variables)
             local = ca.reshape(x[part.variables.ravel().tolist()], -1, count)
-            inputs = (local, ca.MX(ca.DM(part.data.T)), self._constants)
+            inputs = (local, ca.MX(ca.DM(part.data.T)), ca.MX(ca.DM(part.constants.T)))
             weights = ca.reshape(multipliers[part.rows.ravel().tolist()], element.row_count, count)
             if element.has_cost:
                 costs.append(ca.sum2(element.cost.map(count)(*inputs)))

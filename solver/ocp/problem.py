@@ -98,6 +98,18 @@ class Guess:
         return Sample(states, controls, costates)
 
 
+class Leaps(NamedTuple):
+    """How to use a `drift` that is only near the truth. It then serves in the middle of a long idle arc alone.
+
+    Such a stretch keeps `margin` from the arc's ends, and is cut into leaps of at most `longest`. Their ends stay put,
+    so each can take a fixed correction: given starts, ends and first states, the true last states less the drift's.
+    """
+
+    margin: float
+    longest: float
+    corrections: Callable[[Floats, Floats, Floats], Floats]
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Minimise `cost` plus the integral of the model's running cost.
@@ -107,6 +119,8 @@ class Problem:
     `blackouts` gives, for a path, the sorted (start, end) rows in which the switched controls must stay low.
     `clock` is a state that also measures arcs: one has vanished only if it is short by that too.
     `drop_idle` says, for the start and for the end, that waiting there with them all low serves nothing.
+    `local_constants` gives, for times and states, rows that replace the first constants. Each node keeps those of its
+    guess through a solve, so what is too dear to differentiate becomes exact as the solves settle.
     """
 
     model: Model
@@ -123,3 +137,13 @@ class Problem:
     blackouts: Callable[[Path], Floats] | None = None
     clock: int | None = None
     drop_idle: tuple[bool, bool] = (False, False)
+    local_constants: Callable[[Floats, Floats], Floats] | None = None
+    leaps: Leaps | None = None
+
+    def constants_at(self, times: Floats, states: Floats) -> Floats:
+        """One row for all, or a row for each."""
+        if self.local_constants is None:
+            return np.asarray(self.constants, dtype=float)
+        rows, local = np.tile(self.constants, (len(times), 1)).astype(float), self.local_constants(times, states)
+        rows[:, : local.shape[1]] = local
+        return rows

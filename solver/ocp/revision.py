@@ -42,7 +42,7 @@ def disagreement(solution: Solution, spacing: float, blackouts: Floats | None) -
 
 
 def with_new_arcs(
-    solution: Solution, arcs: Arcs, spacing: float, least_gain: float, blackouts: Floats | None
+    solution: Solution, arcs: Arcs, spacing: float, least_gain: float, blackouts: Floats | None, usual_width: float
 ) -> Arcs | None:
     """`arcs` with a short arc wherever the switching function promises its share of `least_gain`; None if nowhere."""
     cells, rates = disagreement(solution, spacing, blackouts)
@@ -51,7 +51,7 @@ def with_new_arcs(
         for mode, other in ((Mode.LOWER, Mode.UPPER), (Mode.UPPER, Mode.LOWER)):
             alike = arcs.widths[arcs.modes[:, control] == other]
             asking = np.where(cells.modes[:, control] == mode, rates[:, control], 0.0)
-            seeds, gain = _seeds(cells, asking, share, alike.mean() if len(alike) else np.inf)
+            seeds, gain = _seeds(cells, asking, share, alike.mean() if len(alike) else usual_width)
             arcs, total = arcs.painted(np.array(seeds), control, other) if seeds else arcs, total + gain
     return arcs if total > least_gain else None
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.ocp.arrays import Floats, locate
-from solver.ocp.mesh import Arcs, Mesh, Mode, mesh_over
+from solver.ocp.mesh import Arcs, Mesh, Mode, mesh_over, with_leaps
 from solver.ocp.problem import Path, Problem
 from solver.ocp.refinement import refined
 from solver.ocp.revision import vanished, with_new_arcs
@@ -125,7 +125,7 @@ class Rounds:
         arcs, grown, self.has_removed = arcs.without(gone), None, bool(gone.any())
         if may_grow and self.growths_left > 0:
             least_gain, spacing = settings.least_gain * abs(solution.cost), self.width / CELLS_PER_INTERVAL
-            grown = with_new_arcs(solution, arcs, spacing, least_gain, self._blackouts(solution))
+            grown = with_new_arcs(solution, arcs, spacing, least_gain, self._blackouts(solution), settings.usual_width)
             self.growths_left -= grown is not None
         return grown or arcs, grown is not None or bool(gone.any() and not settings.keeps_vanished)
 
@@ -137,7 +137,10 @@ class Rounds:
         if not arcs.idle.all():
             count = len(arcs.modes)
             arcs = Arcs(arcs.edges[first : count + 1 - last], arcs.modes[first : count - last])
-        return mesh_over(arcs, self.width, self.settings.degree, self.problem.model.drift is not None, earlier)
+        exact = arcs.idle & (self.problem.model.drift is not None)
+        if (leaps := self.problem.leaps) is not None:
+            arcs, exact = with_leaps(arcs, leaps.margin, leaps.longest)
+        return mesh_over(arcs, self.width, self.settings.degree, exact, earlier)
 
     def _blackouts(self, path: Path) -> Floats | None:
         if self.problem.blackouts is None:

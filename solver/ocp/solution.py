@@ -75,10 +75,22 @@ class Solution:
         last_costates = self.end_costates[intervals]
         states, _, room = evaluate(drift, count, first, edges[intervals], times, constants, last_costates)
         costates = evaluate(drift, count, states, times, edges[intervals + 1], constants, last_costates)[1]
+        if self.problem.leaps is not None:
+            states += self._corrections[intervals] * ((times - edges[intervals]) / self.mesh.widths[intervals])[:, None]
         if room.size:
             early = evaluate(drift, count, states, times, edges[intervals], constants, self.end_costates[intervals - 1])
             costates = np.where(((room.min(axis=1) > TOUCHING) & (intervals > 0))[:, None], early[1], costates)
         return states, costates
+
+    @cached_property
+    def _corrections(self) -> Floats:
+        """For each interval that is a leap, what its drift falls short by."""
+        mesh, at = self.mesh, np.flatnonzero(self.mesh.degrees == 0)
+        first, ends = self.states[mesh.offsets[at]], (mesh.edges[at], mesh.edges[at + 1])
+        drifted = evaluate(symbolic(self.problem.model).drift, len(at), first, *ends, self.problem.constants, first)[0]
+        corrections = np.zeros_like(self.end_costates)
+        corrections[at] = self.states[mesh.offsets[at + 1]] - drifted
+        return corrections
 
     def _steering(self, states: Floats, controls: Floats, times: Floats, costates: Floats) -> Floats:
         function = symbolic(self.problem.model).steering
@@ -107,7 +119,8 @@ class Solution:
 
     def rates(self, times: Floats, sample: Sample) -> Floats:
         function = symbolic(self.problem.model).rates
-        return evaluate(function, len(times), sample.states, sample.controls, times, self.problem.constants)[0]
+        constants = self.problem.constants_at(times, sample.states)
+        return evaluate(function, len(times), sample.states, sample.controls, times, constants)[0]
 
     def switching(self, times: Floats, sample: Sample | None = None) -> Floats:
         """A column for each switched control: negative where its upper bound is better, zero on a singular arc."""

@@ -174,4 +174,5 @@ def boundary_element(problem: Problem) -> tuple[Element, Floats, Floats]:
     ends = Ends(initial.nonzeros(), final.nonzeros(), times[0] + shifts[0], times[1] + shifts[1])
     lower, rows, upper = _split(problem.boundary(ends))
     constants = ca.SX.sym("constants", problem.model.constant_count)
-    return Element(ca.vertcat(initial, final, shifts), times, constants, problem.cost(ends), rows), lower, upper
+    element = Element(ca.vertcat(initial, final, shifts), times, constants, problem.cost(ends), rows, is_single=True)
+    return element, lower, upper

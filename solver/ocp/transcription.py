@@ -34,14 +34,14 @@ def collocate(
 
 
 def _domain_edges(mesh: Mesh, settings: Settings) -> Ints:
-    """The mesh edges that end a domain: each change of mode, and a fixed edge a safe way in from it on a long arc."""
+    """The mesh edges that end a domain: each change of mode, a fixed edge a safe way in from it, and each leap's."""
     changes = np.flatnonzero(mesh.changes)
     reach = np.full(len(changes), settings.switch_reach)
     reach[[0, -1]] = settings.end_reach
     after = np.searchsorted(mesh.edges, mesh.edges[changes[:-1]] + SAFE_REACHES * reach[:-1])
     before = np.searchsorted(mesh.edges, mesh.edges[changes[1:]] - SAFE_REACHES * reach[1:], side="right") - 1
-    long = after < before
-    return np.unique(np.concatenate([changes, after[long], before[long]]))
+    long, exact = after < before, np.flatnonzero(mesh.degrees == 0)
+    return np.unique(np.concatenate([changes, after[long], before[long], exact, exact + 1]))
 
 
 class _Transcription:
@@ -118,7 +118,10 @@ class _Transcription:
         """A row for each state at each node, which begins as the slope of the state's polynomial."""
         mesh, program = self.mesh, self.program
         guessed = np.where(mesh.exact_nodes[:, None], self.costates[1:], self.costates[:-1])
-        self.defects = program.add_rows(-mesh.quadrature[1][:, None] * guessed, 0.0, 0.0)
+        known, at = np.zeros_like(guessed), np.flatnonzero(mesh.exact_nodes)
+        if self.problem.leaps is not None and len(at):
+            known[at] = self.problem.leaps.corrections(mesh.times[at], mesh.times[at + 1], self.guessed_states[at])
+        self.defects = program.add_rows(-mesh.quadrature[1][:, None] * guessed, known, known)
         for degree, _, nodes in mesh.by_degree():
             slopes = rule(degree).derivative[:, :, None]
             program.add_terms(self.defects[nodes[:, :-1, None]], self.states[nodes[:, None, :]], slopes)
@@ -161,11 +164,12 @@ class _Transcription:
             where = np.ix_(at, np.array(node.controls, dtype=int))
             free = program.add_variables(controls[where], *bounds[node.controls].T)
             self.free_controls.append((where, free))
-            point = (self.guessed_states[at], controls[at], mesh.times[at], self.problem.constants, self.costates[at])
+            constants = self.problem.constants_at(mesh.times[at], self.guessed_states[at])
+            point = (self.guessed_states[at], controls[at], mesh.times[at], constants, self.costates[at])
             density = evaluate(node.path_multipliers, len(at), *point)[0]
             path = program.add_rows(density * mesh.node_widths[at, None], node.path_lower, node.path_upper)
             variables = np.hstack([self.states[at], free, self.shifts[self.sides[at]]])
-            program.add_copies(node.element, variables, data[at], np.hstack([self.defects[at], path]))
+            program.add_copies(node.element, variables, data[at], np.hstack([self.defects[at], path]), constants)
 
     def _add_control_tethers(self, price: float) -> None:
         node_count = sum(len(variables) for _, variables in self.free_controls)

@@ -29,7 +29,7 @@ def resolve_body(request: Request, notes: list[str]) -> tuple[Body, CentralBody]
         raise refusal("model.eclipses", "Eclipses are modelled at Earth only. Set it to false for this body.")
     if at_earth and given.frame not in (None, "EME2000", "J2000"):
         raise refusal("body.frame", "At Earth the frame is EME2000. Give the orbits in it, and remove this field.")
-    if given.j2 and not request.model.j2 and given.j2 != known.j2:
+    if given.j2 and not _has_j2(request) and given.j2 != known.j2:
         notes.append("body.j2 has no effect, since model.j2 is false.")
     filled = {
         "name": name,
@@ -39,6 +39,10 @@ def resolve_body(request: Request, notes: list[str]) -> tuple[Body, CentralBody]
         "frame": "EME2000" if at_earth else given.frame,
     }
     return body, given.model_copy(update=filled)
+
+
+def _has_j2(request: Request) -> bool:
+    return bool(request.model.j2 or request.model.zonal_degree or request.model.full)
 
 
 def _check_own_body(request: Request, name: str | None) -> None:
@@ -56,5 +60,5 @@ def _check_own_body(request: Request, name: str | None) -> None:
         raise refusal("body.mu_km3_s2", f"{given.mu_km3_s2:g} looks like metres cubed. Divide by 1e9 for km³/s².")
     if given.radius_km is None:
         raise refusal("body.radius_km", "This body is not Earth. Add its radius, or give a built-in body.name.")
-    if given.j2 is None and request.model.j2:
+    if given.j2 is None and _has_j2(request):
         raise refusal("body.j2", "model.j2 needs this body's coefficient. Add it, or give a built-in body.name.")

@@ -1,7 +1,11 @@
 """From the forms in which a request may give an orbit to one `Orbit`."""
 
 import math
+from dataclasses import replace
 from datetime import datetime
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from solver.astro.bodies import Body
 from solver.astro.elements import cartesian_to_classical
@@ -10,6 +14,7 @@ from solver.astro.timescale import DAY_S
 from solver.astro.tle import TleError, tle_epoch, tle_state
 from solver.errors import RequestError
 from solver.request.central_body import is_earth
+from solver.request.forces import Setting
 from solver.request.schema import OrbitFields
 from solver.request.validation import refusal
 
@@ -18,10 +23,15 @@ STALE_TLE_DAYS = 14.0
 ROUNDING = 1e-9
 
 
-def resolve_orbit(fields: OrbitFields, section: str, body: Body) -> Orbit:
+def resolve_orbit(fields: OrbitFields, section: str, setting: Setting, notes: list[str]) -> Orbit:
+    if (lines := getattr(fields, "tle", None)) is not None:
+        return _tle_orbit(lines, section, setting, notes)
     if fields.position_km is not None and fields.velocity_km_s is not None:
-        return _state_orbit(fields.position_km, fields.velocity_km_s, section, body)
+        return _state_orbit(fields.position_km, fields.velocity_km_s, section, setting)
+    return replace(_element_orbit(fields, section, setting.body), is_mean=bool(fields.mean and setting.model.j2))
 
+
+def _element_orbit(fields: OrbitFields, section: str, body: Body) -> Orbit:
     def radius_km(name: str) -> float | None:
         altitude_km = getattr(fields, name)
         if altitude_km is not None and altitude_km < 0:
@@ -51,9 +61,9 @@ def resolve_orbit(fields: OrbitFields, section: str, body: Body) -> Orbit:
     )
 
 
-def _state_orbit(
-    position_km: tuple[float, float, float], velocity_km_s: tuple[float, float, float], section: str, body: Body
-) -> Orbit:
+def _state_orbit(given_km: ArrayLike, given_km_s: ArrayLike, section: str, setting: Setting) -> Orbit:
+    body, frame = setting.body, setting.sky.frame if setting.sky else np.eye(3)
+    position_km, velocity_km_s = (tuple((frame @ np.array(vector)).tolist()) for vector in (given_km, given_km_s))
     radius_km, speed_km_s = math.hypot(*position_km), math.hypot(*velocity_km_s)
     if radius_km < body.radius_km * (1 - ROUNDING):
         raise refusal(
@@ -89,23 +99,32 @@ def _state_orbit(
     )
 
 
-def tle_orbit(lines: tuple[str, str], epoch: datetime | None, body: Body, notes: list[str]) -> tuple[Orbit, datetime]:
-    if not is_earth(body.mu_km3_s2):
-        raise refusal("initial_orbit.tle", "A TLE is an orbit round Earth. Remove body, or give elements or a state.")
+def own_epoch(fields: OrbitFields, section: str, notes: list[str]) -> datetime | None:
+    """That of a TLE."""
+    if (lines := getattr(fields, "tle", None)) is None:
+        return None
     try:
-        own_epoch = tle_epoch(lines)
-        (x, y, z), (vx, vy, vz) = (vector.tolist() for vector in tle_state(lines, epoch or own_epoch))
+        epoch = tle_epoch(lines)
     except TleError as error:
-        raise refusal("initial_orbit.tle", str(error)) from None
-    if epoch is None:
-        notes.append(f"No epoch was given, so the transfer starts at the TLE's own, {own_epoch:%Y-%m-%dT%H:%M:%SZ}.")
-    elif (age_days := abs((epoch - own_epoch).total_seconds()) / DAY_S) > STALE_TLE_DAYS:
-        notes.append(f"The epoch is {age_days:.0f} days from the TLE's own, and SGP4 drifts by kilometres a day.")
+        raise refusal(f"{section}.tle", str(error)) from None
+    notes.append(f"No epoch was given, so the transfer starts at the TLE's own, {epoch:%Y-%m-%dT%H:%M:%SZ}.")
+    return epoch
+
+
+def _tle_orbit(lines: tuple[str, str], section: str, setting: Setting, notes: list[str]) -> Orbit:
+    assert setting.sky is not None
+    field, epoch = f"{section}.tle", setting.sky.epoch
+    if not is_earth(setting.body.mu_km3_s2):
+        raise refusal(field, "A TLE is an orbit round Earth. Remove body, or give elements or a state.")
     try:
-        return _state_orbit((x, y, z), (vx, vy, vz), "initial_orbit", body), epoch or own_epoch
+        orbit = _state_orbit(*tle_state(lines, epoch), section, setting)
+    except TleError as error:
+        raise refusal(field, str(error)) from None
     except RequestError:
-        detail = "At the epoch SGP4 gives no closed orbit above this body. Use a TLE from near the epoch."
-        raise refusal("initial_orbit.tle", detail) from None
+        raise refusal(field, "At the epoch SGP4 gives no closed orbit above this body. Use a newer TLE.") from None
+    if (age_days := abs((epoch - tle_epoch(lines)).total_seconds()) / DAY_S) > STALE_TLE_DAYS:
+        notes.append(f"The epoch is {age_days:.0f} days from the TLE's own, and SGP4 drifts by kilometres a day.")
+    return orbit
 
 
 def with_conventions(fields: OrbitFields, orbit: Orbit) -> OrbitFields:

@@ -2,11 +2,11 @@
 
 import math
 
-from solver.astro.bodies import Body
 from solver.astro.orbit import Orbit
+from solver.astro.sky import Sky
 from solver.request.central_body import is_earth, resolve_body
-from solver.request.forces import forces_of
-from solver.request.orbits import ROUNDING, free_angle_notes, resolve_orbit, tle_orbit, with_conventions
+from solver.request.forces import Setting, atmosphere_of, check_dates, forces_of, with_forces_spelt_out
+from solver.request.orbits import ROUNDING, free_angle_notes, own_epoch, resolve_orbit, with_conventions
 from solver.request.schema import Limits, Request, Spacecraft
 from solver.request.specification import Specification
 
@@ -19,26 +19,29 @@ def resolve(request: Request) -> Specification:
     """Raises `RequestError` where a body, a state or a TLE makes no sense. `screen` judges the rest."""
     notes: list[str] = []
     body, named_body = resolve_body(request, notes)
-    epoch = request.epoch
-    if request.initial_orbit.tle is None:
-        initial = resolve_orbit(request.initial_orbit, "initial_orbit", body)
-    else:
-        initial, epoch = tle_orbit(request.initial_orbit.tle, epoch, body, notes)
-    target = resolve_orbit(request.target_orbit, "target_orbit", body)
+    model, craft = with_forces_spelt_out(request, body, notes)
+    epoch = request.epoch or own_epoch(request.initial_orbit, "initial_orbit", notes)
+    setting = Setting(model, craft, body, Sky(epoch, bool(model.equator_of_date)) if epoch else None)
+    initial, target = (
+        resolve_orbit(getattr(request, end), end, setting, notes) for end in ("initial_orbit", "target_orbit")
+    )
     notes += free_angle_notes(initial, "initial") + free_angle_notes(target, "target")
     defaults = {
-        "spacecraft": _with_dry_mass(request.spacecraft, notes),
+        "spacecraft": _with_dry_mass(craft, notes),
         "initial_orbit": with_conventions(request.initial_orbit, initial),
         "target_orbit": with_conventions(request.target_orbit, target),
-        "limits": _with_altitudes(request.limits, body, _end_radii_km(initial, target), notes),
+        "limits": _with_altitudes(request.limits, setting, _end_radii_km(initial, target), notes),
         "body": named_body,
+        "model": model,
         "epoch": epoch,
     }
-    return _specification(request.model_copy(update=defaults), body, initial, target, notes)
+    filled = request.model_copy(update=defaults)
+    check_dates(filled, epoch)
+    return _specification(filled, setting, initial, target, notes)
 
 
-def _specification(filled: Request, body: Body, initial: Orbit, target: Orbit, notes: list[str]) -> Specification:
-    craft, limits = filled.spacecraft, filled.limits
+def _specification(filled: Request, setting: Setting, initial: Orbit, target: Orbit, notes: list[str]) -> Specification:
+    craft, limits, body = filled.spacecraft, filled.limits, setting.body
     lowest_km, highest_km = _end_radii_km(initial, target)
     return Specification(
         request=filled,
@@ -55,9 +58,9 @@ def _specification(filled: Request, body: Body, initial: Orbit, target: Orbit, n
         duration_s=limits.duration_s,
         min_radius_km=_snapped(body.radius_km + (limits.min_altitude_km or 0.0), lowest_km),
         max_radius_km=_snapped(body.radius_km + (limits.max_altitude_km or 0.0), highest_km),
-        forces=forces_of(filled, body),
+        forces=forces_of(setting),
         eclipses=filled.model.eclipses,
-        epoch=filled.epoch,
+        sky=setting.sky,
         notes=tuple(notes),
     )
 
@@ -70,13 +73,15 @@ def _with_dry_mass(craft: Spacecraft, notes: list[str]) -> Spacecraft:
     return craft.model_copy(update={"dry_mass_kg": dry_mass_kg})
 
 
-def _with_altitudes(limits: Limits, body: Body, end_radii_km: tuple[float, float], notes: list[str]) -> Limits:
-    lowest_km, highest_km = end_radii_km
+def _with_altitudes(limits: Limits, setting: Setting, end_radii_km: tuple[float, float], notes: list[str]) -> Limits:
+    body, (lowest_km, highest_km) = setting.body, end_radii_km
     floor_km, ceiling_km = limits.min_altitude_km, limits.max_altitude_km
     if floor_km is None:
         usual_km = EARTH_FLOOR_KM if is_earth(body.mu_km3_s2) else 0.0
         floor_km = max(0.0, min(usual_km, lowest_km - body.radius_km))
         reason = ", the lower periapsis of the two orbits" if floor_km < usual_km else ""
+        if (air := atmosphere_of(setting.model)) and air.altitude_km[0] > floor_km:
+            floor_km, reason = air.altitude_km[0], ", where model.atmosphere begins"
         notes.append(f"No min_altitude_km was given, so the path stays above {floor_km:g} km{reason}.")
     if ceiling_km is None:
         ceiling_km = max(CEILING_OVER_APOAPSIS * highest_km - body.radius_km, floor_km)

@@ -1,19 +1,33 @@
 """A request as a client posts it. The ranges only keep out nonsense: `screening` judges the physics."""
 
 import re
-from collections.abc import Callable
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from solver.errors import FieldError, RequestError
-from solver.request.spellings import read_date, read_line, read_number, read_switch, read_text, read_word, shown, tidy
+from solver.request.force_model import ForceModel, ModelField
+from solver.request.quantities import (
+    MAX_LENGTH_KM,
+    NUMBER,
+    WORD,
+    Angle,
+    Area,
+    Ceiling,
+    DryMass,
+    Duration,
+    Length,
+    Mass,
+    Offset,
+    Speed,
+    Switch,
+    list_of,
+)
+from solver.request.spellings import read_date, read_line, read_text, shown, tidy
 from solver.request.validation import Section, parse, refusal
 
 MAX_TRADE_POINTS = 50
-MAX_LENGTH_KM = 1e13
-LIGHT_SPEED_KM_S = 299_792.458
 
 SIZE_FORMS = (
     ("semi_major_axis_km", "eccentricity"),
@@ -23,16 +37,6 @@ SIZE_FORMS = (
 )
 STATE_FORM = ("position_km", "velocity_km_s")
 _SIZE_CHOICES = "; or ".join(" and ".join(form) for form in SIZE_FORMS)
-
-
-def _list_of(least: int, most: int) -> Callable[[object], object]:
-    def check(value: object) -> object:
-        if isinstance(value, list | tuple) and not least <= len(value) <= most:
-            wanted = least if least == most else f"{least} to {most}"
-            raise ValueError(f"Give a list of {wanted} numbers, not {len(value)}.")
-        return value
-
-    return check
 
 
 def _read_tle(value: object) -> object:
@@ -53,17 +57,6 @@ def _label(value: str) -> str:
     return label
 
 
-_NUMBER, _WORD = BeforeValidator(read_number), BeforeValidator(read_word)
-Mass = Annotated[float, Field(ge=1e-6, le=1e12), _NUMBER]
-DryMass = Annotated[float, Field(ge=0, le=1e12), _NUMBER]
-Length = Annotated[float, Field(ge=1e-3, le=MAX_LENGTH_KM), _NUMBER]
-Offset = Annotated[float, Field(ge=-MAX_LENGTH_KM, le=MAX_LENGTH_KM), _NUMBER]
-# Wide enough for the default ceiling over any orbit that the other fields can give.
-Ceiling = Annotated[float, Field(ge=0, le=1e30), _NUMBER]
-Speed = Annotated[float, Field(ge=-LIGHT_SPEED_KM_S, le=LIGHT_SPEED_KM_S), _NUMBER]
-Angle = Annotated[float, Field(ge=-720, le=720), _NUMBER]
-Duration = Annotated[float, Field(ge=1e-3, le=1e15), _NUMBER]
-Switch = Annotated[bool, BeforeValidator(read_switch)]
 Label = Annotated[str, BeforeValidator(read_text), AfterValidator(_label)]
 
 
@@ -71,9 +64,19 @@ class Spacecraft(Section):
     """A point mass with one engine that can throttle and point anywhere."""
 
     mass_kg: Mass = Field(description="Mass at the start, with propellant.")
-    max_thrust_n: Annotated[float, Field(ge=1e-9, le=1e10), _NUMBER] = Field(description="Thrust at full throttle.")
-    isp_s: Annotated[float, Field(ge=1, le=1e7), _NUMBER] = Field(description="Specific impulse; g0 is 9.80665 m/s².")
+    max_thrust_n: Annotated[float, Field(ge=1e-9, le=1e10), NUMBER] = Field(description="Thrust at full throttle.")
+    isp_s: Annotated[float, Field(ge=1, le=1e7), NUMBER] = Field(description="Specific impulse; g0 is 9.80665 m/s².")
     dry_mass_kg: DryMass | None = Field(default=None, description="The least final mass. Default: 1% of mass_kg.")
+    drag_area_m2: Area | None = Field(default=None, description="The mean area across the wind, for model.drag.")
+    drag_coefficient: Annotated[float, Field(gt=0, le=100), NUMBER] | None = Field(
+        default=None, description="Default: 2.2."
+    )
+    radiation_area_m2: Area | None = Field(
+        default=None, description="The mean area in sunlight, for model.radiation_pressure."
+    )
+    reflectivity: Annotated[float, Field(gt=0, le=10), NUMBER] | None = Field(
+        default=None, description="1 for a black body and 2 for a mirror. Default: 1.3."
+    )
 
     @model_validator(mode="after")
     def _check_masses(self) -> Self:
@@ -90,9 +93,7 @@ class OrbitFields(Section):
     semi_major_axis_km: Length | None = Field(
         default=None, description="From the body's centre. Goes with eccentricity."
     )
-    eccentricity: Annotated[float, Field(ge=0, lt=1), _NUMBER] | None = Field(
-        default=None, description="0 is a circle."
-    )
+    eccentricity: Annotated[float, Field(ge=0, lt=1), NUMBER] | None = Field(default=None, description="0 is a circle.")
     altitude_km: Offset | None = Field(default=None, description="A circle at this height above the equatorial radius.")
     periapsis_altitude_km: Offset | None = Field(
         default=None, description="Lowest height. Goes with apoapsis_altitude_km."
@@ -100,22 +101,23 @@ class OrbitFields(Section):
     apoapsis_altitude_km: Offset | None = Field(default=None, description="Greatest height.")
     periapsis_radius_km: Length | None = Field(default=None, description="Least radius. Goes with apoapsis_radius_km.")
     apoapsis_radius_km: Length | None = Field(default=None, description="Greatest radius.")
-    inclination_deg: Annotated[float, Field(ge=0, le=180), _NUMBER] | None = Field(
+    inclination_deg: Annotated[float, Field(ge=0, le=180), NUMBER] | None = Field(
         default=None, description="Retrograde above 90. The initial orbit must give it."
     )
     raan_deg: Angle | None = Field(default=None, description="The ascending node. Free if left out; 0 if equatorial.")
     arg_periapsis_deg: Angle | None = Field(default=None, description="Free if left out; 0 on a circle.")
     true_anomaly_deg: Angle | None = Field(default=None, description="The place on the orbit. Free if left out.")
-    position_km: Annotated[tuple[Offset, Offset, Offset], BeforeValidator(_list_of(3, 3))] | None = Field(
+    mean: Switch | None = Field(default=None, description="The elements are mean ones, under the model's zonals.")
+    position_km: Annotated[tuple[Offset, Offset, Offset], BeforeValidator(list_of(3, 3))] | None = Field(
         default=None, description="With velocity_km_s, in place of all elements. EME2000 at Earth."
     )
-    velocity_km_s: Annotated[tuple[Speed, Speed, Speed], BeforeValidator(_list_of(3, 3))] | None = Field(
+    velocity_km_s: Annotated[tuple[Speed, Speed, Speed], BeforeValidator(list_of(3, 3))] | None = Field(
         default=None, description="Goes with position_km."
     )
 
     def given(self) -> list[str]:
-        """The names of the fields that have a value."""
-        return [name for name, value in self if value is not None]
+        """The names of the fields that have a value. A switch that is off has none."""
+        return [name for name, value in self if value is not None and value is not False]
 
     def _check_alone(self, form: tuple[str, ...]) -> None:
         if others := [name for name in self.given() if name not in form]:
@@ -141,7 +143,7 @@ class OrbitFields(Section):
 
 
 class InitialOrbit(OrbitFields):
-    """Osculating elements, a state or a TLE. The solver picks the best value for an angle that is left out."""
+    """Elements, a state or a TLE. The solver picks the best value for an angle that is left out."""
 
     tle: Annotated[tuple[str, str], BeforeValidator(_read_tle)] | None = Field(
         default=None, description="The two lines, in place of all else. The start is their SGP4 state at the epoch."
@@ -165,7 +167,7 @@ class InitialOrbit(OrbitFields):
 
 
 class TargetOrbit(OrbitFields):
-    """Osculating elements at arrival, each free if left out; or the state at arrival, for a rendezvous."""
+    """Elements at arrival, each free if left out; or the state at arrival, for a rendezvous."""
 
     @classmethod
     def unknown_field_advice(cls, name: str) -> str:
@@ -175,7 +177,7 @@ class TargetOrbit(OrbitFields):
 
     @model_validator(mode="after")
     def _check_not_empty(self) -> Self:
-        if not self.given():
+        if not set(self.given()) - {"mean"}:
             raise refusal("", "The target fixes nothing. Give at least one element, such as altitude_km.")
         return self
 
@@ -183,12 +185,12 @@ class TargetOrbit(OrbitFields):
 class Limits(Section):
     """All that are given hold together. For min_fuel with neither revolutions nor duration, the solver sets a limit."""
 
-    max_revolutions: Annotated[float, Field(ge=1e-3, le=1e12), _NUMBER] | None = Field(
+    max_revolutions: Annotated[float, Field(ge=1e-3, le=1e12), NUMBER] | None = Field(
         default=None, description="The most true longitude to sweep, over 2π."
     )
     max_duration_s: Duration | None = Field(default=None, description="The longest that the transfer may take.")
     duration_s: Duration | None = Field(default=None, description="The exact duration. A rendezvous needs it.")
-    min_altitude_km: Annotated[float, Field(ge=0, le=MAX_LENGTH_KM), _NUMBER] | None = Field(
+    min_altitude_km: Annotated[float, Field(ge=0, le=MAX_LENGTH_KM), NUMBER] | None = Field(
         default=None,
         description="Default: 100 at Earth and 0 elsewhere, or the lower periapsis of the two orbits if less.",
     )
@@ -209,11 +211,11 @@ class CentralBody(Section):
     name: Annotated[Label, AfterValidator(str.lower)] | None = Field(
         default=None, description="earth, moon, mars or sun. Any other name needs mu_km3_s2 and radius_km."
     )
-    mu_km3_s2: Annotated[float, Field(ge=1e-12, le=1e15), _NUMBER] | None = Field(
+    mu_km3_s2: Annotated[float, Field(ge=1e-12, le=1e15), NUMBER] | None = Field(
         default=None, description="The gravitational parameter."
     )
     radius_km: Length | None = Field(default=None, description="The equatorial radius, from which altitudes count.")
-    j2: Annotated[float, Field(ge=-0.5, le=0.5), _NUMBER] | None = Field(
+    j2: Annotated[float, Field(ge=-0.5, le=0.5), NUMBER] | None = Field(
         default=None, description="The oblateness coefficient. It acts only with model.j2."
     )
     frame: Annotated[Label, AfterValidator(str.upper)] | None = Field(
@@ -221,26 +223,19 @@ class CentralBody(Section):
     )
 
 
-class ForceModel(Section):
-    """What is modelled beside point-mass gravity and thrust."""
-
-    j2: Switch = Field(default=False, description="Include the body's oblateness.")
-    eclipses: Switch = Field(default=False, description="No thrust in Earth's umbra or penumbra. Needs the epoch.")
-
-
 class SolverOptions(Section):
     """Never needed."""
 
-    initial_guess: Annotated[Literal["auto", "propagated", "chained", "energy", "averaged", "impulsive"], _WORD] = (
-        Field(default="auto", description="Where the search starts; auto uses whichever serve.")
+    initial_guess: Annotated[Literal["auto", "propagated", "chained", "energy", "averaged", "impulsive"], WORD] = Field(
+        default="auto", description="Where the search starts; auto uses whichever serve."
     )
-    tolerance: Annotated[float, Field(ge=1e-12, le=1e-2), _NUMBER] | None = Field(
+    tolerance: Annotated[float, Field(ge=1e-12, le=1e-2), NUMBER] | None = Field(
         default=None, description="The relative error allowed on the mesh. Default: the solver's own."
     )
     time_limit_s: Duration | None = Field(
         default=None, description="The longest that the solve may run, by the wall clock."
     )
-    effort: Annotated[Literal["quick", "normal", "thorough"], _WORD] = Field(
+    effort: Annotated[Literal["quick", "normal", "thorough"], WORD] = Field(
         default="normal", description="How many starts to try; quick stops at the first good one."
     )
 
@@ -265,14 +260,16 @@ class Request(Section):
     spacecraft: Spacecraft
     initial_orbit: InitialOrbit
     target_orbit: TargetOrbit
-    objective: Annotated[Literal["min_fuel", "min_time"], _WORD] = Field(
+    objective: Annotated[Literal["min_fuel", "min_time"], WORD] = Field(
         default="min_fuel", description="What to minimise."
     )
     limits: Limits = Field(default_factory=Limits)
     body: CentralBody = Field(default_factory=CentralBody)
-    model: ForceModel = Field(default_factory=ForceModel)
+    model: ModelField = Field(
+        default_factory=ForceModel, description='The forces and eclipses, or "full" for every force.'
+    )
     epoch: Annotated[datetime, BeforeValidator(read_date)] | None = Field(
-        default=None, description="The start, in UTC unless it says otherwise. Eclipses and OEM files need it."
+        default=None, description="The start, in UTC unless it says otherwise. The Sun, the Moon and OEM files need it."
     )
     solver: SolverOptions = Field(default_factory=SolverOptions)
 
@@ -287,15 +284,17 @@ class Request(Section):
             raise refusal("limits.duration_s", "A target given as a state is the state at arrival. Add the duration.")
         if self.objective == "min_time" and self.limits.duration_s is not None:
             raise refusal("limits.duration_s", "min_time leaves the duration free. Remove it, or use max_duration_s.")
-        if self.model.eclipses and self.epoch is None and self.initial_orbit.tle is None:
-            raise refusal("epoch", "Eclipses depend on the date. Add the epoch, such as 2027-03-20T00:00:00Z.")
+        if self.epoch is None and self.initial_orbit.tle is None and (dated := self.model.dated()):
+            raise refusal(
+                "epoch", f"model.{dated[0]} depends on the date. Add the epoch, such as 2027-03-20T00:00:00Z."
+            )
         return self
 
 
 class TradeRequest(Request):
     """One transfer, to be solved for a range of durations."""
 
-    durations_s: Annotated[tuple[Duration, ...], BeforeValidator(_list_of(1, MAX_TRADE_POINTS))] | None = Field(
+    durations_s: Annotated[tuple[Duration, ...], BeforeValidator(list_of(1, MAX_TRADE_POINTS))] | None = Field(
         default=None,
         description=f"Up to {MAX_TRADE_POINTS} durations. Default: from about the shortest to near impulsive.",
     )

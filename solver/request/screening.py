@@ -9,6 +9,7 @@ from solver.astro.bodies import G0_KM_S2
 from solver.astro.orbit import Orbit
 from solver.astro.timescale import DAY_S
 from solver.errors import FieldError, RequestError
+from solver.request.air_screening import check_air
 from solver.request.central_body import is_earth
 from solver.request.orbits import ROUNDING
 from solver.request.schema import OrbitFields, Request, TradeRequest
@@ -29,6 +30,7 @@ def screen(spec: Specification, max_revolutions: float = DEFAULT_MAX_REVOLUTIONS
     """Raise `RequestError` if the request is not worth solving. `max_revolutions` is the service's limit."""
     request = spec.request
     ends = (("initial_orbit", request.initial_orbit, spec.initial), ("target_orbit", request.target_orbit, spec.target))
+    check_air(spec)
     if errors := [error for name, fields, orbit in ends if (error := _misplaced(name, fields, orbit, spec))]:
         raise RequestError(*errors)
     if errors := _proved_impossible(spec):

@@ -4,9 +4,12 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, Literal, Self
 
+import numpy as np
+
 from solver.astro.bodies import Body
 from solver.astro.forces.force import Forces
 from solver.astro.orbit import Orbit
+from solver.astro.sky import Sky
 from solver.request.schema import Request
 
 
@@ -28,8 +31,17 @@ class Specification:
     max_radius_km: float
     forces: Forces
     eclipses: bool
-    epoch: datetime | None
+    sky: Sky | None  # if there is an epoch
     notes: tuple[str, ...] = ()
+
+    @property
+    def epoch(self) -> datetime | None:
+        return self.sky.epoch if self.sky else None
+
+    @property
+    def frame(self) -> np.ndarray:
+        """The rotation from the frame of the request's states to the model's, in which all else is."""
+        return self.sky.frame if self.sky else np.eye(3)
 
     @property
     def echo(self) -> dict[str, Any]:

@@ -93,6 +93,8 @@ def _remedy(details: ErrorDetails) -> str:
             return f"{given} is not a choice. Give {context['expected']}."
         case "greater_than_equal":
             return f"{given} is too small. Give at least {context['ge']:g}."
+        case "greater_than":
+            return f"{given} is too small. Give more than {context['gt']:g}."
         case "less_than_equal":
             return f"{given} is too large. Give at most {context['le']:g}."
         case "less_than":

@@ -46,7 +46,8 @@ class FlownPath:
         control = self._steering.beside(start_s + self._step_s[row] / 2)
 
         def rates(fraction: float, flat: Array) -> Array:
-            return (self._rates(flat.reshape(7, -1), *control(start_s + fraction * hop_s)) * hop_s).ravel()
+            time_s = start_s + fraction * hop_s
+            return (self._rates(time_s, flat.reshape(7, -1), *control(time_s)) * hop_s).ravel()
 
         integrator = DOP853(rates, 0.0, self.rows[row].T.ravel(), 1.0, rtol=1e-11, atol=1e-9, first_step=1.0)
         while integrator.status == "running":
@@ -55,7 +56,7 @@ class FlownPath:
             raise ArithmeticError("The trajectory could not be integrated between its rows.")
         return integrator.y.reshape(7, -1).T
 
-    def _rates(self, states: Array, throttle: Array, direction_rtn: Array) -> Array:
+    def _rates(self, time_s: Array, states: Array, throttle: Array, direction_rtn: Array) -> Array:
         """A column per hop: NumPy is several times faster on long rows than on rows of three."""
         specification, body = self._specification, self._specification.body
         position, velocity, mass_kg = states[:3], states[3:6], states[6]
@@ -65,10 +66,10 @@ class FlownPath:
         transverse /= np.linalg.norm(transverse, axis=0)
         normal = np.cross(radial, transverse, axis=0)
 
-        motion = Motion(list(position), list(velocity))
-        gravity = -body.mu_km3_s2 / radius_km**2 * radial
-        for row, pull in zip(gravity, specification.forces.flight_acceleration(motion), strict=True):
-            row += pull
+        frame, gravity = specification.frame, -body.mu_km3_s2 / radius_km**2 * radial
+        if not specification.forces.is_two_body:
+            motion = Motion(list(frame @ position), list(frame @ velocity), time_s, mass_kg)
+            gravity += frame.T @ specification.forces.at(time_s).flight_acceleration(motion)
         thrust_kn = specification.max_thrust_n / 1000 * throttle
         outward, forward, sideways = thrust_kn / mass_kg * direction_rtn
         acceleration = gravity + outward * radial + forward * transverse + sideways * normal

@@ -59,14 +59,14 @@ def fly(
     burns: Sequence[BurnTable],
     time_s: np.ndarray,
 ) -> Flight:
-    """Fly from the state at time 0. Raises `FlightError`.
+    """Fly from the state at the first time, in the model's frame. Raises `FlightError`.
 
-    `time_s` rises strictly from 0 and holds every row of every table exactly. Its spacing affects only the speed,
+    `time_s` rises strictly and holds every row of every table exactly. Its spacing affects only the speed,
     which is best with 32 to 64 rows a revolution.
     """
     time_s = np.asarray(time_s, float)
-    if time_s.ndim != 1 or not time_s.size or time_s[0] != 0 or not (np.diff(time_s) > 0).all():
-        raise FlightError("The times of a flight must rise strictly from 0.")
+    if time_s.ndim != 1 or not time_s.size or not (np.diff(time_s) > 0).all():
+        raise FlightError("The times of a flight must rise strictly.")
     exhaust_km_s = G0_KM_S2 * isp_s
     thrust_kn, steering = _controls(burns, time_s, 1e-3 * max_thrust_n)
     length_s = np.diff(time_s)
@@ -76,7 +76,8 @@ def fly(
         raise FlightError("The burns spend more than the whole mass.")
 
     world = World(body.mu_km3_s2, exhaust_km_s, forces)
-    steps = integrator.pack(length_s, masses_kg[:-1], thrust_kn, steering)
+    steps = integrator.pack(time_s, masses_kg[:-1], thrust_kn, steering)
+    steps = _cut(steps, np.ceil(length_s / forces.longest_step_s).astype(int).clip(1))
     start = np.concatenate([np.asarray(position_km, float), np.asarray(velocity_km_s, float)])
     steps, states = _integrate(world, start, steps)
     on_grid = states[np.append(steps[:, OFFSET] == 0, True)]
@@ -151,6 +152,10 @@ def _divided(steps: np.ndarray, errors: np.ndarray) -> np.ndarray:
     wanted = np.minimum(np.ceil(PARTS_MARGIN * (errors / TOLERANCE) ** (1 / 8)), MAX_PARTS)
     parts = np.ones(len(steps), int)
     parts[: len(errors)] = np.where(errors > TOLERANCE / 2, wanted, 1)
+    return _cut(steps, parts)
+
+
+def _cut(steps: np.ndarray, parts: np.ndarray) -> np.ndarray:
     divided = np.repeat(steps, parts, axis=0)
     divided[:, LENGTH] /= np.repeat(parts, parts)
     divided[:, OFFSET] += divided[:, LENGTH] * (np.arange(len(divided)) - np.repeat(np.cumsum(parts) - parts, parts))

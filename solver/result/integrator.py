@@ -1,5 +1,6 @@
 """One eighth-order Runge-Kutta step of Newton's equations, run many at a time in CasADi's virtual machine."""
 
+import math
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -7,11 +8,11 @@ import casadi as ca
 import numpy as np
 from scipy.integrate import DOP853
 
-from solver.astro.forces.force import ForceKinds, Forces, Motion
+from solver.astro.forces.force import ForceKinds, Forces, Motion, number_count
 
 CHUNK = 64
 # The columns of a step. It starts OFFSET seconds into an interval, from whose start the polynomials count.
-OFFSET, LENGTH, _MASS, _THRUST, _THRUST_RATE, _STEERING = range(6)
+OFFSET, LENGTH, _START, _MASS, _THRUST, _THRUST_RATE, _STEERING = range(7)
 _COLUMNS = _STEERING + 12
 
 
@@ -23,9 +24,11 @@ class World(NamedTuple):
     forces: Forces
 
 
-def pack(length_s: np.ndarray, mass_kg: np.ndarray, thrust_kn: np.ndarray, steering: np.ndarray) -> np.ndarray:
+def pack(time_s: np.ndarray, mass_kg: np.ndarray, thrust_kn: np.ndarray, steering: np.ndarray) -> np.ndarray:
     """One step for each interval, given its starting mass, its linear thrust and its cubic steering."""
-    return np.column_stack([np.zeros(len(length_s)), length_s, mass_kg, thrust_kn, steering.reshape(-1, 12)])
+    return np.column_stack(
+        [np.zeros(len(mass_kg)), np.diff(time_s), time_s[:-1], mass_kg, thrust_kn, steering.reshape(-1, 12)]
+    )
 
 
 class Runner:
@@ -39,7 +42,8 @@ class Runner:
         self._steps = np.zeros((CHUNK, _COLUMNS))
         self._ends, self._errors = np.zeros((CHUNK, 6)), np.zeros(CHUNK)
         self._buffer, self._evaluate = _chunk_function(world.forces.kinds, chained).buffer()
-        self._world = np.tile([world.mu_km3_s2, world.exhaust_km_s, *world.forces.numbers], CHUNK).astype(float)
+        self._forces = world.forces
+        self._world = np.tile([world.mu_km3_s2, world.exhaust_km_s, *world.forces.numbers], (CHUNK, 1)).astype(float)
         self._buffer.set_arg(2, self._world.data)
         for index, (given, found) in enumerate([(self._starts, self._ends), (self._steps, self._errors)]):
             self._buffer.set_arg(index, given.data)
@@ -50,6 +54,10 @@ class Runner:
         count = len(steps)
         self._starts[:count] = starts
         self._steps[:count] = steps
+        if math.isfinite(self._forces.longest_step_s):
+            middles_s = steps[:, _START] + steps[:, OFFSET] + steps[:, LENGTH] / 2
+            for column, number in enumerate(self._forces.at(middles_s).numbers, 2):
+                self._world[:count, column] = number
         self._evaluate()
         return self._ends[:count].copy(), self._errors[:count].copy()
 
@@ -63,7 +71,7 @@ def _chunk_function(kinds: ForceKinds, chained: bool) -> ca.Function:
 def _step_function(kinds: ForceKinds) -> ca.Function:
     """Dormand and Prince's 8(5,3) pair, with the error estimate of Hairer's DOP853."""
     start, step = ca.SX.sym("state", 6), ca.SX.sym("step", _COLUMNS)
-    numbers = ca.SX.sym("world", 2 + sum(kind.size for kind in kinds))
+    numbers = ca.SX.sym("world", 2 + number_count(kinds))
     world, length = World(numbers[0], numbers[1], Forces.from_numbers(kinds, numbers.nonzeros()[2:])), step[LENGTH]
     slopes: list[ca.SX] = []
 
@@ -95,5 +103,7 @@ def _rates(time: ca.SX, state: ca.SX, step: ca.SX, world: World) -> ca.SX:
     level = velocity - ca.dot(velocity, up) * up
     ahead = level / ca.norm_2(level)
     acceleration = (push[0] - world.mu_km3_s2 / square) * up + push[1] * ahead + push[2] * ca.cross(up, ahead)
-    others = world.forces.flight_acceleration(Motion(position.nonzeros(), velocity.nonzeros()))
+    others = world.forces.flight_acceleration(
+        Motion(position.nonzeros(), velocity.nonzeros(), step[_START] + time, mass)
+    )
     return ca.vertcat(velocity, acceleration + ca.vertcat(*others))

@@ -21,8 +21,17 @@ class Summary(Part):
     burn_count: int
 
 
+class Elements(Part):
+    semi_major_axis_km: float
+    eccentricity: float
+    inclination_deg: float
+    raan_deg: float
+    arg_periapsis_deg: float
+    true_anomaly_deg: float
+
+
 class State(Part):
-    """A Cartesian state and its osculating elements."""
+    """A Cartesian state and its osculating elements, whose angles count from the model's equator."""
 
     position_km: Vector
     velocity_km_s: Vector
@@ -32,6 +41,7 @@ class State(Part):
     raan_deg: float
     arg_periapsis_deg: float
     true_anomaly_deg: float
+    mean_elements: Elements | None = Field(default=None, description="Where zonals are modelled, on a closed orbit.")
 
 
 class Burn(Part):
@@ -100,6 +110,21 @@ class SolverReport(Part):
     wall_s: float
 
 
+class ForceSize(Part):
+    """The acceleration that one force gives along the flown path."""
+
+    name: str
+    mean_m_s2: float
+    largest_m_s2: float
+
+
+class DensityTable(Part):
+    """The air that was flown: a not-a-knot cubic spline through the logarithm, and none above the last row."""
+
+    altitude_km: list[float]
+    density_kg_m3: list[float]
+
+
 class Solution(Part):
     """A burn plan that reached its target in flight."""
 
@@ -114,6 +139,8 @@ class Solution(Part):
     optimality: Optimality
     solver: SolverReport
     notes: list[str]
+    forces: list[ForceSize] = Field(default_factory=list, description="The thrust, and then each force of the model.")
+    atmosphere: DensityTable | None = Field(default=None, description="With drag.")
 
 
 class TradePoint(Part):

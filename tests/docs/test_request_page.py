@@ -11,6 +11,7 @@ from solver.request.spellings import read_date
 from solver.transfer.solve import solve
 
 PAGE = (Path(__file__).parents[2] / "docs" / "request.md").read_text(encoding="utf-8")
+FORCES_PAGE = (Path(__file__).parents[2] / "docs" / "forces.md").read_text(encoding="utf-8")
 
 
 def cells(first):
@@ -21,7 +22,14 @@ def cells(first):
 def test_every_field_is_documented():
     schema = TradeRequest.model_json_schema()
     names = {name for part in (schema, *schema["$defs"].values()) for name in part["properties"]}
-    assert {name for name in names if f"`{name}`" not in PAGE} == set()
+    pages = PAGE + FORCES_PAGE
+    assert {name for name in names if f"`{name}`" not in pages and f'`"{name}":' not in pages} == set()
+
+
+def test_the_request_on_the_page_of_forces_is_taken():
+    spec = resolve(parse_request(json.loads(re.search("```json(.*?)```", FORCES_PAGE, re.DOTALL)[1])))
+    screen(spec)
+    assert len(spec.forces.members) == 6
 
 
 def test_the_example_passes_and_has_the_stated_figures():

@@ -5,7 +5,8 @@ const choice = (path, label, choices) => field(path, label, "", { kind: "choice"
 const flag = (path, label) => field(path, label, "", { kind: "flag" });
 
 const BODIES = ["earth", "moon", "mars", "sun"];
-const ANGLES = ["inclination_deg", "raan_deg", "arg_periapsis_deg", "true_anomaly_deg"];
+const THIRD_BODIES = { "": "None", sun: "Sun", moon: "Moon", "moon sun": "Sun and Moon" };
+const ANGLES = ["inclination_deg", "raan_deg", "arg_periapsis_deg", "true_anomaly_deg", "mean"];
 const ORBIT_FORMS = {
   "Circle, by altitude": ["altitude_km", ...ANGLES],
   "Altitudes of the apsides": ["periapsis_altitude_km", "apoapsis_altitude_km", ...ANGLES],
@@ -31,6 +32,7 @@ function orbit(path, title, isTarget) {
     part("raan_deg", "RAAN", "deg", free),
     part("arg_periapsis_deg", "Arg. of periapsis", "deg", free),
     part("true_anomaly_deg", "True anomaly", "deg", free),
+    part("mean", "Mean elements", "", { kind: "flag", wide: true }),
     part("position_km", isTarget ? "Position at arrival" : "Position", "km", { kind: "vector", wide: true }),
     part("velocity_km_s", isTarget ? "Velocity at arrival" : "Velocity", "km/s", { kind: "vector", wide: true }),
     ...(isTarget ? [] : [part("tle", "The two lines", "", { kind: "lines", wide: true })]),
@@ -72,6 +74,30 @@ export const SECTIONS = [
       field("epoch", "Epoch", "UTC", { kind: "text", wide: true, hint: "YYYY-MM-DD hh:mm:ss" }),
       flag("model.j2", "Oblateness (J2)"),
       flag("model.eclipses", "No thrust in shadow"),
+      flag("model.full", "Every force"),
+      flag("model.equator_of_date", "Equator of date"),
+      field("model.zonal_degree", "Zonals up to degree", "", { hint: "2 to 6" }),
+      field("model.third_bodies", "Third bodies", "", { kind: "words", choices: THIRD_BODIES }),
+    ],
+  },
+  {
+    title: "Air and sunlight",
+    folded: true,
+    fields: [
+      flag("model.drag", "Drag"),
+      flag("model.radiation_pressure", "Radiation pressure"),
+      field("spacecraft.drag_area_m2", "Area in the wind", "m²"),
+      field("spacecraft.radiation_area_m2", "Area in sunlight", "m²"),
+      field("spacecraft.drag_coefficient", "Drag coefficient", "", { hint: "2.2" }),
+      field("spacecraft.reflectivity", "Reflectivity", "", { hint: "1.3" }),
+      field("model.solar_flux_sfu", "Solar flux, F10.7", "sfu", { hint: "150" }),
+      field("model.geomagnetic_ap", "Geomagnetic Ap", "", { hint: "15" }),
+      field("model.atmosphere", "Own air: an altitude and a density on each line", "km, kg/m³", {
+        kind: "columns",
+        columns: ["altitude_km", "density_kg_m3"],
+        wide: true,
+        hint: "NRLMSISE-00",
+      }),
     ],
   },
   {

@@ -51,6 +51,22 @@ const CONTROLS = {
       write: (value) => (input.value = value in choices ? value : ""),
     };
   },
+  /** A choice that stands for a list of words, in any order. */
+  words(properties, field) {
+    const control = CONTROLS.choice(properties, field);
+    const write = (words) => control.write([words ?? []].flat().toSorted().join(" "));
+    return { ...control, read: () => control.read()?.split(" "), write };
+  },
+  /** A table, pasted with spaces, tabs, commas or semicolons between its columns. */
+  columns(properties, { columns }) {
+    const parse = (text) => {
+      const rows = text.split(/\s*\n\s*/).map((line) => line.split(/[;\s]/.test(line) ? /\s*;\s*|,?\s+/ : ","));
+      const cell = (row, index) => (row.length === columns.length ? toNumber(row[index]) : row.join(" ; "));
+      return Object.fromEntries(columns.map((name, index) => [name, rows.map((row) => cell(row, index))]));
+    };
+    const print = (table) => table[columns[0]].map((_, row) => columns.map((name) => table[name][row]).join(" ")).join("\n");
+    return textControl({ ...properties, rows: 3 }, parse, print, "textarea");
+  },
   flag(properties) {
     const input = h("input", { ...properties, type: "checkbox" });
     return { inputs: [input], read: () => input.checked || undefined, write: (value) => (input.checked = !!value) };
@@ -122,6 +138,7 @@ export class RequestForm {
 
   write(request) {
     this.showErrors([]);
+    if (typeof request.model === "string") request = { ...request, model: { full: true } };
     for (const { path, write } of this.#fields) write(path.split(".").reduce((part, key) => part?.[key], request));
     for (const chooser of this.#choosers) chooser.match();
     for (const { element } of this.#fields) {

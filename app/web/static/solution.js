@@ -15,6 +15,15 @@ const ELEMENTS = [
   ["Arg. of periapsis [deg]", "arg_periapsis_deg", 4],
   ["True anomaly [deg]", "true_anomaly_deg", 4],
 ];
+const FORCE_LABELS = {
+  thrust: "Thrust",
+  j2: "J2",
+  higher_zonals: "Higher zonals",
+  sun: "Sun",
+  moon: "Moon",
+  drag: "Drag",
+  radiation_pressure: "Radiation pressure",
+};
 
 /** Round the Sun, fractions of a kilometre would only crowd the card. */
 const rounded = (value, digits) => fixed(value, Math.abs(value) < 1e6 ? digits : 0);
@@ -26,6 +35,7 @@ export function solutionCards(solution, path) {
     h("div", { class: "columns" }, card("Trajectory", orbitView(solution)), evidence),
     solution.summary.duration_s > 0 && card("Histories", histories(solution)),
     notes(solution.notes),
+    forces(solution),
     burns(solution),
     downloads(path),
     solver(solution.solver),
@@ -63,11 +73,24 @@ function verification({ verification: flight, optimality }) {
 }
 
 function ends({ initial_state, final_state }) {
-  const rows = ELEMENTS.map(([label, name, digits]) => [
-    label,
-    ...[initial_state, final_state].map((state) => rounded(state[name], digits)),
+  const columns = [
+    ["Start", initial_state],
+    ["Start, mean", initial_state.mean_elements],
+    ["Arrival", final_state],
+    ["Arrival, mean", final_state.mean_elements],
+  ].filter(([, elements]) => elements);
+  const rows = ELEMENTS.map(([label, name, digits]) => [label, ...columns.map(([, all]) => rounded(all[name], digits))]);
+  return card("Orbits", h("div", { class: "overflow" }, table(["Element", ...columns.map(([title]) => title)], rows)));
+}
+
+/** The thrust is always listed, and says nothing by itself. */
+function forces({ forces: sizes = [] }) {
+  const rows = sizes.map(({ name, mean_m_s2, largest_m_s2 }) => [
+    FORCE_LABELS[name] ?? name,
+    mean_m_s2.toExponential(2),
+    largest_m_s2.toExponential(2),
   ]);
-  return card("Orbits", h("div", { class: "overflow" }, table(["Element", "Start", "Arrival"], rows)));
+  return rows.length > 1 && card("Forces", table(["Force", "Mean [m/s²]", "Largest [m/s²]"], rows));
 }
 
 function burns({ burns: plan, summary: { duration_s }, trajectory }) {

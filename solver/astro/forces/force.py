@@ -1,35 +1,41 @@
 """What every force answers, and their sum."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol, Self
+from typing import ClassVar, NamedTuple, Self
 
 from solver.astro.units import Units
 from solver.astro.vectors import Scalar, Vector, mix
 
 
-class Site(Protocol):
+class Site(NamedTuple):
     """A point of an orbit, as the solver's equations see it."""
 
     radius: Scalar
-
-    def local(self, vector: Vector) -> list[Scalar]:
-        """The radial, transverse and normal components of a vector."""
+    radial_speed: Scalar
+    transverse_speed: Scalar
+    local: Callable[[Vector], list[Scalar]]  # the radial, transverse and normal components of a vector
+    time: Scalar = 0.0
+    mass: Scalar = 1.0
 
 
 class Motion(NamedTuple):
-    """A point of a flight, in kilometres, seconds and the request's frame."""
+    """A point of a flight, or arrays of them."""
 
     position: Vector
     velocity: Vector
+    time: Scalar = 0.0
+    mass: Scalar = 1.0
 
 
 class Secular(NamedTuple):
     """What a force does to an orbit in the mean, per radian of true longitude."""
 
-    drift: Vector  # of (p, f, g, h, k)
-    pace_factor: Scalar  # on the time that a radian takes
+    drift: Vector = (0.0,) * 5  # of (p, f, g, h, k)
+    pace_factor: Scalar = 1.0  # on the time that a radian takes
+    rise: Scalar = 0.0  # the share by which the radius is greater than that of the mean elements
 
 
 class Turning(NamedTuple):
@@ -40,9 +46,19 @@ class Turning(NamedTuple):
 
 
 class Force(ABC):
-    """Its numbers may be symbols, so that equations with it are differentiated once for all their values."""
+    """Its numbers may be symbols, so that equations with it are differentiated once for all their values.
 
-    size: ClassVar[int]  # of `numbers`
+    What has no short formula, such as an ephemeris, goes into numbers that hold only nearby: each step of a flight and
+    each node of a mesh gets its own. Units are km, s and kg in the model's frame, until `in_units`.
+    """
+
+    is_zonal: ClassVar[bool] = False  # steady, conservative and the same all round the pole
+    longest_step_s: ClassVar[float] = math.inf  # over which the numbers from `at` hold
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """As the solution lists it."""
 
     @property
     @abstractmethod
@@ -53,16 +69,12 @@ class Force(ABC):
     def from_numbers(cls, numbers: Vector) -> Self: ...
 
     @abstractmethod
-    def in_units(self, units: Units) -> Self:
-        """From kilometres, seconds and the request's frame to the solver's."""
+    def in_units(self, units: Units) -> "Force":
+        """In the solver's units and frame, and smooth enough for it."""
 
     @abstractmethod
     def local_acceleration(self, site: Site) -> Vector:
         """Radial, transverse and normal, for the solver's equations."""
-
-    @abstractmethod
-    def secular(self, mean: Vector) -> Secular:
-        """For the averaged problem, at mean elements."""
 
     @abstractmethod
     def flight_acceleration(self, motion: Motion) -> Vector:
@@ -70,17 +82,41 @@ class Force(ABC):
 
     @abstractmethod
     def relative_size(self, radius: Scalar) -> Scalar:
-        """About its share of the central gravity, for scales and estimates."""
+        """About its share of the central gravity, for scales and estimates in the solver's units."""
 
-    @abstractmethod
+    def at(self, time: Scalar) -> Self:
+        """With the numbers for a flight round this time, or arrays of them."""
+        return self
+
+    def near(self, motion: Motion) -> Self:
+        """With the numbers that make `local_acceleration` exact at these points."""
+        return self.at(motion.time)
+
+    def secular(self, mean: Vector) -> Secular:
+        """For the averaged problem, at mean elements, where there is a closed form."""
+        return Secular()
+
+    def steady_acceleration(self, site: Site) -> Vector:
+        """Where there is none: the part that lasts, for the averaged problem to sum round the orbit."""
+        return [0.0] * 3
+
+    def holding_acceleration(self, radius: float) -> float:
+        """About the thrust that would keep a circle as it is."""
+        return 0.0
+
     def potential_share(self, radius: float) -> float:
         """The most that it adds to the potential or takes from it, as a share of the point mass's."""
+        return math.inf
 
     def turning(self, p: Scalar, cos_inclination: Scalar) -> Turning:
         return Turning(0.0, 0.0)
 
 
-ForceKinds = tuple[type[Force], ...]
+ForceKinds = tuple[tuple[type[Force], int], ...]  # each with its count of numbers
+
+
+def number_count(kinds: ForceKinds) -> int:
+    return sum(count for _, count in kinds)
 
 
 @dataclass(frozen=True)
@@ -95,9 +131,22 @@ class Forces:
         return not self.members
 
     @property
+    def is_zonal(self) -> bool:
+        return all(force.is_zonal for force in self.members)
+
+    @property
+    def zonals(self) -> Self:
+        """Those whose ripple mean elements leave out."""
+        return type(self)(tuple(force for force in self.members if force.is_zonal))
+
+    @property
+    def longest_step_s(self) -> float:
+        return min((force.longest_step_s for force in self.members), default=math.inf)
+
+    @property
     def kinds(self) -> ForceKinds:
         """All that the form of the equations depends on."""
-        return tuple(type(force) for force in self.members)
+        return tuple((type(force), len(force.numbers)) for force in self.members)
 
     @property
     def numbers(self) -> list[Scalar]:
@@ -106,10 +155,16 @@ class Forces:
     @classmethod
     def from_numbers(cls, kinds: ForceKinds, numbers: Sequence[Scalar]) -> Self:
         left = iter(numbers)
-        return cls(tuple(kind.from_numbers([next(left) for _ in range(kind.size)]) for kind in kinds))
+        return cls(tuple(kind.from_numbers([next(left) for _ in range(count)]) for kind, count in kinds))
 
     def in_units(self, units: Units) -> Self:
         return type(self)(tuple(force.in_units(units) for force in self.members))
+
+    def at(self, time: Scalar) -> Self:
+        return type(self)(tuple(force.at(time) for force in self.members))
+
+    def near(self, motion: Motion) -> Self:
+        return type(self)(tuple(force.near(motion) for force in self.members))
 
     def local_acceleration(self, site: Site) -> list[Scalar]:
         return _total([force.local_acceleration(site) for force in self.members], 3)
@@ -117,15 +172,22 @@ class Forces:
     def flight_acceleration(self, motion: Motion) -> list[Scalar]:
         return _total([force.flight_acceleration(motion) for force in self.members], 3)
 
+    def steady_acceleration(self, site: Site) -> list[Scalar]:
+        return _total([force.steady_acceleration(site) for force in self.members], 3)
+
     def secular(self, mean: Vector) -> Secular:
         parts = [force.secular(mean) for force in self.members]
-        return Secular(_total([part.drift for part in parts], 5), 1 + sum(part.pace_factor - 1 for part in parts))
+        pace_factor, rise = 1 + sum(part.pace_factor - 1 for part in parts), sum(part.rise for part in parts)
+        return Secular(_total([part.drift for part in parts], 5), pace_factor, rise)
 
     def turning(self, p: Scalar, cos_inclination: Scalar) -> Turning:
         return Turning(*_total([force.turning(p, cos_inclination) for force in self.members], 2))
 
     def relative_size(self, radius: Scalar) -> Scalar:
         return sum(force.relative_size(radius) for force in self.members)
+
+    def holding_acceleration(self, radius: float) -> float:
+        return sum(force.holding_acceleration(radius) for force in self.members)
 
     def potential_share(self, radius: float) -> float:
         return sum(force.potential_share(radius) for force in self.members)

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
 from solver.astro.bodies import Body
 from solver.astro.forces.force import Force, Motion, Secular, Site, Turning
 from solver.astro.units import Units
@@ -16,7 +14,7 @@ class Oblateness(Force):
     mu: Scalar
     strength: Scalar  # 1.5 J2 R²
     pole: Vector = (0.0, 0.0, 1.0)
-    size = 5
+    is_zonal, name = True, "j2"
 
     @classmethod
     def of(cls, body: Body) -> Self:
@@ -31,7 +29,7 @@ class Oblateness(Force):
         return cls(numbers[0], numbers[1], numbers[2:])
 
     def in_units(self, units: Units) -> Self:
-        return type(self)(1.0, self.strength / units.length_km**2, tuple((np.array(self.pole) @ units.frame).tolist()))
+        return type(self)(1.0, self.strength / units.length_km**2, units.turned(self.pole))
 
     def local_acceleration(self, site: Site) -> Vector:
         radial, transverse, normal = site.local(self.pole)
@@ -58,7 +56,8 @@ class Oblateness(Force):
         # The period from periapsis to periapsis is Kepler's for the total energy.
         square, skew = f * f + g * g, (f * first + g * second) ** 2
         potential = self.strength / p**3 * ((1 - cos**2) * (0.5 + 0.375 * square) + 0.75 * skew - 1 / 3 - square / 2)
-        return Secular([0, -apse * g, apse * f, dh, dk], (1 - 2 * potential * p / (1 - square)) ** -1.5 * (1 - apse))
+        pace_factor = (1 - 2 * potential * p / (1 - square)) ** -1.5 * (1 - apse)
+        return Secular([0, -apse * g, apse * f, dh, dk], pace_factor, self.strength / p**2 * (1 - 3 * cos**2) / 2)
 
     def relative_size(self, radius: Scalar) -> Scalar:
         return abs(self.strength) / radius**2

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from solver.ocp.problem import Range
+from solver.transfer.guesses.gathering import gathered_at_full_thrust
 from solver.transfer.guesses.outlook import SAME_ESTIMATE, Outlook
 from solver.transfer.guesses.slow_spiral import averaged_over
 from solver.transfer.guesses.turns import in_turn
@@ -47,7 +48,10 @@ def _laid_over(outlook: Outlook, averaged: Averaged, horizon: Range) -> Candidat
     transfer = outlook.transfer
     is_phased = transfer.is_time_exact and all(has_phase(transfer, x) for x in (transfer.initial, transfer.target))
     fitted = _phased(outlook, averaged, horizon[1] - horizon[0]) if is_phased else averaged
-    return None if fitted is None else unrolled(fitted, horizon)
+    if fitted is None:
+        return None
+    candidate = unrolled(fitted, horizon)
+    return gathered_at_full_thrust(candidate) if outlook.waits and candidate.throttle < 1 else candidate
 
 
 def _horizons(averaged: Averaged) -> list[Range]:

@@ -22,6 +22,7 @@ from solver.transfer.problem.route import Route
 from solver.transfer.problem.spiral import LEAST_DELTA_V, blend, response
 from solver.transfer.problem.state import CLOCK, SPENT, STATE_COUNT, Scales
 from solver.transfer.problem.statement import statement
+from solver.transfer.problem.transfer import Transfer
 from solver.transfer.stages.grading import graded_edges
 from solver.transfer.stages.relaxed import stage_thrust
 
@@ -30,7 +31,7 @@ LEAST_ROWS, ROWS_PER_RADIAN = 16, 5
 # The model's extra constants: the spiral's two ends, its first longitude, and the unit of the control.
 FIRST, LAST, DEPARTURE, PUSH_UNIT, EXTRA_COUNT = slice(0, 5), slice(5, 10), 10, 11, 12
 # Starts are ranked by how far they depart from the likeliest: the next place counts 1, and the others these.
-NEXT_SPAN, NEXT_SIDE = 1.1, 0.9
+NEXT_SPAN, NEXT_RUGGED_SPAN, NEXT_SIDE = 1.1, 3.5, 0.9
 MOST_STARTS, SAME_HORIZON_RAD = 10, 0.3
 # Half a turn shorter is at least these shares of the span: for least time, with a time limit, and with none.
 FAST_SHORTER, TIMED_SHORTER, UNTIMED_SHORTER = 0.5, 0.6, 0.7
@@ -55,15 +56,24 @@ def _relaxed_over(outlook: Outlook, route: Route, horizon: Range) -> Candidate |
 
 def _layouts(outlook: Outlook) -> list[tuple[Route, Range]]:
     layouts: list[tuple[float, Route, Range]] = []
+    sides = 1 if _is_symmetric(outlook.transfer) else 2
+    next_span = NEXT_RUGGED_SPAN if outlook.is_rugged else NEXT_SPAN
     for rank, span in enumerate(_spans(outlook)):
-        for side, route in enumerate(outlook.routes(span)):
+        for side, route in enumerate(outlook.routes(span)[:sides]):
             for place, offset in enumerate(offsets(route)):
                 horizon = horizon_of(route, offset)
                 known = [x for _, other, x in layouts if other.spiral.last[1] == route.spiral.last[1]]
                 is_new = all(np.abs(np.subtract(horizon, x)).max() > SAME_HORIZON_RAD for x in known)
                 if is_new and horizon[1] > horizon[0]:
-                    layouts.append((NEXT_SPAN * rank + NEXT_SIDE * side + place, route, horizon))
+                    layouts.append((next_span * rank + NEXT_SIDE * side + place, route, horizon))
     return [(route, horizon) for _, route, horizon in sorted(layouts, key=lambda x: x[0])][:MOST_STARTS]
+
+
+def _is_symmetric(transfer: Transfer) -> bool:
+    """Whether the periapses on the other side give the same transfers, started half a turn on."""
+    ends = transfer.initial, transfer.target
+    is_free = all(x.true_anomaly_rad is None and (x.arg_periapsis_rad is None or x.eccentricity == 0) for x in ends)
+    return is_free and not transfer.gates
 
 
 def _spans(outlook: Outlook) -> list[float]:
@@ -87,7 +97,7 @@ def energy_model(physics: Physics) -> Model:
     def rates(at: Point) -> list[Scalar]:
         of, place = physics.read(at.constants), Place(at.state, at.time)
         pace = place.time_per_radian()
-        push = mix([of.extra[PUSH_UNIT], pace], [at.control, of.forces.local_acceleration(place)])
+        push = mix([of.extra[PUSH_UNIT], pace], [at.control, of.pull(at.state, place)])
         return [*place.rates(push), 0, pace / of.time_unit]
 
     def running_cost(at: Point) -> Scalar:

@@ -19,6 +19,7 @@ from solver.transfer.stages.averaged import Averaged
 from solver.transfer.stages.relaxed import relaxed_candidate, stage_thrust
 
 LEAST_AVERAGED_REVOLUTIONS = 2.0
+LEAST_WAITING_REVOLUTIONS = 12.0
 BUMP = 0.3  # the eccentricity added on the way, per unit of delta-v
 OTHER_SPANS = (1.5, 0.6)  # multiples of the expected span, from which the last averaged solves start
 MOST_SHORTFALLS = 2  # averaged solutions that do not arrive, after which no more are tried
@@ -45,6 +46,21 @@ class Outlook:
         """A free periapsis may lie on either side."""
         plain, turned = route_over(self.transfer, span), route_over(self.transfer, span, math.pi)
         return [plain] if np.allclose(plain.spiral.elements(ENDS), turned.spiral.elements(ENDS)) else [plain, turned]
+
+    @cached_property
+    def is_rugged(self) -> bool:
+        """A short transfer to or from an ellipse has optima that differ in where it starts, unless one turn is all."""
+        transfer = self.transfer
+        has_room = transfer.max_span > math.tau and self.revolutions < LEAST_AVERAGED_REVOLUTIONS
+        return has_room and len(offsets(self.likely_routes[0])) > 2 and transfer.initial.true_anomaly_rad is None
+
+    @property
+    def waits(self) -> bool:
+        """Whether the plan is likely to turn on long coasts, of which two-body impulses know nothing."""
+        transfer = self.transfer
+        is_held = transfer.is_time_exact and not transfer.forces.is_two_body
+        is_long = transfer.goal == "fuel" and self.revolutions > LEAST_WAITING_REVOLUTIONS
+        return is_long and (transfer.gains_by_waiting or is_held)
 
     def relaxed(self, name: str, scales: Scales, guess: Path) -> Candidate | None:
         with self.monitor.stage("relaxed") as settings:

@@ -78,7 +78,9 @@ class Sharing:
     @cached_property
     def delta_v(self) -> float:
         optimum = self.optimum
-        return optimum.chain.delta_v + self.loss + float(self._extra @ [optimum.time_price, optimum.angle_price])
+        held = self.transfer.forces.holding_acceleration(float(np.linalg.norm(optimum.chain.positions, axis=1).min()))
+        time_price = optimum.time_price + held * self.transfer.is_nearly_round
+        return optimum.chain.delta_v + self.loss + float(self._extra @ [time_price, optimum.angle_price])
 
     @cached_property
     def use(self) -> float:

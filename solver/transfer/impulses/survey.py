@@ -54,7 +54,9 @@ class Survey:
     @property
     def likely_delta_v(self) -> float | None:
         """About the least that a plan could cost; None where the impulses say little of that."""
-        is_known = self.transfer.goal == "fuel" and not self.transfer.gains_by_waiting and self.optima
+        transfer = self.transfer
+        is_held = transfer.is_time_exact and not transfer.forces.is_two_body
+        is_known = transfer.goal == "fuel" and not (transfer.gains_by_waiting or is_held) and self.optima
         return self.optima[0].chain.delta_v if is_known else None
 
     @property

@@ -9,7 +9,9 @@ import numpy as np
 from solver.astro.elements import angle_past_node_rad, cartesian_to_classical, classical_to_cartesian, conic
 from solver.astro.orbit import Orbit
 from solver.ocp.arrays import Floats
+from solver.request.specification import Specification
 from solver.result.flight import fly
+from solver.result.mean_orbit import State, mean_state
 from solver.result.miss import allowed_miss, misses
 from solver.transfer.plan.timeline import LEAST_PATH_STEPS, ROW_SPACING_RAD, Timeline
 from solver.transfer.problem.candidate import Candidate
@@ -20,6 +22,7 @@ from solver.transfer.problem.transfer import Transfer
 
 USABLE_MISS = 0.9  # of the allowed miss; the rest is room for another integrator to differ
 LEAST_STEP_RAD = 1e-3
+MEAN_PASSES = 2  # each gains about three digits
 ANGLE_ROUNDING_RAD = 1e-10  # just below zero, it would read as a whole turn
 
 
@@ -52,7 +55,7 @@ class Plan(Flown):
 
 def flown(transfer: Transfer, candidate: Candidate | None, timeline: Timeline) -> Plan:
     """Fly the tables, and then wait if the duration is exact. Raises `FlightError`."""
-    spec, mu = transfer.spec, transfer.spec.body.mu_km3_s2
+    spec = transfer.spec
     time_s, planned = timeline.time_s, len(timeline.time_s)
     if spec.duration_s is not None and spec.duration_s > time_s[-1] * (1 + SAME_TIME):
         wait_s = coast_times_s(transfer, timeline.last, spec.duration_s - time_s[-1])
@@ -64,8 +67,22 @@ def flown(transfer: Transfer, candidate: Candidate | None, timeline: Timeline) -
     if len(time_s) > planned:
         waiting = transfer.units.from_cartesian(flight.position_km[planned - 1 :], flight.velocity_km_s[planned - 1 :])
         span += np.ptp(np.unwrap(waiting[:, 5]))
-    miss = max(misses(spec.target, flight.position_km[-1], flight.velocity_km_s[-1], mu).values(), default=0.0)
+    miss = arrival_miss(spec, flight.position_km[-1], flight.velocity_km_s[-1])
     return Plan(spec, timeline.tables, time_s, flight, float(span) / math.tau, transfer, candidate, timeline, miss)
+
+
+def arrival_miss(spec: Specification, position_km: Floats, velocity_km_s: Floats) -> float:
+    """Raises `FlightError`."""
+    seen = _in_own_terms(spec, spec.target, position_km, velocity_km_s)
+    return max(misses(spec.target, *seen, spec.body.mu_km3_s2).values(), default=0.0)
+
+
+def _in_own_terms(spec: Specification, orbit: Orbit, position_km: Floats, velocity_km_s: Floats) -> State:
+    return (
+        mean_state(position_km, velocity_km_s, spec.body, spec.forces)
+        if orbit.is_mean
+        else (position_km, velocity_km_s)
+    )
 
 
 def coast_times_s(transfer: Transfer, elements: Floats, duration_s: float) -> Floats:
@@ -85,10 +102,19 @@ def coast_times_s(transfer: Transfer, elements: Floats, duration_s: float) -> Fl
 
 def _departure(transfer: Transfer, elements: Floats) -> tuple[Floats, Floats]:
     """The solver's first state, with all that the request fixes put back exactly."""
-    orbit, mu = transfer.spec.initial, transfer.spec.body.mu_km3_s2
+    spec, orbit = transfer.spec, transfer.spec.initial
     if orbit.position_km is not None:
         return np.array(orbit.position_km), np.array(orbit.velocity_km_s)
-    position_km, velocity_km_s = transfer.units.to_cartesian(elements)
+    state = np.array(transfer.units.to_cartesian(elements))
+    if not orbit.is_mean:
+        return _with_fixed(orbit, state[0], state[1], spec.body.mu_km3_s2)
+    for _ in range(MEAN_PASSES):
+        mean = _in_own_terms(spec, orbit, state[0], state[1])
+        state += np.subtract(_with_fixed(orbit, *mean, spec.body.mu_km3_s2), mean)
+    return state[0], state[1]
+
+
+def _with_fixed(orbit: Orbit, position_km: Floats, velocity_km_s: Floats, mu: float) -> State:
     found = classical_as_asked(orbit, position_km, velocity_km_s, mu)
     fixed = [orbit.semi_major_axis_km, orbit.eccentricity, orbit.inclination_rad, orbit.raan_rad]
     fixed += [orbit.arg_periapsis_rad, orbit.true_anomaly_rad]

@@ -16,7 +16,7 @@ LONG_BURN_RAD = 0.5  # a burn that sweeps this much loses about 1% of its delta-
 
 
 def plan_notes(plan: Plan) -> list[str]:
-    if plan.candidate is None:
+    if plan.candidate is None or not plan.tables:
         return ["The spacecraft needs no burn to be on its target."]
     notes = []
     if plan.candidate.throttle < 1:

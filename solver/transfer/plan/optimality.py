@@ -42,7 +42,7 @@ def switching_function(plan: Plan) -> Floats:
 
 def optimality(plan: Plan, switching: Floats, impulsive_m_s: float | None) -> Optimality:
     violation, statement = 0.0, "No burn is needed."
-    if plan.candidate is not None:
+    if plan.candidate is not None and plan.tables:
         violation, size = _violation(plan.candidate, switching), float(np.abs(switching).max())
         verdict = _verdict(violation, size, plan.candidate).format(violation=violation, size=size)
         statement = f"{verdict} Another number or order of burns may do better."

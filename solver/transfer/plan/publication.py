@@ -1,6 +1,8 @@
 """From a flown plan to the solution that a client receives. Its figures come from the flight."""
 
 import math
+from contextlib import suppress
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +11,27 @@ from solver.astro.bodies import G0_KM_S2
 from solver.astro.elements import cartesian_to_classical
 from solver.astro.orbit import Orbit
 from solver.ocp.arrays import Floats
-from solver.result.flight import BurnTable
-from solver.result.schema import Burn, Solution, SolverReport, Start, State, Summary, Trajectory, Verification
+from solver.request.forces import atmosphere_of
+from solver.request.specification import Specification
+from solver.result.flight import BurnTable, FlightError
+from solver.result.mean_orbit import mean_state
+from solver.result.schema import (
+    Burn,
+    DensityTable,
+    Elements,
+    Solution,
+    SolverReport,
+    Start,
+    State,
+    Summary,
+    Trajectory,
+    Verification,
+)
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan, classical_as_asked
+from solver.transfer.plan.force_sizes import force_sizes
 from solver.transfer.plan.notes import gap_notes, plan_notes
+from solver.transfer.plan.omissions import omission_notes
 from solver.transfer.plan.optimality import optimality, switching_function
 
 DRAWN_DIGITS = 11  # enough to interpolate the path to a millimetre, and a third smaller as JSON
@@ -31,7 +49,7 @@ def publish(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) 
     spec, flight, switching = plan.spec, plan.flight, switching_function(plan)
     delta_v_m_s = _delta_v_m_s(plan, 0, -1)
     impulsive_m_s = _impulsive_m_s(plan, findings.impulsive_delta_v, delta_v_m_s)
-    burns = [_burn(plan, table) for table in plan.tables]
+    burns, air = [_burn(plan, table) for table in plan.tables], atmosphere_of(spec.request.model)
     return Solution(
         request=spec.echo,
         summary=Summary(
@@ -55,7 +73,9 @@ def publish(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) 
         ),
         optimality=optimality(plan, switching, impulsive_m_s),
         solver=_report(plan, findings.starts, monitor),
-        notes=[*notes, *plan_notes(plan), *gap_notes(plan, delta_v_m_s, impulsive_m_s)],
+        notes=[*notes, *plan_notes(plan), *gap_notes(plan, delta_v_m_s, impulsive_m_s), *omission_notes(plan)],
+        forces=force_sizes(plan),
+        atmosphere=DensityTable(**asdict(air)) if air else None,
     )
 
 
@@ -91,8 +111,8 @@ def _trajectory(plan: Plan, switching: Floats) -> Trajectory:
     elements = cartesian_to_classical(flight.position_km, flight.velocity_km_s, plan.spec.body.mu_km3_s2)
     return Trajectory(
         time_s=plan.time_s.tolist(),
-        position_km=_rounded(flight.position_km),
-        velocity_km_s=_rounded(flight.velocity_km_s),
+        position_km=_rounded(flight.position_km @ plan.spec.frame),
+        velocity_km_s=_rounded(flight.velocity_km_s @ plan.spec.frame),
         mass_kg=_rounded(flight.mass_kg),
         throttle=throttle.tolist(),
         semi_major_axis_km=_rounded(elements.semi_major_axis_km),
@@ -108,15 +128,25 @@ def _rounded(values: Floats) -> list[Any]:
 
 
 def _state(plan: Plan, orbit: Orbit, row: int) -> State:
-    position_km, velocity_km_s = plan.flight.position_km[row], plan.flight.velocity_km_s[row]
-    axis_km, eccentricity, *angles = classical_as_asked(orbit, position_km, velocity_km_s, plan.spec.body.mu_km3_s2)
-    names = "inclination_deg", "raan_deg", "arg_periapsis_deg", "true_anomaly_deg"
+    spec, state = plan.spec, (plan.flight.position_km[row], plan.flight.velocity_km_s[row])
+    # A circle's periapsis is a convention only for the kind of elements in which it is a circle.
+    other = replace(orbit, eccentricity=None)
+    mean = None
+    if not spec.forces.zonals.is_two_body:
+        with suppress(FlightError):
+            mean = _elements(spec, orbit if orbit.is_mean else other, *mean_state(*state, spec.body, spec.forces))
     return State(
-        position_km=position_km.tolist(),
-        velocity_km_s=velocity_km_s.tolist(),
-        semi_major_axis_km=axis_km,
-        eccentricity=eccentricity,
-        **dict(zip(names, map(math.degrees, angles), strict=True)),
+        position_km=(state[0] @ spec.frame).tolist(),
+        velocity_km_s=(state[1] @ spec.frame).tolist(),
+        mean_elements=mean,
+        **dict(_elements(spec, other if orbit.is_mean else orbit, *state)),
+    )
+
+
+def _elements(spec: Specification, orbit: Orbit, position_km: Floats, velocity_km_s: Floats) -> Elements:
+    axis_km, eccentricity, *angles = classical_as_asked(orbit, position_km, velocity_km_s, spec.body.mu_km3_s2)
+    return Elements(
+        **dict(zip(Elements.model_fields, [axis_km, eccentricity, *map(math.degrees, angles)], strict=True))
     )
 
 

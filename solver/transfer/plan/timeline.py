@@ -53,23 +53,28 @@ class _Rows(NamedTuple):
 def timeline(candidate: Candidate, tolerance_rad: float) -> Timeline:
     """Rows are added until the spline through them is within `tolerance_rad` of the steering, on average."""
     transfer, solution = candidate.transfer, candidate.solution
-    rows, unit_s = _table_rows(solution, tolerance_rad), candidate.scales.duration * transfer.units.time_s
+    unit_s = candidate.scales.duration * transfer.units.time_s
     end_s = min(candidate.duration, transfer.max_time) * transfer.units.time_s
-    rows_s, idle = np.clip(rows.clock * unit_s, 0.0, end_s), solution.arcs.idle
-    rows_s[0], rows_s[-1] = (rows_s[0] if idle[0] else 0.0), (rows_s[-1] if idle[-1] else end_s)
-    cuts = np.flatnonzero(np.diff(rows.tables)) + 1
-    parts = zip(np.split(rows_s, cuts), np.split(rows.directions, cuts), strict=True)
-    tables = [BurnTable(time_s, np.full(len(time_s), candidate.throttle), directions) for time_s, directions in parts]
-
-    marks = np.unique(np.concatenate([rows.places, solution.horizon]))
+    tables, row_places = _tables(candidate, tolerance_rad, end_s) if not solution.arcs.idle.all() else ([], np.empty(0))
+    marks = np.unique(np.concatenate([row_places, solution.horizon]))
     places = subdivide(marks, np.ceil(np.diff(marks) / _drawing_step(solution) - 1e-6).astype(int).clip(1))[0]
     states = solution.sample(places).states
     known_s = np.maximum.accumulate(states[:, CLOCK] * unit_s)
     fill_s = known_s[~np.isin(places, marks) & (known_s > 0) & (known_s < end_s)]
-    time_s = np.unique(np.concatenate([[0.0, end_s], rows_s, fill_s]))
+    time_s = np.unique(np.concatenate([[0.0, end_s], *(table.time_s for table in tables), fill_s]))
     known_s[[0, -1]] = 0.0, end_s
     first, last = end_elements(solution)
     return Timeline(tables, time_s, np.interp(time_s, known_s, places), first, last, span_of(solution))
+
+
+def _tables(candidate: Candidate, tolerance_rad: float, end_s: float) -> tuple[list[BurnTable], Floats]:
+    """And the independent variable at all their rows."""
+    rows, idle = _table_rows(candidate.solution, tolerance_rad), candidate.solution.arcs.idle
+    rows_s = np.clip(rows.clock * candidate.scales.duration * candidate.transfer.units.time_s, 0.0, end_s)
+    rows_s[0], rows_s[-1] = (rows_s[0] if idle[0] else 0.0), (rows_s[-1] if idle[-1] else end_s)
+    cuts = np.flatnonzero(np.diff(rows.tables)) + 1
+    parts = zip(np.split(rows_s, cuts), np.split(rows.directions, cuts), strict=True)
+    return [BurnTable(time_s, np.full(len(time_s), candidate.throttle), way) for time_s, way in parts], rows.places
 
 
 def _table_rows(solution: Solution, tolerance_rad: float) -> _Rows:

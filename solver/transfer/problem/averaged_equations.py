@@ -8,6 +8,7 @@ import math
 from functools import cache
 
 from solver.astro.equinoctial import Place
+from solver.astro.mean_elements import steady_rates
 from solver.astro.vectors import Scalar, Vector, dot, mix
 from solver.ocp.problem import Constraint, Model, Point
 from solver.transfer.problem.constants import Constants, Physics
@@ -48,16 +49,19 @@ def _ring_controls(at: Point) -> list[Vector]:
 
 def _per_share(at: Point, of: Constants) -> list[Scalar]:
     """The change of the elements, the propellant and the clock, per share of the span."""
-    controls, rows = _ring_controls(at), []
+    controls, rows, steady, secular = _ring_controls(at), [], [], of.forces.secular(at.state)
     for longitude, (throttle, *direction) in zip(ring(len(controls)).tolist(), controls, strict=True):
         place = Place(at.state, longitude)
         firing = throttle * of.opening(place, at.state[CLOCK] * of.time_unit) * place.time_per_radian()
         rows.append([*place.rates([firing * component for component in direction]), firing])
+        steady.append(steady_rates(place, of.forces, secular.rise, of.mass(at.state)))
     *pushed, burning = mix([1] * len(rows), rows)
-    step, secular = of.span_unit / len(rows), of.forces.secular(at.state)
+    step = of.span_unit / len(rows)
     pace = Place(at.state, 0.0).mean_time_per_radian() * secular.pace_factor
     return [
-        *mix([step * of.thrust / of.mass(at.state), of.span_unit], [pushed, secular.drift]),
+        *mix(
+            [step * of.thrust / of.mass(at.state), of.span_unit, *[step] * len(rows)], [pushed, secular.drift, *steady]
+        ),
         burning * (step * of.thrust / of.exhaust / of.propellant_unit),
         pace * of.span_unit / of.time_unit,
     ]

@@ -23,7 +23,7 @@ def canonical(spec: Specification) -> Transfer:
     initial, target = without_symmetry(spec)
     first, last = nearest_ends(initial, target)
     length_km = math.sqrt(math.prod(axis * (1 - e**2) for axis, e in (first[:2], last[:2])))
-    units = Units(spec.body.mu_km3_s2, length_km, _frame(spec, first, last))
+    units = Units(spec.body.mu_km3_s2, length_km, _frame(spec, first, last), spec.mass_kg)
     floor_km, ceiling_km = roomy_radii_km(spec)
     return Transfer(
         spec=spec,

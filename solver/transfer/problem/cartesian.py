@@ -15,19 +15,19 @@ from functools import cache
 import casadi as ca
 
 from solver.astro.elements import equinoctial_to_cartesian
-from solver.astro.equinoctial import Place
+from solver.astro.forces.force import Site
 from solver.astro.kepler import Coast, equinoctial, inverse_axis, momentum
 from solver.astro.vectors import Scalar, Vector, cross, dot, length, mix, unit
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Model, Point, Problem
-from solver.transfer.problem.constants import Constants, Physics, constant_values, physics_of
-from solver.transfer.problem.ends import condition_rows
-from solver.transfer.problem.ends.fixed import fixed_elements, pinned_rows, zero
+from solver.transfer.problem.constants import Constants, Physics, constant_values, local_constants, physics_of
+from solver.transfer.problem.ends import arrival_rows, departure_rows, known_departure
+from solver.transfer.problem.ends.fixed import zero
 from solver.transfer.problem.equations import CONTROL_BOUNDS, LENGTH_PRICE
 from solver.transfer.problem.limits import gates_of, limit_rows
 from solver.transfer.problem.limits.altitude import radius_rows
 from solver.transfer.problem.limits.limit import Totals
 from solver.transfer.problem.state import ANGLE, CARTESIAN_COUNT, CLOCK, INVERSE_AXIS, POSITION, SPENT, VELOCITY, Scales
-from solver.transfer.problem.statement import FINAL_ROUNDING, arrival_rows, goal_cost, miss_penalty, needless_waits
+from solver.transfer.problem.statement import FINAL_ROUNDING, goal_cost, miss_penalty, needless_waits
 from solver.transfer.problem.transfer import Transfer
 
 # Of a circle's at the floor. With no angular momentum the frame of the steering tables would have no direction.
@@ -52,13 +52,18 @@ def _motion(state: Vector) -> tuple[list[Scalar], list[Scalar]]:
     return [state[i] for i in POSITION], [state[i] for i in VELOCITY]
 
 
-class _Site:
-    def __init__(self, position: Vector, velocity: Vector) -> None:
-        self.radius, radial, normal = length(position), unit(position), unit(cross(position, velocity))
-        self.axes = [radial, cross(normal, radial), normal]
+def _local_axes(position: Vector, velocity: Vector) -> list[list[Scalar]]:
+    radial, normal = unit(position), unit(cross(position, velocity))
+    return [radial, cross(normal, radial), normal]
 
-    def local(self, vector: Vector) -> list[Scalar]:
-        return [dot(axis, vector) for axis in self.axes]
+
+def _site(state: Vector, axes: list[list[Scalar]], of: Constants) -> Site:
+    def local(vector: Vector) -> list[Scalar]:
+        return [dot(axis, vector) for axis in axes]
+
+    position, velocity = _motion(state)
+    radial_speed, transverse_speed, _ = local(velocity)
+    return Site(length(position), radial_speed, transverse_speed, local, state[CLOCK] * of.time_unit, of.mass(state))
 
 
 def _pace(state: Vector, throttle: Scalar, of: Constants) -> Scalar:
@@ -73,9 +78,10 @@ def _flow(of: Constants) -> Scalar:
 
 def _rates(at: Point, of: Constants) -> list[Scalar]:
     (position, velocity), throttle = _motion(at.state), at.control[0]
-    site, pace = _Site(position, velocity), _pace(at.state, throttle, of)
+    axes = _local_axes(position, velocity)
+    site, pace = _site(at.state, axes, of), _pace(at.state, throttle, of)
     sizes = [throttle * of.thrust / of.mass(at.state), *of.forces.local_acceleration(site)]
-    push = mix(sizes, [unit(at.control[1:]), *site.axes])
+    push = mix(sizes, [unit(at.control[1:]), *axes])
     acceleration, sinking = mix([1, -1 / site.radius**3], [push, position]), -2 * dot(velocity, push)
     turn = momentum(position, velocity) / site.radius**2
     return [
@@ -145,7 +151,7 @@ def cartesian_model(physics: Physics) -> Model:
 
 
 def cartesian_statement(transfer: Transfer, scales: Scales) -> Problem:
-    first, last = fixed_elements(transfer, transfer.initial), fixed_elements(transfer, transfer.target)
+    first = known_departure(transfer)
     is_placed = None not in first
     start = equinoctial_to_cartesian(first, 1.0) if is_placed else ([None] * 3, [None] * 3)  # type: ignore[arg-type]
 
@@ -154,13 +160,9 @@ def cartesian_statement(transfer: Transfer, scales: Scales) -> Problem:
 
     def boundary(ends: Ends) -> list[Constraint]:
         departure, arrival = (equinoctial(*_motion(state)) for state in (ends.initial, ends.final))
-        rows = condition_rows(transfer, transfer.initial, Place(departure, departure[5]), FINAL_ROUNDING)
-        rows += [] if is_placed else pinned_rows(first, departure)
+        rows = [] if is_placed else departure_rows(transfer, departure, FINAL_ROUNDING, [None] * 6)
         rows.append(zero(ends.initial[INVERSE_AXIS] - inverse_axis(*_motion(ends.initial))))
-        rows += arrival_rows(transfer, arrival, FINAL_ROUNDING)
-        if last[5] is not None:
-            past = arrival[5] + transfer.aim_off[5] - last[5]
-            rows.append(zero(ca.atan2(ca.sin(past), ca.cos(past))))
+        rows += arrival_rows(transfer, arrival, ends.final[CLOCK] * scales.duration, FINAL_ROUNDING, [None] * 6)
         return [*rows, *limit_rows(transfer, scales, totals(ends))]
 
     return Problem(
@@ -172,6 +174,7 @@ def cartesian_statement(transfer: Transfer, scales: Scales) -> Problem:
         constants=constant_values(with_sharp_gates(transfer, scales), scales),
         miss_penalty=miss_penalty(scales),
         drop_idle=needless_waits(transfer),
+        local_constants=local_constants(transfer, scales),
     )
 
 

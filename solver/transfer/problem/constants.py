@@ -1,17 +1,21 @@
 """The numbers in the equations. Each is a constant of the problem, so a model is differentiated once in a process."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.astro.equinoctial import Place
-from solver.astro.forces.force import ForceKinds, Forces
+from solver.astro.forces.force import ForceKinds, Forces, Motion, number_count
 from solver.astro.vectors import Scalar, Vector
+from solver.ocp.arrays import Floats
 from solver.transfer.problem.gate import Gate
-from solver.transfer.problem.state import SPENT, Scales
+from solver.transfer.problem.state import CLOCK, SPENT, Scales, motion_of
 from solver.transfer.problem.transfer import Transfer
 
 PLAIN_COUNT = 7  # the fields of `Constants` that are single numbers
+MOST_CLOCK = 100.0  # of its scale; a failed solve may leave any time, and the ephemeris is not asked for more
 
 
 class Constants(NamedTuple):
@@ -29,6 +33,10 @@ class Constants(NamedTuple):
     def mass(self, state: Vector) -> Scalar:
         return 1 - self.propellant_unit * state[SPENT]
 
+    def pull(self, state: Vector, place: Place) -> list[Scalar]:
+        """The local acceleration from the forces."""
+        return self.forces.local_acceleration(place.site(state[CLOCK] * self.time_unit, self.mass(state)))
+
     def opening(self, place: Place, time: Scalar) -> Scalar:
         """The share of the throttle that the gates let through."""
         return math.prod(gate.opening(place, time) for gate in self.gates)
@@ -42,14 +50,14 @@ class Physics(NamedTuple):
 
     @property
     def constant_count(self) -> int:
-        return PLAIN_COUNT + sum(kind.size for kind in self.forces) + sum(kind.size for kind in self.gates)
+        return number_count(self.forces) + PLAIN_COUNT + sum(kind.size for kind in self.gates)
 
     def read(self, values: Sequence[Scalar]) -> Constants:
         """Give names to `constant_values`, or to symbols in their place."""
-        left = iter(values[PLAIN_COUNT:])
-        forces = Forces.from_numbers(self.forces, [next(left) for kind in self.forces for _ in range(kind.size)])
+        forces, rest = Forces.from_numbers(self.forces, values), values[number_count(self.forces) :]
+        left = iter(rest[PLAIN_COUNT:])
         gates = tuple(kind([next(left) for _ in range(kind.size)]) for kind in self.gates)
-        return Constants._make([*values[:PLAIN_COUNT], forces, gates, list(left)])
+        return Constants._make([*rest[:PLAIN_COUNT], forces, gates, list(left)])
 
 
 def physics_of(transfer: Transfer) -> Physics:
@@ -59,4 +67,16 @@ def physics_of(transfer: Transfer) -> Physics:
 def constant_values(transfer: Transfer, scales: Scales) -> list[float]:
     engine = [scales.thrust, transfer.exhaust, transfer.propellant(scales.delta_v), scales.duration, scales.span]
     gates = [number for gate in transfer.gates for number in gate.numbers]
-    return [*engine, transfer.floor, transfer.ceiling, *transfer.forces.numbers, *gates]
+    return [*transfer.forces.numbers, *engine, transfer.floor, transfer.ceiling, *gates]
+
+
+def local_constants(transfer: Transfer, scales: Scales) -> Callable[[Floats, Floats], Floats] | None:
+    """The forces' numbers at each node; None if they are the same everywhere."""
+
+    def numbers(places: Floats, states: Floats) -> Floats:
+        positions, velocities = motion_of(states, places)
+        times = np.clip(np.nan_to_num(states[:, CLOCK]), -1.0, MOST_CLOCK) * scales.duration
+        near = transfer.forces.near(Motion(list(positions.T), list(velocities.T), times))
+        return np.nan_to_num(np.column_stack(np.broadcast_arrays(places, *near.numbers)[1:]))
+
+    return None if transfer.forces.is_zonal else numbers

@@ -11,6 +11,7 @@ from solver.astro.equinoctial import Place, coast_time
 from solver.astro.vectors import Scalar, Vector, dot, unit
 from solver.ocp.problem import UNBOUNDED, Constraint, Model, Point
 from solver.transfer.problem.constants import Constants, Physics
+from solver.transfer.problem.leaps import leap
 from solver.transfer.problem.limits.altitude import apsis_rows
 from solver.transfer.problem.state import CLOCK, STATE_COUNT
 
@@ -20,7 +21,7 @@ LENGTH_PRICE = 0.1
 
 
 def acceleration(state: Vector, place: Place, throttle: Scalar, direction: Vector, of: Constants) -> list[Scalar]:
-    size, pulls = throttle * of.thrust / of.mass(state), of.forces.local_acceleration(place)
+    size, pulls = throttle * of.thrust / of.mass(state), of.pull(state, place)
     return [size * component + pull for component, pull in zip(direction, pulls, strict=True)]
 
 
@@ -49,12 +50,12 @@ def _steering(at: Point, costate: list[Scalar]) -> list[Scalar]:
     return [at.control[0], *unit(Place(at.state, at.time).primer(costate))]
 
 
-def _kepler_coast(physics: Physics) -> Callable[[Point, Scalar], list[Scalar]] | None:
+def _coast(physics: Physics) -> Callable[[Point, Scalar], list[Scalar]]:
     def drift(at: Point, end: Scalar) -> list[Scalar]:
         waited = coast_time(at.state, at.time, end) / physics.read(at.constants).time_unit
         return [*at.state[:CLOCK], at.state[CLOCK] + waited]
 
-    return None if physics.forces else drift
+    return (lambda at, end: leap(at.state, at.time, end, physics.read(at.constants))) if physics.forces else drift
 
 
 def _altitude_rows(at: Point, of: Constants, is_guarded: bool) -> list[Constraint]:
@@ -81,7 +82,7 @@ def relaxed_model(physics: Physics, is_gated: bool, is_guarded: bool) -> Model:
         path=path,
         switched=[0],
         constant_count=physics.constant_count,
-        drift=_kepler_coast(physics),
+        drift=_coast(physics),
         steering=_steering,
     )
 
@@ -102,6 +103,6 @@ def burn_model(physics: Physics, is_guarded: bool) -> Model:
         path=lambda at: _altitude_rows(at, physics.read(at.constants), is_guarded),
         switched=[0],
         constant_count=physics.constant_count,
-        drift=_kepler_coast(physics),
+        drift=_coast(physics),
         steering=_steering,
     )

@@ -11,6 +11,7 @@ from solver.transfer.problem.transfer import Transfer
 
 # The delta-v, in circular speeds, of arriving a whole duration late, and of a perturbation as strong as gravity.
 LAG_DELTA_V, RIPPLE_DELTA_V = 0.5, 0.2
+SHARES = np.linspace(0, 1, 5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +38,14 @@ class Route:
 
     @property
     def likely_delta_v(self) -> float:
-        """With what the elements alone do not show: a change of phase, and the ripple from the forces."""
+        """With what the elements alone do not show: a change of phase, the forces' ripple, and holding against them."""
         transfer = self.transfer
         lag = abs(transfer.max_time / self.duration - 1) if transfer.is_time_exact else 0.0
-        ripple = transfer.forces.relative_size(self.spiral.first[0])
-        return math.hypot(self.spiral.delta_v, LAG_DELTA_V * min(lag, 1.0), RIPPLE_DELTA_V * ripple)
+        ripple = transfer.forces.zonals.relative_size(self.spiral.first[0])
+        held = np.mean([transfer.forces.holding_acceleration(p) for p in self.spiral.elements(SHARES)[:, 0]])
+        return math.hypot(
+            self.spiral.delta_v, LAG_DELTA_V * min(lag, 1.0), RIPPLE_DELTA_V * ripple, held * self.duration
+        )
 
 
 def route_over(transfer: Transfer, span: float, apse_turn_rad: float = 0.0) -> Route:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.astro.elements import cartesian_to_equinoctial
+from solver.astro.elements import cartesian_to_equinoctial, equinoctial_to_cartesian
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import Path
 
@@ -36,6 +36,14 @@ def elements_of(states: Floats, places: Floats) -> Floats:
     if is_cartesian(states):
         return cartesian_to_equinoctial(states[:, POSITION], states[:, VELOCITY], 1.0)
     return np.column_stack([states[:, :5], places])
+
+
+def motion_of(states: Floats, places: Floats) -> tuple[Floats, Floats]:
+    """Rows of positions, and of velocities."""
+    if is_cartesian(states):
+        return states[:, POSITION], states[:, VELOCITY]
+    with np.errstate(invalid="ignore"):  # a failed solve may leave p below 0
+        return equinoctial_to_cartesian(elements_of(states, places), 1.0)
 
 
 def local_directions(states: Floats, controls: Floats) -> Floats:

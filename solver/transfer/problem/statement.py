@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable
 
-from solver.astro.equinoctial import Place
-from solver.astro.vectors import Scalar, Vector
+from solver.astro.vectors import Scalar
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Model, Path, Problem, Range
-from solver.transfer.problem.constants import constant_values
-from solver.transfer.problem.ends import condition_rows
-from solver.transfer.problem.ends.fixed import fixed_elements, pinned_rows
+from solver.transfer.problem.constants import constant_values, local_constants
+from solver.transfer.problem.ends import arrival_rows, departure_rows, known_arrival, known_departure
+from solver.transfer.problem.leaps import leaps_of
 from solver.transfer.problem.limits import blackouts, limit_rows
 from solver.transfer.problem.limits.limit import Totals
 from solver.transfer.problem.state import CLOCK, SPENT, Scales
@@ -27,9 +26,10 @@ def statement(transfer: Transfer, scales: Scales, model: Model, horizon: Range, 
 
     Only a final statement has true shadows and corners.
     """
-    first, last = fixed_elements(transfer, transfer.initial), fixed_elements(transfer, transfer.target)
-    start = None if first[5] is None else nearest_turn(first[5], horizon[0])
-    end = None if last[5] is None else nearest_turn(last[5] - transfer.aim_off[5], horizon[1])
+    first, last = known_departure(transfer), known_arrival(transfer)
+    start, end = (
+        None if x[5] is None else nearest_turn(x[5], near) for x, near in ((first, horizon[0]), (last, horizon[1]))
+    )
     rounding = FINAL_ROUNDING if is_final else CORNER_ROUNDING * scales.delta_v
 
     def totals(ends: Ends) -> Totals:
@@ -37,8 +37,8 @@ def statement(transfer: Transfer, scales: Scales, model: Model, horizon: Range, 
 
     def boundary(ends: Ends) -> list[Constraint]:
         return [
-            *condition_rows(transfer, transfer.initial, Place(ends.initial, ends.start), rounding),
-            *arrival_rows(transfer, [*ends.final[:5], ends.end], rounding),
+            *departure_rows(transfer, [*ends.initial[:5], ends.start], rounding, first),
+            *arrival_rows(transfer, [*ends.final[:5], ends.end], ends.final[CLOCK] * scales.duration, rounding, last),
             *limit_rows(transfer, scales, totals(ends)._replace(span=None)),
         ]
 
@@ -56,14 +56,9 @@ def statement(transfer: Transfer, scales: Scales, model: Model, horizon: Range, 
         blackouts=blackout_finder(transfer, scales) if is_final else None,
         clock=CLOCK,
         drop_idle=needless_waits(transfer),
+        local_constants=local_constants(transfer, scales),
+        leaps=leaps_of(transfer, scales, model),
     )
-
-
-def arrival_rows(transfer: Transfer, planned: Vector, rounding: float) -> list[Constraint]:
-    """All but a fixed longitude, on the (p, f, g, h, k, L) that a flight is expected to reach."""
-    flown = [value + off for value, off in zip(planned, transfer.aim_off, strict=True)]
-    conditions = condition_rows(transfer, transfer.target, Place(flown, flown[5]), rounding)
-    return [*conditions, *pinned_rows(fixed_elements(transfer, transfer.target), flown)]
 
 
 def blackout_finder(transfer: Transfer, scales: Scales) -> Callable[[Path], Floats] | None:

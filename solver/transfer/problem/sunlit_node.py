@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.astro import bounds
 from solver.astro.elements import classical_to_cartesian
-from solver.astro.sun import shadow_margin_rad, sun_position_km
+from solver.astro.shadow import shadow_margin_rad
 from solver.request.specification import Specification
 
 NODES, TIMES, ANOMALIES = 24, 8, 48
@@ -16,7 +16,7 @@ SOFT_EDGE_RAD = 0.05  # it ranks the nodes that the few samples would tie
 
 def sunniest_node_rad(spec: Specification) -> float:
     """The starting node at which a steady spiral spends the least of its revolutions in shadow; 0 without eclipses."""
-    if not spec.eclipses or spec.epoch is None:
+    if not spec.eclipses or spec.sky is None:
         return 0.0
     initial, target, mu = spec.initial, spec.target, spec.body.mu_km3_s2
     burning_s = 1e3 * bounds.estimated_delta_v_km_s(initial, target, mu) * spec.mass_kg / spec.max_thrust_n
@@ -39,5 +39,5 @@ def sunniest_node_rad(spec: Specification) -> float:
     raan = nodes[:, None, None] + np.cumsum(turns) - turns / 2
     columns = axis_km, eccentricity, inclination, raan, initial.arg_periapsis_rad or 0.0, anomalies[:, None]
     position_km = classical_to_cartesian(np.stack(np.broadcast_arrays(*columns), axis=-1), mu)[0]
-    margins = shadow_margin_rad(position_km, sun_position_km(spec.epoch, shares * duration_s), spec.body.radius_km)
+    margins = shadow_margin_rad(position_km, spec.sky.apparent_sun_km(shares * duration_s), spec.body.radius_km)
     return float(nodes[np.tanh(margins / SOFT_EDGE_RAD).mean(axis=(1, 2)).argmax()])

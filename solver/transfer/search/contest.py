@@ -10,6 +10,7 @@ from typing import Literal
 from solver.errors import SolveError
 from solver.result.schema import Start
 from solver.transfer.guesses.outlook import Outlook
+from solver.transfer.guesses.turns import in_turn
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.publication import Findings
@@ -86,12 +87,21 @@ class Search:
             self._try(itertools.islice(named, effort.starts))
             return named
         impulsive, spirals = impulsive_attempts(self.outlook), spiral_attempts(self.outlook)
-        self._try(itertools.islice(impulsive, effort.starts))
+        if not self.outlook.waits:
+            self._try(itertools.islice(impulsive, effort.starts))
         for _ in range(effort.starts):
             if self._is_settled():
                 break
             self._try(itertools.islice(spirals, 1))
-        return itertools.chain(impulsive, spirals)
+        if self.outlook.waits and self._may_impulses_win():
+            self._try(itertools.islice(impulsive, 1))
+        return in_turn(spirals, impulsive) if self.outlook.waits else itertools.chain(impulsive, spirals)
+
+    def _may_impulses_win(self) -> bool:
+        """Against plans that wait, they can only if they are cheaper on paper."""
+        optima, arrived = self.outlook.survey.optima, self._arrived
+        least = self.transfer.propellant(optima[0].chain.delta_v) if optima else math.inf
+        return not self.transfer.is_time_exact and (not arrived or least < arrived[0].cost)
 
     def _is_settled(self) -> bool:
         """Whether the best is too near the impulses for a start to gain much, or several guesses have met on it."""
@@ -213,4 +223,4 @@ def _looks_out_of_reach(transfer: Transfer) -> bool:
     """Whether a spiral at full thrust breaks a limit. A search for a transfer that does not exist is the slowest."""
     least_time = transfer.burn_time(transfer.spiral.delta_v)
     share = max(transfer.least_span / transfer.max_span, least_time / transfer.max_time)
-    return share > OUT_OF_REACH and transfer.least_span > math.tau and transfer.forces.is_two_body
+    return share > OUT_OF_REACH and transfer.least_span > math.tau and not transfer.gains_by_waiting

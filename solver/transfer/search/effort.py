@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from solver.transfer.guesses.outlook import Outlook
-from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, MOST_UNAVERAGED_REVOLUTIONS, start_work
+from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, MOST_UNAVERAGED_REVOLUTIONS, RUGGED_STARTS, start_work
 
 # The starts that normal effort finishes, up to so many revolutions. Beyond, one burn more or less hardly matters.
 NORMAL_STARTS = ((MOST_MIXED_REVOLUTIONS, 3), (MOST_UNAVERAGED_REVOLUTIONS, 2), (math.inf, 1))
@@ -32,5 +32,7 @@ def effort_for(outlook: Outlook, name: str) -> Effort:
     if name == "thorough":
         starts, work = THOROUGH_FACTOR * starts, THOROUGH_FACTOR**2 * work
         return Effort(starts, work, near_impulses=1.0002, witnesses=starts + 2, compared=4, least_spiral_rad=0.0)
+    if outlook.is_rugged:
+        return Effort(RUGGED_STARTS, work, near_impulses=1.003, witnesses=RUGGED_STARTS, compared=1)
     compared = len(outlook.likely_routes) if starts == 1 else 1
     return Effort(starts, work, near_impulses=1.003, witnesses=2, compared=compared)

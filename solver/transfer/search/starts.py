@@ -18,6 +18,7 @@ MOST_UNAVERAGED_REVOLUTIONS = 45.0  # beyond, the relaxed stage is slow and seld
 MOST_CHEAP_REVOLUTIONS = 7.0  # up to here the relaxed stage costs less than the averaged one
 MOST_MIXED_REVOLUTIONS = 12.0  # up to here the unaveraged stage can find burns that the averaged one does not
 MOST_IMPULSIVE_REVOLUTIONS = 20.0  # of thrust; a longer transfer has too many burns for that guess
+RUGGED_STARTS = 5  # one from each quarter of the orbit, and one over another span
 MENDABLE_MISS = 0.05  # of the delta-v; over few revolutions, the burns can make up for so much
 # The work that one start may take, which is several times the usual, and the revolutions from which it grows.
 START_WORK, FEW_REVOLUTIONS = 8.0, 6.0
@@ -44,7 +45,9 @@ def impulsive_attempts(outlook: Outlook) -> Iterator[Attempt]:
 
 def spiral_attempts(outlook: Outlook) -> Iterator[Attempt]:
     averaged, energy, classified = attempts(outlook, "averaged"), attempts(outlook, "energy"), _classified(outlook)
-    if outlook.revolutions < LEAST_AVERAGED_REVOLUTIONS:
+    if outlook.is_rugged:
+        order = [*[energy] * RUGGED_STARTS, averaged, classified]
+    elif outlook.revolutions < LEAST_AVERAGED_REVOLUTIONS:
         order = [energy, energy, energy, averaged, classified, energy, energy, averaged]
     elif outlook.revolutions < MOST_MIXED_REVOLUTIONS:
         first, second = (energy, averaged) if outlook.revolutions < MOST_CHEAP_REVOLUTIONS else (averaged, energy)

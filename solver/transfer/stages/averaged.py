@@ -16,8 +16,8 @@ from solver.ocp.solution import Solution
 from solver.transfer.problem.averaged_equations import FIRST_PHASE, PER_LONGITUDE, SWEPT, averaged_model
 from solver.transfer.problem.candidate import Outcome
 from solver.transfer.problem.constants import constant_values, physics_of
-from solver.transfer.problem.ends import condition_rows
-from solver.transfer.problem.ends.fixed import fixed_elements, pinned_rows
+from solver.transfer.problem.ends import orbit_rows
+from solver.transfer.problem.ends.fixed import fixed_elements
 from solver.transfer.problem.limits import limit_rows
 from solver.transfer.problem.limits.limit import Totals
 from solver.transfer.problem.spiral import ring
@@ -119,10 +119,9 @@ class Averaging:
             phase = mean[FIRST_PHASE + end]
             if orbit.true_anomaly_rad is not None:
                 clock += (2 * end - 1) * Place(mean, phase).time_lead() / scales.duration
-            elements = osculating(mean, phase, transfer.forces)
-            rows += condition_rows(transfer, orbit, Place(elements, phase), CORNER_ROUNDING * scales.delta_v)
-            if end or not transfer.forces.is_two_body:
-                rows += pinned_rows(fixed_elements(transfer, orbit), elements)
+            elements = mean[:5] if orbit.is_mean else osculating(mean, phase, transfer.forces)
+            known = [*[0.0 if not end and transfer.forces.is_two_body else None] * 5, 0.0]
+            rows += orbit_rows(transfer, orbit, [*elements, phase], CORNER_ROUNDING * scales.delta_v, known)
         if self.fixed_span is not None:
             rows.append((0.0, swept - self.fixed_span / scales.span, 0.0))
         totals = Totals(ends.final[SPENT], clock, swept if self.fixed_span is None else None)
@@ -131,7 +130,7 @@ class Averaging:
 
 def has_phase(transfer: Transfer, orbit: Orbit) -> bool:
     """Whether the place on an end's orbit matters: it is asked for, or the forces' ripple depends on it."""
-    return orbit.true_anomaly_rad is not None or not transfer.forces.is_two_body
+    return orbit.true_anomaly_rad is not None or not (transfer.forces.zonals.is_two_body or orbit.is_mean)
 
 
 def solved_nearby(earlier: Averaged, transfer: Transfer, base: Settings, span: float | None = None) -> Averaged | None:

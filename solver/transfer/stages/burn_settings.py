@@ -19,6 +19,8 @@ COARSE_TOLERANCE = 2e-3
 CARTESIAN_TOLERANCE = 1e-4  # the same error in a position means more, since gravity is in it
 MOST_ROUNDS, MOST_GROWTHS = 20, 3
 LEAST_SCALED_COST = 1e-3
+# The share of the cost for which a burn is added. Where the forces do most of the work, of this much of its scale.
+LEAST_GAIN, SMALL_COST = 2e-5, 0.3
 # Where another force is these times the thrust, each interval gets one more point. Otherwise the optimiser would take
 # its thrust from the error in integrating that force.
 USUAL_DEGREE, FORCE_OVER_THRUST = 4, (0.3, 10.0)
@@ -51,8 +53,9 @@ def burn_settings(candidate: Candidate, base: Settings, tolerance: float | None 
         control_price=CONTROL_PRICE * size,
         start_price=START_PRICE * size if candidate.form.is_cartesian else 0.0,
         ipopt={**CLOSE_START, **base.ipopt} if candidate.form.is_cartesian else base.ipopt,
-        least_gain=2e-5,
+        least_gain=LEAST_GAIN * max(1.0, SMALL_COST / size),
         least_width=2e-3,
+        usual_width=candidate.transfer.least_span if candidate.arcs.idle.all() else math.inf,
     )
 
 

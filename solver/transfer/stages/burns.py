@@ -17,6 +17,7 @@ from solver.ocp.symbolic import symbolic
 from solver.transfer.problem.candidate import Candidate, as_candidate
 from solver.transfer.problem.cartesian import cartesian_statement
 from solver.transfer.problem.constants import physics_of
+from solver.transfer.problem.ends import with_views_made_exact
 from solver.transfer.problem.equations import burn_model, relaxed_model
 from solver.transfer.problem.spiral import response
 from solver.transfer.problem.state import CLOCK, Scales, closeness, elements_of, end_elements
@@ -40,7 +41,7 @@ LEAST_INTERVALS, LEAST_SAMPLES, SAMPLES_PER_RADIAN = 4, 200, 8
 
 def with_burns(candidate: Candidate, base: Settings) -> Candidate | None:
     """Solve for the burns on a coarse mesh, then turn the thrust up by steps for as long as that gains."""
-    if candidate.arcs.idle.all():
+    if candidate.arcs.idle.all() and candidate.transfer.forces.is_two_body:
         return None
     is_thrifty = candidate.transfer.goal == "fuel"
     candidate = replace(candidate, transfer=_with_corner_settled(candidate))
@@ -110,7 +111,8 @@ def _with_solution(candidate: Candidate, found: Solution) -> Candidate:
 
 
 def _problem(candidate: Candidate, scales: Scales, horizon: Range) -> Problem:
-    transfer, physics, form = candidate.transfer, physics_of(candidate.transfer), candidate.form
+    physics, form = physics_of(candidate.transfer), candidate.form
+    transfer = with_views_made_exact(candidate.transfer, end_elements(candidate.path), candidate.duration)
     if form.is_cartesian:
         return cartesian_statement(transfer, scales)
     if form.steadying:

@@ -35,6 +35,8 @@ Move = Callable[[], Candidate]
 
 def with_fewest_burns(candidate: Candidate, most_cost: float, base: Settings) -> Candidate:
     """Drop burns and close gaps, cheapest first, while the cost stays below `most_cost`."""
+    if not candidate.burn_count:
+        return candidate
     settings, refusals = replace(base, max_growths=0, max_rounds=MOST_ROUNDS), 0
     candidate = _without_vanished(candidate)
     moves = _moves(candidate, most_cost)
@@ -42,7 +44,7 @@ def with_fewest_burns(candidate: Candidate, most_cost: float, base: Settings) ->
         found = _without_vanished(at_thrust(moves.pop(0)(), candidate.scales.thrust, settings))
         is_sound = found.solution.converged and found.arrives and found.burn_count < candidate.burn_count
         if is_sound and found.cost <= most_cost:
-            is_last = found.burn_count > FEW_BURNS
+            is_last = not 0 < found.burn_count <= FEW_BURNS
             candidate, moves = found, [] if is_last else _moves(found, most_cost)
         else:
             refusals += 1
@@ -51,6 +53,8 @@ def with_fewest_burns(candidate: Candidate, most_cost: float, base: Settings) ->
 
 def _without_vanished(candidate: Candidate) -> Candidate:
     arcs = candidate.arcs
+    if arcs.idle.all():
+        return candidate
     return replace(candidate, arcs=arcs.without(arcs.widths < NO_WIDTH * arcs.widths[~arcs.idle].mean()))
 
 
@@ -69,7 +73,8 @@ def _moves(candidate: Candidate, most_cost: float) -> list[Move]:
 
 def _runs_together(candidate: Candidate, losses: Floats, room: float) -> list[Move]:
     """On a flat optimum, such as a spiral between circles, the first burns can be one."""
-    if candidate.form.is_cartesian or candidate.transfer.gates or candidate.transfer.is_time_exact:
+    transfer = candidate.transfer
+    if candidate.form.is_cartesian or transfer.gates or transfer.is_time_exact or transfer.gains_by_waiting:
         return []
     gaps = np.flatnonzero(candidate.arcs.idle & np.isfinite(losses))
     runs = [gaps[: int(share * len(gaps))] for share in RUN_SHARES]

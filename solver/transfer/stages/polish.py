@@ -11,7 +11,7 @@ from solver.transfer.plan.timeline import timeline
 from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.limits.altitude import Altitude, passed_km
 from solver.transfer.problem.limits.eclipses import Eclipses
-from solver.transfer.problem.transfer import NO_AIM_OFF, Transfer
+from solver.transfer.problem.transfer import NO_OFFSET, Transfer
 from solver.transfer.stages.burns import refined
 from solver.transfer.stages.steadying import steadied
 
@@ -65,7 +65,7 @@ class _Mending:
     def mended(self, candidate: Candidate, plan: Plan | None) -> Candidate:
         """Close the altitude limits in, aim off by the miss, or ask for a finer mesh."""
         steady_miss = min(self.aimed_miss / 2, MOST_AIM_OFF * candidate.scales.delta_v * _leverage(candidate))
-        transfer, self.aimed_miss = replace(candidate.transfer, aim_off=NO_AIM_OFF), math.inf
+        transfer, self.aimed_miss = replace(candidate.transfer, aim_off=NO_OFFSET), math.inf
         if plan is not None and Altitude().breach(plan):
             transfer = _narrowed(transfer, plan) if candidate.form.is_guarded else transfer
             return replace(candidate, transfer=transfer, form=candidate.form._replace(is_guarded=True))

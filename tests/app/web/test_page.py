@@ -89,28 +89,9 @@ def test_from_the_empty_page_to_a_drawn_transfer_and_a_download(page: Page, serv
 def test_the_form_is_filled_in_and_sent_by_keyboard(page: Page, service: Service) -> None:
     page.goto(service.url)
     field(page, "name").focus()
-    # The name; four of the spacecraft; for each orbit its form, altitude and four angles; the objective; revolutions.
-    typed = [
-        "By keys",
-        "1000",
-        "",
-        "1000",
-        "1000",
-        "",
-        "625",
-        "28.5",
-        "0",
-        "",
-        "",
-        "",
-        "35786",
-        "0",
-        "",
-        "",
-        "",
-        "",
-        "1",
-    ]
+    # Each orbit has its form, an altitude, four angles and whether they are mean; then the objective and revolutions.
+    orbits = "", "625", "28.5", "0", "", "", "", "", "35786", "0", "", "", "", ""
+    typed = ["By keys", "1000", "", "1000", "1000", *orbits, "", "1"]
     page.keyboard.type(typed[0])
     for text in typed[1:]:
         page.keyboard.press("Tab")
@@ -144,6 +125,18 @@ def test_the_form_holds_every_field_and_every_example(page: Page, service: Servi
         is_section = isinstance(info.annotation, type) and issubclass(info.annotation, Section)
         paths |= {f"{name}.{part}" for part in info.annotation.model_fields} if is_section else {name}
     assert set(page.locator("#fields label").evaluate_all("labels => labels.map(label => label.htmlFor)")) == paths
+
+
+def test_forces_are_chosen_in_the_form_and_shown_with_mean_elements(page: Page, service: Service) -> None:
+    page.goto(service.url)
+    page.get_by_label("Start from an example").select_option("mean-circles-with-drag")
+    field(page, "model.atmosphere").fill("300\t2e-11\n450; 1.5e-12\n700,3e-14")
+    press(page, "Solve")
+    expect(card(page, "Forces").locator("tbody tr")).to_have_count(4)
+    expect(card(page, "Orbits")).to_contain_text("Arrival, mean")
+    expect(card(page, "Orbits")).to_contain_text("6,828.1")
+    flown = service.client.get(f"/v1/jobs/{open_job_id(page)}/results").json()["atmosphere"]
+    assert flown == {"altitude_km": [300, 450, 700], "density_kg_m3": [2e-11, 1.5e-12, 3e-14]}
 
 
 def test_a_running_job_shows_progress_and_can_be_cancelled(page: Page, service: Service) -> None:

@@ -29,7 +29,7 @@ def j2(strength):
 
 def j2_rates(elements, longitude, strength):
     place = Place(elements, longitude)
-    return np.array(place.rates(j2(strength).local_acceleration(place))) * place.time_per_radian()
+    return np.array(place.rates(j2(strength).local_acceleration(place.site()))) * place.time_per_radian()
 
 
 @pytest.mark.parametrize("axis", range(3))
@@ -46,7 +46,7 @@ def test_oblateness_is_the_slope_of_its_potential():
 
     position, velocity, axes = local_axes(0.7)
     slopes = [(potential(position - 1e-6 * axis) - potential(position + 1e-6 * axis)) / 2e-6 for axis in axes]
-    assert j2(1.0).local_acceleration(Place(ELEMENTS, 0.7)) == pytest.approx(slopes, abs=1e-7)
+    assert j2(1.0).local_acceleration(Place(ELEMENTS, 0.7).site()) == pytest.approx(slopes, abs=1e-7)
     assert axes @ j2(1.0).flight_acceleration(Motion(position, velocity)) == pytest.approx(slopes, abs=1e-7)
 
 
@@ -69,6 +69,6 @@ def test_the_short_period_terms_are_the_integral_of_the_rest():
 def test_the_mean_pace_holds_to_first_order():
     strength = 1e-6
     places = [Place(osculating(ELEMENTS, longitude, j2(strength)), longitude) for longitude in RING]
-    pace = np.mean([place.time_per_radian(j2(strength).local_acceleration(place)[2]) for place in places])
+    pace = np.mean([place.time_per_radian(j2(strength).local_acceleration(place.site())[2]) for place in places])
     kepler = Place(ELEMENTS, 0.0).mean_time_per_radian()
     assert j2(strength).secular(ELEMENTS).pace_factor - 1 == pytest.approx(pace / kepler - 1, rel=1e-4)

@@ -120,8 +120,7 @@ def test_a_flight_of_no_duration_is_its_start():
 @pytest.mark.parametrize(
     ("burns", "time_s", "words"),
     [
-        ([], [1, 2], "rise strictly from 0"),
-        ([], [0, 2, 2], "rise strictly from 0"),
+        ([], [0, 2, 2], "rise strictly"),
         ([table([0, 5])], [0, 4, 10], "every row"),
         ([table([0, 11])], [0, 10], "every row"),
         ([table([0])], [0, 10], "two rows"),

@@ -6,7 +6,8 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from solver.astro.sun import shadow_margin_rad, sun_position_km
+from solver.astro.shadow import shadow_margin_rad
+from solver.astro.sky import Sky
 
 MU, RADIUS_KM = 398600.4418, 6378.137
 GEO = {"altitude_km": 35786, "inclination_deg": 0}
@@ -123,7 +124,7 @@ def test_j2_turns_the_node_and_no_burn_fires_in_shadow(solved):
         3, 1500, start, {"altitude_km": 600}, {"max_revolutions": 8}, model=model, epoch=epoch.isoformat()
     )
     path = solution.trajectory
-    margins = shadow_margin_rad(path.position_km, sun_position_km(epoch, np.array(path.time_s)), RADIUS_KM)
+    margins = shadow_margin_rad(path.position_km, Sky(epoch).apparent_sun_km(path.time_s), RADIUS_KM)
     assert margins.min() < 0 < margins[np.array(path.throttle) > 0].min()
     drift_deg = -540 * 1.08263e-3 * (RADIUS_KM / (RADIUS_KM + 550)) ** 2 * math.cos(math.radians(50))
     assert solution.final_state.raan_deg - 360 == pytest.approx(drift_deg * solution.summary.revolutions, rel=0.05)

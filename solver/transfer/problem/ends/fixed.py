@@ -1,5 +1,6 @@
 """The elements that an orbit settles outright."""
 
+import casadi as ca
 import numpy as np
 
 from solver.astro.orbit import Orbit
@@ -25,7 +26,10 @@ def fixed_elements(transfer: Transfer, orbit: Orbit) -> list[float | None]:
 def pinned_rows(fixed: list[float | None], elements: Vector) -> list[Constraint]:
     """The fixed elements as rows, for an end that may be missed."""
     units = [fixed[0] or 1.0, 1.0, 1.0, 1.0, 1.0]
-    return [zero((elements[i] - value) / units[i]) for i, value in enumerate(fixed[:5]) if value is not None]
+    rows = [zero((elements[i] - value) / units[i]) for i, value in enumerate(fixed[:5]) if value is not None]
+    if fixed[5] is None:
+        return rows
+    return [*rows, zero(ca.atan2(ca.sin(elements[5] - fixed[5]), ca.cos(elements[5] - fixed[5])))]
 
 
 def zero(value: Scalar) -> Constraint:

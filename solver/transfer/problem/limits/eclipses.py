@@ -7,7 +7,8 @@ import casadi as ca
 import numpy as np
 
 from solver.astro.equinoctial import Place
-from solver.astro.sun import AU_KM, SUN_RADIUS_KM, shadow_margin_rad, sun_position_km
+from solver.astro.shadow import SUN_RADIUS_KM, shadow_margin_rad
+from solver.astro.sky import AU_KM
 from solver.astro.timescale import YEAR_S
 from solver.astro.units import Units
 from solver.astro.vectors import Scalar, Vector, cross, dot, length, mix, unit
@@ -64,11 +65,11 @@ class Shadow(Gate):
 
 class Eclipses(Limit):
     def gate(self, spec: Specification, units: Units, duration: float, clearance_rad: float) -> Gate | None:
-        if not (spec.eclipses and spec.epoch):
+        if not (spec.eclipses and spec.sky):
             return None
         years = min(1.0, max(LEAST_FITTED_YEARS, FITTED_OVER_DURATION * duration * units.time_s / YEAR_S))
         angles = ring(SUN_SAMPLES) * years
-        sun = sun_position_km(spec.epoch, angles / math.tau * YEAR_S) @ units.frame
+        sun = spec.sky.apparent_sun_km(angles / math.tau * YEAR_S) @ units.frame
         waves = np.column_stack([np.cos(angles), np.sin(angles), np.cos(2 * angles), np.sin(2 * angles)])
         harmonics = np.linalg.lstsq(waves, sun / np.linalg.norm(sun, axis=1, keepdims=True))[0].ravel()
         lengths = spec.body.radius_km / units.length_km, AU_KM / units.length_km
@@ -76,13 +77,13 @@ class Eclipses(Limit):
 
     def blackouts(self, transfer: Transfer, scales: Scales, path: Path) -> Floats:
         """Each pass through shadow, the end orbits carried on for a quarter turn."""
-        spec, units, epoch = transfer.spec, transfer.units, transfer.spec.epoch
-        if not (spec.eclipses and epoch):
+        spec, units, sky = transfer.spec, transfer.units, transfer.spec.sky
+        if not (spec.eclipses and sky):
             return np.empty((0, 2))
 
         def margin_rad(places: Floats) -> Floats:
             states = path.sample(places).states
-            sun_km = sun_position_km(epoch, states[:, CLOCK] * scales.duration * units.time_s)
+            sun_km = sky.apparent_sun_km(states[:, CLOCK] * scales.duration * units.time_s)
             position_km = units.to_cartesian(elements_of(states, places))[0]
             return shadow_margin_rad(position_km, sun_km, spec.body.radius_km) - CLEARANCE_RAD
 
@@ -91,11 +92,11 @@ class Eclipses(Limit):
 
     def breach(self, flown: Flown) -> str | None:
         spec, time_s = flown.spec, flown.time_s
-        if not (spec.eclipses and spec.epoch and flown.tables):
+        if not (spec.eclipses and spec.sky and flown.tables):
             return None
         switches_s = np.ravel([table.time_s[[0, -1]] for table in flown.tables])
         rows = (np.searchsorted(switches_s, time_s) % 2 == 1) | np.isin(time_s, switches_s)
-        sun_km = sun_position_km(spec.epoch, time_s[rows])
+        sun_km = spec.sky.apparent_sun_km(time_s[rows])
         margins = shadow_margin_rad(flown.flight.position_km[rows], sun_km, spec.body.radius_km)
         return "fires in shadow" if margins.min() < 0 else None
 

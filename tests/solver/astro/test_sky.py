@@ -6,10 +6,15 @@ import numpy as np
 import pytest
 
 from solver.astro.elements import angle_between_rad
-from solver.astro.sun import AU_KM, LIGHT_TIME_S, SUN_RADIUS_KM, shadow_margin_rad, sun_position_km
+from solver.astro.shadow import SUN_RADIUS_KM, shadow_margin_rad
+from solver.astro.sky import AU_KM, LIGHT_TIME_S, Sky
 from solver.astro.timescale import J2000_JULIAN_DAY, terrestrial_days
 
 EARTH_KM = 6378.137
+
+
+def sun_position_km(epoch, time_s):
+    return Sky(epoch).apparent_sun_km(time_s)
 
 
 def test_the_sun_is_on_the_x_axis_at_the_equinox_of_2000():

@@ -1,0 +1,56 @@
+"""The Sun, the Moon and the equator, from an epoch on."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import erfa
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.astro.timescale import DAY_S, J2000_JULIAN_DAY, terrestrial_days
+
+AU_KM = 149_597_870.7
+LIGHT_TIME_S = 499.0
+LAST_YEAR = 2099  # of ERFA's series for the Sun and the Moon
+# A cubic between knots this far apart is within a kilometre of the Sun's series, and ten metres of the Moon's.
+KNOT_DAYS = {"sun": 1.5, "moon": 0.125}
+
+
+@dataclass(frozen=True)
+class Sky:
+    """Vectors are in the model's frame, whose z is the pole: EME2000, or the true equator and equinox at the epoch."""
+
+    epoch: datetime
+    is_of_date: bool = False
+
+    @cached_property
+    def frame(self) -> np.ndarray:
+        """The rotation from EME2000."""
+        return erfa.pnm80(J2000_JULIAN_DAY, terrestrial_days(self.epoch)) if self.is_of_date else np.eye(3)
+
+    def motion(self, body: str, time_s: ArrayLike) -> np.ndarray:
+        """Its geometric position, velocity and acceleration from Earth: on a first axis, with components on a last."""
+        step_days = KNOT_DAYS[body]
+        before, share = np.divmod((terrestrial_days(self.epoch) + np.asarray(time_s, float) / DAY_S) / step_days, 1.0)
+        knots = np.unique([before, before + 1])
+        place, per_day = (AU_KM * rows @ self.frame.T for rows in _series(body, knots * step_days))
+        left, s, step_s = np.searchsorted(knots, before), share[..., None], step_days * DAY_S
+        chord, first, last = place[left + 1] - place[left], step_days * per_day[left], step_days * per_day[left + 1]
+        square, cube = 3 * chord - 2 * first - last, first + last - 2 * chord
+        position = place[left] + s * (first + s * (square + s * cube))
+        velocity, acceleration = first + s * (2 * square + 3 * s * cube), 2 * square + 6 * s * cube
+        return np.array([position, velocity / step_s, acceleration / step_s**2])
+
+    def apparent_sun_km(self, time_s: ArrayLike) -> np.ndarray:
+        """Sunlight arrives from where the Sun was one light time ago, which accounts for the aberration."""
+        return self.motion("sun", np.asarray(time_s, float) - LIGHT_TIME_S)[0]
+
+
+def _series(body: str, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """In au, and au a day. The bare ufuncs do not warn of a date."""
+    if body == "moon":
+        moon = erfa.ufunc.moon98(J2000_JULIAN_DAY, days)
+        return moon["p"], moon["v"]
+    earth, _, _ = erfa.ufunc.epv00(J2000_JULIAN_DAY, days)
+    return -earth["p"], -earth["v"]

@@ -1,0 +1,34 @@
+"""The kinds of value in a request, each with its forgiving reader. The ranges only keep out nonsense."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from solver.request.spellings import read_number, read_switch, read_word
+
+MAX_LENGTH_KM = 1e13
+LIGHT_SPEED_KM_S = 299_792.458
+
+NUMBER, WORD = BeforeValidator(read_number), BeforeValidator(read_word)
+Mass = Annotated[float, Field(ge=1e-6, le=1e12), NUMBER]
+DryMass = Annotated[float, Field(ge=0, le=1e12), NUMBER]
+Length = Annotated[float, Field(ge=1e-3, le=MAX_LENGTH_KM), NUMBER]
+Offset = Annotated[float, Field(ge=-MAX_LENGTH_KM, le=MAX_LENGTH_KM), NUMBER]
+# Wide enough for the default ceiling over any orbit that the other fields can give.
+Ceiling = Annotated[float, Field(ge=0, le=1e30), NUMBER]
+Speed = Annotated[float, Field(ge=-LIGHT_SPEED_KM_S, le=LIGHT_SPEED_KM_S), NUMBER]
+Angle = Annotated[float, Field(ge=-720, le=720), NUMBER]
+Duration = Annotated[float, Field(ge=1e-3, le=1e15), NUMBER]
+Switch = Annotated[bool, BeforeValidator(read_switch)]
+Area = Annotated[float, Field(gt=0, le=1e10), NUMBER]
+
+
+def list_of(least: int, most: int) -> Callable[[object], object]:
+    def check(value: object) -> object:
+        if isinstance(value, list | tuple) and not least <= len(value) <= most:
+            wanted = least if least == most else f"{least} to {most}"
+            raise ValueError(f"Give a list of {wanted} numbers, not {len(value)}.")
+        return value
+
+    return check

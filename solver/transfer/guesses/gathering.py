@@ -1,0 +1,52 @@
+"""For a strong engine that must wait: the averaged solution's many weak burns, gathered into a few at full thrust."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from solver.ocp.arrays import Floats
+from solver.ocp.mesh import Arcs, Mode
+from solver.ocp.problem import Range
+from solver.transfer.problem.candidate import Candidate
+
+SAME_PLACE_RAD = 0.9  # burns this near on the orbit do the same work
+MOST_APART_RAD = 3.5 * math.tau  # and those further apart in the transfer are in different phases of it
+WIDEST_RAD = 0.5  # of a gathered burn; a wider one would lose over 1% in turning the plane
+AT_AN_END_RAD = math.tau
+
+
+def gathered_at_full_thrust(candidate: Candidate) -> Candidate:
+    """Each run of burns acts at its centroid, which keeps the drift that it causes. The path is left as it is."""
+    arcs, horizon, thrust = candidate.arcs, candidate.path.horizon, candidate.transfer.thrust
+    middles, widths = arcs.middles[~arcs.idle], arcs.widths[~arcs.idle] * candidate.scales.thrust / thrust
+    burns = [burn for run in _runs(middles) for burn in _pieces(middles[run], widths[run], horizon)]
+    gathered = Arcs(np.array(horizon), np.array([[Mode.LOWER]], dtype=int))
+    for burn in burns:
+        gathered = gathered.painted(np.array([burn]), 0, Mode.UPPER)
+    return replace(candidate, arcs=gathered, scales=replace(candidate.scales, thrust=thrust))
+
+
+def _runs(middles: Floats) -> list[list[int]]:
+    """The burns that follow one another at one place on the orbit."""
+    runs: list[list[int]] = []
+    for index, middle in enumerate(middles.tolist()):
+        aparts = ((run, middle - middles[run[-1]]) for run in runs)
+        near = (run for run, x in aparts if x < MOST_APART_RAD and abs(math.remainder(x, math.tau)) < SAME_PLACE_RAD)
+        if (run := next(near, None)) is None:
+            runs.append([index])
+        else:
+            run.append(index)
+    return runs
+
+
+def _pieces(middles: Floats, widths: Floats, horizon: Range) -> list[Range]:
+    """In revolutions that follow one another. A run at just one end of the transfer would be there, if it could."""
+    count = min(len(middles), math.ceil(widths.sum() / WIDEST_RAD))
+    is_first, is_last = middles[0] - horizon[0] < AT_AN_END_RAD, horizon[1] - middles[-1] < AT_AN_END_RAD
+    first = int(np.abs(middles - np.average(middles, weights=widths)).argmin()) - count // 2
+    if is_first != is_last:
+        first = 0 if is_first else len(middles)
+    first, half = int(np.clip(first, 0, len(middles) - count)), widths.sum() / count / 2
+    centres = np.clip(middles[first : first + count], horizon[0] + half, horizon[1] - half)
+    return [(centre - half, centre + half) for centre in centres.tolist()]

@@ -1,0 +1,128 @@
+"""What the forces that a request leaves out would do to its arrival: a first-order sum along the flown path."""
+
+import math
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from solver.astro.atmosphere import USUAL_AP, USUAL_FLUX_SFU
+from solver.astro.elements import angle_between_rad, conic
+from solver.astro.forces.drag import USUAL_COEFFICIENT
+from solver.astro.forces.force import Force
+from solver.astro.forces.sunlight import USUAL_REFLECTIVITY
+from solver.astro.sky import Sky
+from solver.ocp.arrays import Floats
+from solver.request.central_body import is_earth
+from solver.request.force_model import HIGHEST_DEGREE, THIRD_BODIES
+from solver.request.forces import Setting, forces_of
+from solver.request.specification import Specification
+from solver.result.miss import misses
+from solver.transfer.plan.flown import Plan
+from solver.transfer.plan.force_sizes import accelerations_km_s2
+
+USUAL_AREA_M2_KG = 0.01
+SOME_DATE = datetime(2027, 1, 1, tzinfo=UTC)  # for a request with no epoch, where only the size matters
+MOST_ROWS = 12_000  # a longer path is thinned, by a step that is odd so as not to keep time with its revolutions
+WORDS = {
+    "j2": ("J2", "model.j2"),
+    "higher_zonals": ("J3 to J6", "model.zonal_degree"),
+    "sun": ("the Sun", "model.third_bodies"),
+    "moon": ("the Moon", "model.third_bodies"),
+    "drag": ("drag", "model.drag"),
+    "radiation_pressure": ("sunlight", "model.radiation_pressure"),
+}
+GEOSTATIONARY_KM, NEARLY_GEOSTATIONARY = 42_164.0, 0.02
+
+
+class _Shift(NamedTuple):
+    """Of the last orbit."""
+
+    apse: Floats
+    momentum: Floats
+    phase_rad: float
+
+
+def omission_notes(plan: Plan) -> list[str]:
+    if not is_earth(plan.spec.body.mu_km3_s2):
+        return []
+    spoilers = [(force.name, _miss(plan, force)) for force in _left_out(plan.spec)] if len(plan.time_s) > 1 else []
+    spoilers = sorted(((name, miss) for name, miss in spoilers if miss > plan.allowed_miss), key=lambda x: -x[1])
+    return [*_spoiler_notes(plan, spoilers), *_equator_notes(plan.spec)]
+
+
+def _spoiler_notes(plan: Plan, spoilers: list[tuple[str, float]]) -> Iterator[str]:
+    if not spoilers:
+        return
+    sizes = ", ".join(
+        f"{float(f'{miss / plan.allowed_miss:.1g}'):,.0f} for {WORDS[name][0]}" for name, miss in spoilers
+    )
+    fields = ", ".join(dict.fromkeys(WORDS[name][1] for name, _ in spoilers))
+    craft, names = plan.spec.request.spacecraft, dict(spoilers)
+    is_guessed = ("drag" in names and not craft.drag_area_m2) or (
+        "radiation_pressure" in names and not craft.radiation_area_m2
+    )
+    guess = f" That takes an area of {USUAL_AREA_M2_KG:g} m² for each kg, where none was given." if is_guessed else ""
+    yield (
+        f"Forces that the model leaves out would spoil the arrival, by about these multiples of the allowed miss: "
+        f'{sizes}.{guess} Set {fields}, or "model": "full".'
+    )
+
+
+def _equator_notes(spec: Specification) -> Iterator[str]:
+    is_high = abs((spec.target.semi_major_axis_km or 0.0) / GEOSTATIONARY_KM - 1) < NEARLY_GEOSTATIONARY
+    if spec.sky and not spec.sky.is_of_date and is_high and spec.target.inclination_rad == 0:
+        tilt_deg = math.degrees(angle_between_rad(Sky(spec.sky.epoch, is_of_date=True).frame[2], np.eye(3)[2]))
+        yield f"The target's equator is EME2000's, {tilt_deg:.2f}° from the Earth's. Set model.equator_of_date."
+
+
+def _left_out(spec: Specification) -> list[Force]:
+    given, craft, area_m2 = spec.request.model, spec.request.spacecraft, USUAL_AREA_M2_KG * spec.mass_kg
+    air = {"solar_flux_sfu": USUAL_FLUX_SFU, "geomagnetic_ap": USUAL_AP} | given.model_dump(exclude_none=True)
+    every = {"j2": True, "zonal_degree": HIGHEST_DEGREE, "third_bodies": THIRD_BODIES, "radiation_pressure": True}
+    model = given.model_copy(
+        update={**every, "drag": True, **{x: air[x] for x in ("solar_flux_sfu", "geomagnetic_ap")}}
+    )
+    usual = {"drag_area_m2": area_m2, "radiation_area_m2": area_m2}
+    usual |= {"drag_coefficient": USUAL_COEFFICIENT, "reflectivity": USUAL_REFLECTIVITY}
+    craft = craft.model_copy(update=usual | craft.model_dump(exclude_none=True))
+    modelled = {force.name for force in spec.forces.members}
+    forces = forces_of(Setting(model, craft, spec.body, spec.sky or Sky(SOME_DATE)))
+    return [force for force in forces.members if force.name not in modelled]
+
+
+def _miss(plan: Plan, force: Force) -> float:
+    """Of the elements that the target fixes, against those which the plan reaches."""
+    mu, position, velocity = plan.spec.body.mu_km3_s2, plan.flight.position_km[-1], plan.flight.velocity_km_s[-1]
+    moved = _moved(position, velocity, _shift(plan, force), mu)
+    with np.errstate(all="ignore"):
+        before, after = (misses(plan.spec.target, r, v, mu) for r, v in ((position, velocity), moved))
+    return max(
+        (min(1.0, abs(after[name] - before[name])) for name in before if math.isfinite(before[name])), default=0.0
+    )
+
+
+def _shift(plan: Plan, force: Force) -> _Shift:
+    rows, mu = slice(None, None, len(plan.time_s) // MOST_ROWS | 1), plan.spec.body.mu_km3_s2
+    time_s, positions, velocities = plan.time_s[rows], plan.flight.position_km[rows], plan.flight.velocity_km_s[rows]
+    pulls = accelerations_km_s2(plan, force, rows)
+    torques = np.cross(positions, pulls)
+    swings = (np.cross(pulls, np.cross(positions, velocities)) + np.cross(velocities, torques)) / mu
+    sunk = cumulative_trapezoid(-2 * np.vecdot(velocities, pulls) / mu, time_s, initial=0)
+    inverse_axes = np.maximum(2 / np.linalg.norm(positions, axis=1) - np.vecdot(velocities, velocities) / mu, 0.0)
+    phase_rad = np.trapezoid(1.5 * np.sqrt(mu * inverse_axes) * sunk, time_s)
+    apse, momentum = np.trapezoid(np.array([swings, torques]), time_s, axis=1).tolist()
+    return _Shift(apse, momentum, float(phase_rad))
+
+
+def _moved(position: Floats, velocity: Floats, shift: _Shift, mu: float) -> tuple[Floats, Floats]:
+    """The state on the shifted orbit."""
+    _, apse, _ = conic(position, velocity, mu)
+    momentum = np.cross(position, velocity) + shift.momentum
+    size = np.linalg.norm(momentum)
+    normal, apse = momentum / size, apse + shift.apse
+    ahead = np.cross(normal, position) / np.linalg.norm(np.cross(normal, position))
+    up = math.cos(shift.phase_rad) * np.cross(ahead, normal) + math.sin(shift.phase_rad) * ahead
+    return size**2 / mu / (1 + apse @ up) * up, mu / size * np.cross(normal, apse + up)
