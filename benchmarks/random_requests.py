@@ -15,6 +15,7 @@ from sgp4.api import WGS72, Satrec
 from sgp4.exporter import export_tle
 
 from benchmarks.random_forces import SHARE_WITH_FORCES, add_forces, random_model
+from benchmarks.random_targets import TARGET_KINDS
 from solver.astro import bounds
 from solver.astro.bodies import BODIES, G0_KM_S2, Body
 from solver.astro.elements import cartesian_to_classical, classical_to_cartesian
@@ -39,7 +40,7 @@ SHARE_OF_KIND = {
     "partial target": 0.13,
     "rendezvous": 0.09,
     "same orbit": 0.02,
-}
+} | {kind: share for kind, (share, _) in TARGET_KINDS.items()}
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,8 @@ class Conic:
 def random_request(rng: Generator) -> Json:
     """One request, as JSON. Its name says what kind it is."""
     kind = _pick(rng, SHARE_OF_KIND)
+    if kind in TARGET_KINDS:
+        return {"name": kind} | {name: value for name, value in TARGET_KINDS[kind][1](rng).items() if value}
     place = _pick(rng, {name: setting.share for name, setting in SETTINGS.items()})
     setting = SETTINGS[place]
     epoch = datetime(2027, 1, 1, tzinfo=UTC) + timedelta(hours=int(rng.integers(3 * 8760)))

@@ -21,6 +21,9 @@ IMAGE_FORMATS = ("png", "svg")
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. The web page uses the same.
 _BURN, _COAST, _INITIAL, _FINAL = "#d55e00", "#0072b2", "#555555", "#009e73"
+_TARGET = "#cc79a7"
+# Towards escape the semi-major axis and the orbit grow without bound. Such an orbit is drawn to twice the path's reach.
+_MOST_DRAWN_ECCENTRICITY, _OPEN_REACH = 0.98, 2.0
 _WIDTH_IN = 7.5  # The text of a letter or A4 page with narrow margins.
 _PRINT_DPI, _SCREEN_DPI = 200, 96
 _TITLE_CHARACTERS = 60
@@ -116,7 +119,8 @@ def _histories(figure: Figure, solution: Solution, *labels: str) -> tuple[list[A
 def _elements(figure: Figure, solution: Solution) -> None:
     path = solution.trajectory
     stack, time = _histories(figure, solution, "Semi-major axis [km]", "Eccentricity [-]", "Inclination [deg]")
-    columns = (path.semi_major_axis_km, path.eccentricity, path.inclination_deg)
+    axis_km = np.where(np.array(path.eccentricity) < _MOST_DRAWN_ECCENTRICITY, path.semi_major_axis_km, np.nan)
+    columns = (axis_km, np.array(path.eccentricity), np.array(path.inclination_deg))
     for axes, column, least_span in zip(stack, columns, (1.0, 1e-4, 1e-2), strict=True):
         axes.plot(time, column, color=_COAST, linewidth=1.2)
         if np.ptp(column) < least_span:  # Or the rounding error of a constant element would fill the axes.
@@ -153,9 +157,10 @@ def _switching(figure: Figure, solution: Solution) -> None:
 def _trajectory(figure: Figure, solution: Solution) -> None:
     body = resolve(parse_request(solution.request)).body
     position_km, burning = _smooth_path_km(solution.trajectory)
-    orbits_km = [_osculating_orbit_km(end, body.mu_km3_s2) for end in (solution.initial_state, solution.final_state)]
+    ends, reach_km = (solution.initial_state, solution.final_state), np.linalg.norm(position_km, axis=1).max()
+    orbits_km = [_osculating_orbit_km(end, body.mu_km3_s2, _OPEN_REACH * reach_km) for end in ends]
     extent_km = np.vstack([position_km, *orbits_km, body.radius_km * np.eye(3), -body.radius_km * np.eye(3)])
-    unit, unit_km = ("10⁶ km", 1e6) if np.abs(extent_km).max() > 3e6 else ("10³ km", 1e3)
+    unit, unit_km = ("10⁶ km", 1e6) if np.nanmax(np.abs(extent_km)) > 3e6 else ("10³ km", 1e3)
 
     axes = figure.add_subplot(projection="3d", proj_type="ortho", computed_zorder=False)
     longitude, colatitude = np.meshgrid(np.linspace(0, 2 * np.pi, 37), np.linspace(0, np.pi, 19))
@@ -175,7 +180,14 @@ def _trajectory(figure: Figure, solution: Solution) -> None:
         axes.plot(*(orbit_km / unit_km).T, f"--{marker}", markevery=[0], ms=4, color=colour, linewidth=0.9, label=label)
         axes.plot(*(orbit_km[:1] / unit_km).T, marker, ms=4, color=colour, zorder=4)  # Only the marker tops the path.
 
-    low, high = extent_km.min(axis=0) / unit_km, extent_km.max(axis=0) / unit_km
+    if solution.target_path is not None:
+        target_km = np.array(solution.target_path.position_km)
+        axes.plot(
+            *(target_km / unit_km).T, "-D", markevery=[0], ms=4, color=_TARGET, linewidth=width / 2, label="Target"
+        )
+        extent_km = np.vstack([extent_km, target_km])
+
+    low, high = np.nanmin(extent_km, axis=0) / unit_km, np.nanmax(extent_km, axis=0) / unit_km
     span = 1.05 * np.maximum(high - low, 0.4 * (high - low).max())
     for letter, middle, length in zip("xyz", (low + high) / 2, span, strict=True):
         axes.set(**{f"{letter}lim": (middle - length / 2, middle + length / 2), f"{letter}label": f"{letter} [{unit}]"})
@@ -184,7 +196,7 @@ def _trajectory(figure: Figure, solution: Solution) -> None:
         axis.labelpad = 12
     axes.tick_params(labelsize=9)
     axes.set_box_aspect(span, zoom=0.9)
-    for line in figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9).get_lines():
+    for line in figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9).get_lines():
         line.set_linewidth(1.4)
 
 
@@ -206,15 +218,17 @@ def _runs(points: Array, chosen: np.ndarray) -> Array:
     return np.insert(points[used], np.flatnonzero(~chosen[used[:-1]]) + 1, np.nan, axis=0)
 
 
-def _osculating_orbit_km(state: State, mu_km3_s2: float) -> Array:
-    """One turn of the conic through a state, starting at it."""
+def _osculating_orbit_km(state: State, mu_km3_s2: float, reach_km: float) -> Array:
+    """One turn of the conic through a state, starting at it. One that is open, or all but, is NaN beyond `reach_km`."""
     position, velocity = np.array(state.position_km), np.array(state.velocity_km_s)
     momentum = np.cross(position, velocity)
     radial = position / np.linalg.norm(position)
     angle_rad = np.linspace(0, 2 * np.pi, 721)[:, None]
     direction = np.cos(angle_rad) * radial + np.sin(angle_rad) * np.cross(momentum / np.linalg.norm(momentum), radial)
     eccentricity = np.cross(velocity, momentum) / mu_km3_s2 - radial
-    return direction * (momentum @ momentum / mu_km3_s2 / (1 + direction @ eccentricity))[:, None]
+    nearness = (1 + direction @ eccentricity) * mu_km3_s2 / (momentum @ momentum)
+    is_drawn = (nearness * reach_km > 1) | (state.eccentricity < _MOST_DRAWN_ECCENTRICITY)
+    return direction / np.where(is_drawn, nearness, np.nan)[:, None]
 
 
 _PLOTS: dict[str, tuple[str, float, Callable[[Figure, Solution], None]]] = {

@@ -11,6 +11,7 @@ def solution_facts(solution: Solution) -> dict[str, str]:
     impulsive_m_s = optimality.impulsive_delta_v_m_s
     impulsive = "" if impulsive_m_s is None else f" (impulsive: {significant(impulsive_m_s)} m/s)"
     agreement = "agrees" if optimality.switching_agrees else f"disagrees by {optimality.switching_violation:.1e}"
+    met = "" if flight.miss_m is None else f" ({flight.miss_m:.1f} m, {flight.miss_m_s:.4f} m/s)"
     return {
         "Propellant": f"{significant(summary.propellant_kg)} kg",
         "Final mass": f"{significant(summary.final_mass_kg)} kg",
@@ -18,7 +19,7 @@ def solution_facts(solution: Solution) -> dict[str, str]:
         "Duration": f"{format_duration(summary.duration_s)}, thrusting for {format_duration(summary.thrust_time_s)}",
         "Revolutions": f"{summary.revolutions:,.2f}",
         "Burns": f"{summary.burn_count:,}",
-        "Miss in flight": f"{flight.miss:.1e} of {flight.allowed_miss:.1e} allowed",
+        "Miss in flight": f"{flight.miss:.1e} of {flight.allowed_miss:.1e} allowed{met}",
         "Altitude flown": f"{flight.lowest_altitude_km:,.1f} to {flight.highest_altitude_km:,.1f} km",
         "Switching function": agreement,
         "Solved in": format_duration(solution.solver.wall_s),

@@ -39,6 +39,8 @@ def least_delta_v_km_s(initial: Orbit, target: Orbit, mu: float, min_radius_km: 
     """No transfer that stays above `min_radius_km` costs less, whatever its thrust, its duration and its ceiling."""
     if not forces.is_zonal:
         return 0.0  # the Sun, the Moon and the air change even the energy for nothing
+    if initial.is_open or target.is_open or target.tle or (target.periapsis_radius_km or math.inf) < min_radius_km:
+        return 0.0  # the proofs are for closed orbits above the floor that keep their energy
     by_energy = _least_by_energy_km_s(initial, target, mu, min_radius_km, forces)
     # Other forces move the elements for nothing, so with them only the energy proves anything.
     return max(by_energy, _least_by_elements_km_s(initial, target, mu)) if forces.is_two_body else by_energy
@@ -65,6 +67,9 @@ def plane_change_rad(initial: Orbit, target: Orbit) -> float:
 
 
 def apsides_km(orbit: Orbit) -> tuple[float, float]:
+    """Those of its stand-in, for an open orbit."""
+    if orbit.stand_in_km is not None:
+        return orbit.stand_in_km
     if orbit.periapsis_radius_km is None or orbit.apoapsis_radius_km is None:
         raise ValueError("The orbit must fix its size and shape.")
     return orbit.periapsis_radius_km, orbit.apoapsis_radius_km
@@ -74,7 +79,7 @@ def nearest_apsides_km(initial: Orbit, target: Orbit) -> tuple[float, float]:
     """The target's apsides. Where free, they stay near the initial ones, and the periapsis falls only if it must."""
     low, high = apsides_km(initial)
     axis, eccentricity = target.semi_major_axis_km, target.eccentricity
-    if axis is not None and eccentricity is not None:
+    if target.is_open or (axis is not None and eccentricity is not None):
         return apsides_km(target)
     if axis is not None:
         return min(low, axis), 2 * axis - min(low, axis)

@@ -23,7 +23,29 @@ class Orbit:
     position_km: tuple[float, float, float] | None = None
     velocity_km_s: tuple[float, float, float] | None = None
     is_mean: bool = False  # or osculating. It is set only where there are zonals to tell them apart
+    longitude_rad: float | None = None  # east. At the start the anomaly is set from it too
+    c3_km2_s2: float | None = None  # of an escape, which has no measure of size or shape
+    stand_in_km: tuple[float, float] | None = None  # for an open orbit: the apsides of an ellipse to estimate with
+    # A target that moves is given at time 0. A quarry is a spacecraft to meet; any other only turns.
+    is_quarry: bool = False
+    tle: tuple[str, str] | None = None  # of a quarry that follows SGP4
+    node_rad_s: float = 0.0
+    periapsis_rad_s: float = 0.0
+    node_local_time_h: float | None = None
 
     @property
     def is_equatorial(self) -> bool:
         return self.inclination_rad in (0.0, math.pi)
+
+    @property
+    def is_open(self) -> bool:
+        return self.stand_in_km is not None
+
+    @property
+    def turns(self) -> bool:
+        return bool(self.node_rad_s or self.periapsis_rad_s)
+
+    @property
+    def is_phased(self) -> bool:
+        """Whether the place of arrival depends on the time of it."""
+        return self.is_quarry or (self.longitude_rad is not None and self.true_anomaly_rad is None)

@@ -8,7 +8,7 @@ from sgp4 import io as tle_text
 from sgp4.api import SGP4_ERRORS, Satrec
 from sgp4.earth_gravity import wgs72
 
-from solver.astro.timescale import J2000_JULIAN_DAY, terrestrial_days, utc_days
+from solver.astro.timescale import DAY_S, J2000_JULIAN_DAY, terrestrial_days, utc_days
 
 LINE_LENGTH, CATALOGUE_NUMBER, EPHEMERIS_TYPE, SGP4_XP_TYPE = 69, slice(2, 7), 62, "4"
 NO_ELLIPSE, UNDERGROUND = 1, 6  # SGP4's errors; drag can end in either
@@ -42,6 +42,16 @@ def tle_state(lines: tuple[str, str], epoch: datetime) -> tuple[np.ndarray, np.n
     return rotation @ positions[-1], rotation @ velocities[-1]
 
 
+def tle_path(lines: tuple[str, str], epoch: datetime, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of the same, at rising times after the epoch."""
+    satellite, days = _satellite(lines), time_s / DAY_S
+    codes, positions, velocities = satellite.sgp4_array(np.full(len(days), J2000_JULIAN_DAY), utc_days(epoch) + days)
+    if codes.any():
+        raise TleError(f"SGP4 gives no orbit from {days[codes != 0][0]:.1f} days after the epoch.")
+    rotations = teme_to_eme2000(epoch, days)
+    return np.einsum("iab,ib->ia", rotations, positions), np.einsum("iab,ib->ia", rotations, velocities)
+
+
 def _failure(satellite: Satrec, code: int, age_days: float, own_epoch: datetime) -> str:
     reason = SGP4_ERRORS.get(code, "the state is not finite")
     if age_days == 0:
@@ -56,10 +66,10 @@ def _failure(satellite: Satrec, code: int, age_days: float, own_epoch: datetime)
     return f"SGP4 gives no orbit from about {day}: {reason}. {remedy}"
 
 
-def teme_to_eme2000(epoch: datetime) -> np.ndarray:
+def teme_to_eme2000(epoch: datetime, days_later: np.ndarray | float = 0.0) -> np.ndarray:
     """The rotation from SGP4's frame: to the true equinox, then back through IAU 1976/1980 precession and nutation."""
-    date = J2000_JULIAN_DAY, terrestrial_days(epoch)
-    return erfa.pnm80(*date).T @ erfa.rz(-erfa.eqeq94(*date), np.eye(3))
+    date = J2000_JULIAN_DAY, terrestrial_days(epoch) + days_later
+    return erfa.pnm80(*date).mT @ erfa.rz(-erfa.eqeq94(*date), np.eye(3))
 
 
 def _satellite(lines: tuple[str, str]) -> Satrec:

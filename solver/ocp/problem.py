@@ -121,6 +121,7 @@ class Problem:
     `drop_idle` says, for the start and for the end, that waiting there with them all low serves nothing.
     `local_constants` gives, for times and states, rows that replace the first constants. Each node keeps those of its
     guess through a solve, so what is too dear to differentiate becomes exact as the solves settle.
+    `renewed` does the same for the boundary: it gives the problem again, for the path that the last round found.
     """
 
     model: Model
@@ -139,6 +140,7 @@ class Problem:
     drop_idle: tuple[bool, bool] = (False, False)
     local_constants: Callable[[Floats, Floats], Floats] | None = None
     leaps: Leaps | None = None
+    renewed: Callable[[Path], "Problem"] | None = None
 
     def constants_at(self, times: Floats, states: Floats) -> Floats:
         """One row for all, or a row for each."""

@@ -5,6 +5,7 @@ import numpy as np
 from solver.ocp.arrays import Bools, Floats, runs, subdivide
 from solver.ocp.mesh import Arcs, Mode
 from solver.ocp.problem import Range
+from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 
 SEED_SHARE = 0.15  # of the stretch that asks for a new arc, the part given to it at first
@@ -42,7 +43,7 @@ def disagreement(solution: Solution, spacing: float, blackouts: Floats | None) -
 
 
 def with_new_arcs(
-    solution: Solution, arcs: Arcs, spacing: float, least_gain: float, blackouts: Floats | None, usual_width: float
+    solution: Solution, arcs: Arcs, spacing: float, least_gain: float, blackouts: Floats | None, settings: Settings
 ) -> Arcs | None:
     """`arcs` with a short arc wherever the switching function promises its share of `least_gain`; None if nowhere."""
     cells, rates = disagreement(solution, spacing, blackouts)
@@ -51,13 +52,14 @@ def with_new_arcs(
         for mode, other in ((Mode.LOWER, Mode.UPPER), (Mode.UPPER, Mode.LOWER)):
             alike = arcs.widths[arcs.modes[:, control] == other]
             asking = np.where(cells.modes[:, control] == mode, rates[:, control], 0.0)
-            seeds, gain = _seeds(cells, asking, share, alike.mean() if len(alike) else usual_width)
+            seeds, gain = _seeds(cells, asking, share, alike.mean() if len(alike) else settings.usual_width)
+            seeds = sorted(seeds[: settings.most_new_arcs])
             arcs, total = arcs.painted(np.array(seeds), control, other) if seeds else arcs, total + gain
     return arcs if total > least_gain else None
 
 
 def _seeds(cells: Arcs, rates: Floats, least_gain: float, usual_width: float) -> tuple[list[Range], float]:
-    """A short stretch at the peak of each run of positive rates that gains enough, and what those runs gain."""
+    """A short stretch at the peak of each run of positive rates that gains enough, highest first, and their gain."""
     changes, gains, last = cells.changes, rates * cells.widths, len(rates) - 1
     seeds, total = [], 0.0
     for first, after in zip(*runs(gains > 0), strict=True):
@@ -70,6 +72,6 @@ def _seeds(cells: Arcs, rates: Floats, least_gain: float, usual_width: float) ->
         width = SEED_SHARE * min(end - start, usual_width)
         opens = np.clip(cells.middles[peak] - width / 2, start, end - width)
         opens = start if peak == 0 else end - width if peak == last else opens
-        seeds.append((opens, end if peak == last else opens + width))
+        seeds.append((rates[peak], (opens, end if peak == last else opens + width)))
         total += gain
-    return seeds, total
+    return [seed for _, seed in sorted(seeds, reverse=True)], total

@@ -20,6 +20,7 @@ STUCK_MISS = 0.95  # of the last round's
 SOUND_ERROR, MAX_CREEPS = 1e-2, 8
 DESCENT = 2e-3  # the share of the cost that such a solve must gain to count as descending
 STIFFENING, LAST_CREEPS = 10, 2  # of the tethers, for a solve that is not descending or has only these tries left
+MANY_ARCS, DWINDLING_GAIN = 100, 5e-5
 RETRY_BARRIER, RETRY_ERROR = 100, 10  # times the usual barrier and tolerance, for a solve that failed
 LEAST_DOUBT, DOUBT_OVER_ERROR = 2e-4, 5  # the share of the cost that a mesh can explain
 KEPT_WIDTH = 0.01  # of the least width, once an arc below it proves to be needed
@@ -54,6 +55,8 @@ class Rounds:
         step: _Round | Solution = _Round(arcs, guess, earlier, self.settings.warm_barrier, Regulariser())
         for _ in range(self.settings.max_rounds):
             assert isinstance(step, _Round)
+            if self.problem.renewed is not None and step.guess is not guess:
+                self.problem, guess = self.problem.renewed(step.guess), step.guess
             blackouts = self._blackouts(step.guess)
             mesh = self._mesh(step.arcs, step.earlier, blackouts)
             found = collocate(self.problem, mesh, step.guess, self.settings, step.barrier, step.regulariser, blackouts)
@@ -97,6 +100,8 @@ class Rounds:
             self.fallback = solution
         elif missed and previous is not None and solution.miss > STUCK_MISS * previous.miss > MISS_TOLERANCE:
             return self.fallback or solution
+        if self.has_removed and self._is_dwindling(solution):
+            self.settings = _stiffened(settings)
         self.previous, self.pad = solution, self.pad * (2 if is_dark else 1)
         earlier = refined(solution, settings) if is_coarse else solution.mesh
         return _Round(arcs, solution, earlier, settings.warm_barrier, regulariser.relaxed())
@@ -107,7 +112,13 @@ class Rounds:
         self.crept_cost, self.creeps_left, now = solution.cost, self.creeps_left - 1, self.settings
         if is_descending and self.creeps_left > LAST_CREEPS:
             return self.first_settings
-        return replace(now, move_price=STIFFENING * now.move_price, control_price=STIFFENING * now.control_price)
+        return _stiffened(now)
+
+    def _is_dwindling(self, solution: Solution) -> bool:
+        """On a flat optimum a few of many arcs vanish in every round, for next to nothing."""
+        if self.previous is None or len(solution.arcs.modes) < MANY_ARCS:
+            return False
+        return abs(self.previous.cost - solution.cost) < DWINDLING_GAIN * abs(solution.cost)
 
     def _is_creeping(self, solution: Solution) -> bool:
         """Out of iterations at a sound point, as on a flat optimum."""
@@ -125,7 +136,7 @@ class Rounds:
         arcs, grown, self.has_removed = arcs.without(gone), None, bool(gone.any())
         if may_grow and self.growths_left > 0:
             least_gain, spacing = settings.least_gain * abs(solution.cost), self.width / CELLS_PER_INTERVAL
-            grown = with_new_arcs(solution, arcs, spacing, least_gain, self._blackouts(solution), settings.usual_width)
+            grown = with_new_arcs(solution, arcs, spacing, least_gain, self._blackouts(solution), settings)
             self.growths_left -= grown is not None
         return grown or arcs, grown is not None or bool(gone.any() and not settings.keeps_vanished)
 
@@ -154,6 +165,11 @@ class Rounds:
         ended = np.searchsorted(blackouts[:, 1], arcs.edges[:-1][~arcs.idle])
         begun = np.searchsorted(blackouts[:, 0], arcs.edges[1:][~arcs.idle])
         return bool(np.any(begun > ended))
+
+
+def _stiffened(settings: Settings) -> Settings:
+    move_price, control_price = STIFFENING * settings.move_price, STIFFENING * settings.control_price
+    return replace(settings, move_price=move_price, control_price=control_price)
 
 
 def _is_worse(solution: Solution, earlier: Solution, is_creeping: bool) -> bool:

@@ -39,6 +39,7 @@ class Settings:
     pulse_period: float | None = None  # if set, a control between its bounds becomes pulses and is never singular
     least_gain: float = 1e-7  # the share of the cost that a change of structure must promise
     least_width: float = 1e-5  # a narrower arc has vanished; as a share of the mean width of those of its modes
+    most_new_arcs: int = 10**6  # of each mode, in one round
     usual_width: float = math.inf  # of an arc, by which a new one is sized if there is none of its kind yet
     keeps_vanished: bool = False  # leave them to a later `resume`, if nothing else asks for another solve
 

@@ -49,7 +49,7 @@ def _check_table(spec: Specification, air: Atmosphere) -> None:
 
 def _lowest_axis_km(spec: Specification) -> float:
     target: Orbit = spec.target
-    return target.semi_major_axis_km or target.periapsis_radius_km or spec.min_radius_km
+    return math.inf if target.is_open else target.semi_major_axis_km or target.periapsis_radius_km or spec.min_radius_km
 
 
 def _drag_n(spec: Specification, air: Atmosphere, radius_km: np.ndarray) -> np.ndarray:

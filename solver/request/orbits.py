@@ -7,58 +7,51 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.astro.bodies import Body
+from solver.astro.bounds import apsides_km
 from solver.astro.elements import cartesian_to_classical
 from solver.astro.orbit import Orbit
 from solver.astro.timescale import DAY_S
 from solver.astro.tle import TleError, tle_epoch, tle_state
 from solver.errors import RequestError
 from solver.request.central_body import is_earth
+from solver.request.element_orbits import element_orbit
 from solver.request.forces import Setting
-from solver.request.schema import OrbitFields
+from solver.request.orbit_fields import OrbitFields, TargetOrbit
 from solver.request.validation import refusal
 
-STALE_TLE_DAYS = 14.0
+STALE_TLE_DAYS, SGP4_DEGREE = 14.0, 4
+MOST_OVER_ESCAPE = 100.0  # a faster start is a slip of units
+STAND_IN_RATIO = 4.0  # of the apsides, or of the radii
 # Two lengths this close were meant to be equal: converting between radius and altitude rounds.
 ROUNDING = 1e-9
 
 
 def resolve_orbit(fields: OrbitFields, section: str, setting: Setting, notes: list[str]) -> Orbit:
-    if (lines := getattr(fields, "tle", None)) is not None:
-        return _tle_orbit(lines, section, setting, notes)
-    if fields.position_km is not None and fields.velocity_km_s is not None:
-        return _state_orbit(fields.position_km, fields.velocity_km_s, section, setting)
-    return replace(_element_orbit(fields, section, setting.body), is_mean=bool(fields.mean and setting.model.j2))
+    if fields.tle is not None:
+        orbit = _tle_orbit(fields.tle, section, setting, notes)
+    elif fields.position_km is not None and fields.velocity_km_s is not None:
+        orbit = _state_orbit(fields.position_km, fields.velocity_km_s, section, setting)
+    else:
+        orbit = element_orbit(fields, section, setting)
+    if not isinstance(fields, TargetOrbit):
+        return orbit
+    if fields.tle is not None and (setting.model.zonal_degree or 0) < SGP4_DEGREE:
+        notes.append("SGP4 moves the target under J2 to J4. Without model.zonal_degree 4, the plan pays to keep up.")
+    return replace(orbit, is_quarry=fields.is_quarry, tle=fields.tle, c3_km2_s2=fields.c3_km2_s2)
 
 
-def _element_orbit(fields: OrbitFields, section: str, body: Body) -> Orbit:
-    def radius_km(name: str) -> float | None:
-        altitude_km = getattr(fields, name)
-        if altitude_km is not None and altitude_km < 0:
-            raise refusal(f"{section}.{name}", f"{altitude_km:g} km is inside the body. Give 0 or more.")
-        return None if altitude_km is None else body.radius_km + altitude_km
-
-    axis_km, eccentricity = fields.semi_major_axis_km, fields.eccentricity
-    low_km = fields.periapsis_radius_km or radius_km("periapsis_altitude_km") or radius_km("altitude_km")
-    high_km = fields.apoapsis_radius_km or radius_km("apoapsis_altitude_km") or radius_km("altitude_km")
-    if axis_km is not None and eccentricity is not None:
-        low_km, high_km = axis_km * (1 - eccentricity), axis_km * (1 + eccentricity)
-    elif low_km is not None and high_km is not None:
-        axis_km, eccentricity = (low_km + high_km) / 2, (high_km - low_km) / (high_km + low_km)
-
-    def angle_rad(degrees: float | None, conventional: bool = False) -> float | None:
-        return math.radians((degrees or 0.0) % 360) if conventional or degrees is not None else None
-
-    return Orbit(
-        semi_major_axis_km=axis_km,
-        eccentricity=eccentricity,
-        periapsis_radius_km=low_km,
-        apoapsis_radius_km=high_km,
-        inclination_rad=angle_rad(fields.inclination_deg),
-        raan_rad=angle_rad(fields.raan_deg, conventional=fields.inclination_deg in (0, 180)),
-        arg_periapsis_rad=angle_rad(fields.arg_periapsis_deg, conventional=eccentricity == 0),
-        true_anomaly_rad=angle_rad(fields.true_anomaly_deg),
-    )
+def with_stand_ins(initial: Orbit, target: Orbit, setting: Setting) -> tuple[Orbit, Orbit]:
+    """For an open orbit, an ellipse that costs about as much to reach or to leave."""
+    if (initial.eccentricity or 0.0) >= 1:
+        low_km, far_km = initial.periapsis_radius_km or 0.0, math.hypot(*initial.position_km or ())
+        high_km = max(STAND_IN_RATIO * low_km, far_km, target.apoapsis_radius_km or 0.0)
+        initial = replace(initial, stand_in_km=(low_km, high_km))
+    if target.c3_km2_s2 is not None:
+        # A spiral breaks away about where the thrust is as strong as gravity.
+        break_km = math.sqrt(1e3 * setting.body.mu_km3_s2 * setting.craft.mass_kg / setting.craft.max_thrust_n)
+        radius_km = max(break_km, STAND_IN_RATIO * apsides_km(initial)[0], apsides_km(initial)[1])
+        target = replace(target, stand_in_km=(radius_km, radius_km))
+    return initial, target
 
 
 def _state_orbit(given_km: ArrayLike, given_km_s: ArrayLike, section: str, setting: Setting) -> Orbit:
@@ -72,24 +65,25 @@ def _state_orbit(given_km: ArrayLike, given_km_s: ArrayLike, section: str, setti
             "Give it in km from the centre.",
         )
     escape_km_s = math.sqrt(2 * body.mu_km3_s2 / radius_km)
-    if speed_km_s >= escape_km_s:
+    if speed_km_s >= escape_km_s * (MOST_OVER_ESCAPE if section == "initial_orbit" else 1):
+        advice = "" if section == "initial_orbit" else " For an escape, give c3_km2_s2."
         raise refusal(
             f"{section}.velocity_km_s",
-            f"{speed_km_s:g} km/s is not below the escape speed there, {escape_km_s:g} km/s, "
-            "and the orbit must be closed. Check the body, and that the state is in km and km/s, not metres.",
+            f"{speed_km_s:g} km/s is too fast, as the escape speed there is {escape_km_s:g} km/s. Check the body, and "
+            f"that the state is in km and km/s, not metres.{advice}",
         )
     elements = cartesian_to_classical(position_km, velocity_km_s, body.mu_km3_s2)
     axis_km, eccentricity = float(elements.semi_major_axis_km), float(elements.eccentricity)
-    if not eccentricity < 1 - ROUNDING:
+    if not abs(eccentricity - 1) > ROUNDING:
         raise refusal(
             f"{section}.velocity_km_s",
-            "The state falls straight into the body or all but escapes. Give an inertial velocity, in km/s.",
+            "The state falls straight into the body, or is on an exact parabola. Give an inertial velocity, in km/s.",
         )
     return Orbit(
         semi_major_axis_km=axis_km,
         eccentricity=eccentricity,
         periapsis_radius_km=axis_km * (1 - eccentricity),
-        apoapsis_radius_km=axis_km * (1 + eccentricity),
+        apoapsis_radius_km=axis_km * (1 + eccentricity) if eccentricity < 1 else None,
         inclination_rad=float(elements.inclination_rad),
         raan_rad=float(elements.raan_rad),
         arg_periapsis_rad=float(elements.arg_periapsis_rad),
@@ -101,7 +95,7 @@ def _state_orbit(given_km: ArrayLike, given_km_s: ArrayLike, section: str, setti
 
 def own_epoch(fields: OrbitFields, section: str, notes: list[str]) -> datetime | None:
     """That of a TLE."""
-    if (lines := getattr(fields, "tle", None)) is None:
+    if (lines := fields.tle) is None:
         return None
     try:
         epoch = tle_epoch(lines)
@@ -132,10 +126,11 @@ def with_conventions(fields: OrbitFields, orbit: Orbit) -> OrbitFields:
         return fields
     angles = {"raan_deg": orbit.raan_rad, "arg_periapsis_deg": orbit.arg_periapsis_rad}
     unsaid = [name for name, angle in angles.items() if angle is not None and getattr(fields, name) is None]
+    unsaid = [name for name in unsaid if name != "raan_deg" or orbit.is_equatorial]
     return fields.model_copy(update=dict.fromkeys(unsaid, 0.0))
 
 
 def free_angle_notes(orbit: Orbit, end: str) -> list[str]:
     angles = ("inclination", "raan", "arg_periapsis", "true_anomaly")
-    free = [f"{angle}_deg" for angle in angles if getattr(orbit, f"{angle}_rad") is None]
+    free = [f"{angle}_deg" for angle in angles[: 3 if orbit.is_phased else 4] if getattr(orbit, f"{angle}_rad") is None]
     return [f"Left out of the {end} orbit, and so chosen by the solver: {', '.join(free)}."] if free else []

@@ -2,16 +2,18 @@
 
 import math
 
+from solver.astro.bodies import Body
 from solver.astro.orbit import Orbit
 from solver.astro.sky import Sky
 from solver.request.central_body import is_earth, resolve_body
 from solver.request.forces import Setting, atmosphere_of, check_dates, forces_of, with_forces_spelt_out
-from solver.request.orbits import ROUNDING, free_angle_notes, own_epoch, resolve_orbit, with_conventions
+from solver.request.orbits import ROUNDING, free_angle_notes, own_epoch, resolve_orbit, with_conventions, with_stand_ins
 from solver.request.schema import Limits, Request, Spacecraft
 from solver.request.specification import Specification
 
 EARTH_FLOOR_KM = 100.0
 CEILING_OVER_APOAPSIS = 10.0
+NO_CEILING = 1e3  # times the stand-in of an escape, which has none by default
 DRY_SHARE = 0.01
 
 
@@ -21,16 +23,18 @@ def resolve(request: Request) -> Specification:
     body, named_body = resolve_body(request, notes)
     model, craft = with_forces_spelt_out(request, body, notes)
     epoch = request.epoch or own_epoch(request.initial_orbit, "initial_orbit", notes)
+    epoch = epoch or own_epoch(request.target_orbit, "target_orbit", notes)
     setting = Setting(model, craft, body, Sky(epoch, bool(model.equator_of_date)) if epoch else None)
     initial, target = (
         resolve_orbit(getattr(request, end), end, setting, notes) for end in ("initial_orbit", "target_orbit")
     )
+    initial, target = with_stand_ins(initial, target, setting)
     notes += free_angle_notes(initial, "initial") + free_angle_notes(target, "target")
     defaults = {
         "spacecraft": _with_dry_mass(craft, notes),
         "initial_orbit": with_conventions(request.initial_orbit, initial),
         "target_orbit": with_conventions(request.target_orbit, target),
-        "limits": _with_altitudes(request.limits, setting, _end_radii_km(initial, target), notes),
+        "limits": _with_altitudes(request.limits, setting, initial, target, notes),
         "body": named_body,
         "model": model,
         "epoch": epoch,
@@ -42,7 +46,8 @@ def resolve(request: Request) -> Specification:
 
 def _specification(filled: Request, setting: Setting, initial: Orbit, target: Orbit, notes: list[str]) -> Specification:
     craft, limits, body = filled.spacecraft, filled.limits, setting.body
-    lowest_km, highest_km = _end_radii_km(initial, target)
+    lowest_km, highest_km = _end_radii_km(initial, target, body)
+    ceiling_km = NO_CEILING * highest_km if limits.max_altitude_km is None else body.radius_km + limits.max_altitude_km
     return Specification(
         request=filled,
         body=body,
@@ -57,7 +62,7 @@ def _specification(filled: Request, setting: Setting, initial: Orbit, target: Or
         max_duration_s=limits.max_duration_s,
         duration_s=limits.duration_s,
         min_radius_km=_snapped(body.radius_km + (limits.min_altitude_km or 0.0), lowest_km),
-        max_radius_km=_snapped(body.radius_km + (limits.max_altitude_km or 0.0), highest_km),
+        max_radius_km=_snapped(ceiling_km, highest_km),
         forces=forces_of(setting),
         eclipses=filled.model.eclipses,
         sky=setting.sky,
@@ -73,8 +78,8 @@ def _with_dry_mass(craft: Spacecraft, notes: list[str]) -> Spacecraft:
     return craft.model_copy(update={"dry_mass_kg": dry_mass_kg})
 
 
-def _with_altitudes(limits: Limits, setting: Setting, end_radii_km: tuple[float, float], notes: list[str]) -> Limits:
-    body, (lowest_km, highest_km) = setting.body, end_radii_km
+def _with_altitudes(limits: Limits, setting: Setting, initial: Orbit, target: Orbit, notes: list[str]) -> Limits:
+    body, (lowest_km, highest_km) = setting.body, _end_radii_km(initial, target, setting.body)
     floor_km, ceiling_km = limits.min_altitude_km, limits.max_altitude_km
     if floor_km is None:
         usual_km = EARTH_FLOOR_KM if is_earth(body.mu_km3_s2) else 0.0
@@ -83,7 +88,7 @@ def _with_altitudes(limits: Limits, setting: Setting, end_radii_km: tuple[float,
         if (air := atmosphere_of(setting.model)) and air.altitude_km[0] > floor_km:
             floor_km, reason = air.altitude_km[0], ", where model.atmosphere begins"
         notes.append(f"No min_altitude_km was given, so the path stays above {floor_km:g} km{reason}.")
-    if ceiling_km is None:
+    if ceiling_km is None and not target.is_open:
         ceiling_km = max(CEILING_OVER_APOAPSIS * highest_km - body.radius_km, floor_km)
         notes.append(
             f"No max_altitude_km was given, so the path stays below {ceiling_km:.0f} km, "
@@ -92,9 +97,10 @@ def _with_altitudes(limits: Limits, setting: Setting, end_radii_km: tuple[float,
     return limits.model_copy(update={"min_altitude_km": floor_km, "max_altitude_km": ceiling_km})
 
 
-def _end_radii_km(initial: Orbit, target: Orbit) -> tuple[float, float]:
-    """The lower periapsis and the higher apoapsis."""
-    lowest_km = min(_highest_periapsis_km(initial), _highest_periapsis_km(target))
+def _end_radii_km(initial: Orbit, target: Orbit, body: Body) -> tuple[float, float]:
+    """The lower periapsis above the surface, and the higher apoapsis."""
+    lows_km = [_highest_periapsis_km(initial), _highest_periapsis_km(target)]
+    lowest_km = min(lows_km) if lows_km[1] >= body.radius_km else lows_km[0]
     return lowest_km, max(_likely_apoapsis_km(initial, initial), _likely_apoapsis_km(target, initial))
 
 
@@ -105,6 +111,8 @@ def _highest_periapsis_km(orbit: Orbit) -> float:
 
 def _likely_apoapsis_km(orbit: Orbit, initial: Orbit) -> float:
     """The apoapsis, or where it is free, the one reached from the initial periapsis."""
+    if orbit.stand_in_km is not None:
+        return orbit.stand_in_km[1]
     if orbit.apoapsis_radius_km is not None:
         return orbit.apoapsis_radius_km
     low_km = _highest_periapsis_km(initial)

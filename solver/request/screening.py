@@ -3,16 +3,19 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import timedelta
 
 from solver.astro import bounds
 from solver.astro.bodies import G0_KM_S2
 from solver.astro.orbit import Orbit
 from solver.astro.timescale import DAY_S
+from solver.astro.tle import TleError, tle_state
 from solver.errors import FieldError, RequestError
 from solver.request.air_screening import check_air
 from solver.request.central_body import is_earth
+from solver.request.orbit_fields import OrbitFields
 from solver.request.orbits import ROUNDING
-from solver.request.schema import OrbitFields, Request, TradeRequest
+from solver.request.schema import Request, TradeRequest
 from solver.request.specification import Specification
 from solver.request.validation import refusal
 
@@ -23,6 +26,9 @@ EARTH_REACH_KM = 1.5e6
 PLANE_TURN_REVOLUTIONS = 0.25
 # A bound this small, as a share of the circular speed, may be only rounding between two forms of one orbit.
 NEGLIGIBLE = 1e-7
+LONGEST_TLE_S = 3e9  # a century; a later date would overflow the calendar
+LAST_PASS_SHARE = 0.7  # of a revolution at full thrust, the most that goes to lower the periapsis
+DEEPEST_DISPOSAL = 0.75  # of the body's radius, unless it is given as an altitude
 ADVISED_MARGIN = 1.05  # on a value that a refusal suggests, which is an estimate
 
 
@@ -36,18 +42,53 @@ def screen(spec: Specification, max_revolutions: float = DEFAULT_MAX_REVOLUTIONS
     if errors := _proved_impossible(spec):
         raise RequestError(*errors)
     _check_revolutions(spec, max_revolutions)
+    _check_target_lasts(spec)
+    _check_last_pass(spec)
+
+
+def _check_last_pass(spec: Specification) -> None:
+    """An estimate: from the floor on, a disposal must be done within one revolution, unless drag helps."""
+    if not spec.is_disposal or spec.initial.is_open or spec.request.model.drag:
+        return
+    mu, (low_km, high_km) = spec.body.mu_km3_s2, bounds.nearest_apsides_km(spec.initial, spec.target)
+    high_km = max(high_km, bounds.apsides_km(spec.initial)[1])
+    before, after = (math.sqrt(2 * mu * km / (high_km * (high_km + km))) for km in (spec.min_radius_km, low_km))
+    period_s = math.tau * math.sqrt(((spec.min_radius_km + high_km) / 2) ** 3 / mu)
+    if (needed := _burn_time_s(spec, before - after) / (LAST_PASS_SHARE * period_s)) > 1:
+        raise refusal(
+            "spacecraft.max_thrust_n",
+            f"To take the periapsis from the floor to below the surface takes about {1e3 * (before - after):.0f} m/s "
+            f"within one revolution. Give about {ADVISED_MARGIN * needed * spec.max_thrust_n:.3g} N or more, or aim "
+            "for a periapsis in the air, such as 100 km.",
+        )
+
+
+def _check_target_lasts(spec: Specification) -> None:
+    latest_s = max((seconds for _, seconds in _time_limits(spec.request)), default=0.0)
+    if spec.target.tle is not None and spec.epoch is not None:
+        try:
+            tle_state(spec.target.tle, spec.epoch + timedelta(seconds=min(latest_s, LONGEST_TLE_S)))
+        except TleError:
+            detail = "By SGP4 the target decays within the time allowed. Allow less time, or use a newer TLE."
+            raise refusal("target_orbit.tle", detail) from None
 
 
 def _misplaced(section: str, fields: OrbitFields, orbit: Orbit, spec: Specification) -> FieldError | None:
     """The fault of an orbit that is inside the body, absurdly far from it or outside the altitude limits."""
-    lengths = [x for x in (orbit.periapsis_radius_km, orbit.semi_major_axis_km, orbit.apoapsis_radius_km) if x]
+    lengths = [
+        x for x in (orbit.periapsis_radius_km, orbit.semi_major_axis_km, orbit.apoapsis_radius_km) if x and x > 0
+    ]
+    if section == "target_orbit" and _is_meant_as_disposal(fields, spec):
+        lengths = [orbit.apoapsis_radius_km or spec.min_radius_km]
+    elif orbit.is_open and orbit.position_km is not None:
+        lengths.append(math.hypot(*orbit.position_km))
     surface_km, name = spec.body.radius_km, section.replace("_", " ")
     if not lengths:
         return _too_eccentric(orbit.eccentricity or 0.0, spec)
     # With an apsis free, these are the most that the periapsis and the least that the apoapsis can be.
     low_km, high_km = min(lengths), max(lengths)
     typed = [field for field in fields.given() if field.endswith("_km") or field == "tle"]
-    if is_earth(spec.body.mu_km3_s2) and high_km > EARTH_REACH_KM:
+    if is_earth(spec.body.mu_km3_s2) and not orbit.is_open and high_km > EARTH_REACH_KM:
         return FieldError(
             f"{section}.{typed[-1]}",
             f"The orbit reaches {high_km:.0f} km from Earth, past the 1.5 million km within which Earth holds one. "
@@ -72,6 +113,12 @@ def _misplaced(section: str, fields: OrbitFields, orbit: Orbit, spec: Specificat
             f"{spec.max_radius_km - surface_km:g} km. Raise the limit or lower the orbit.",
         )
     return None
+
+
+def _is_meant_as_disposal(fields: OrbitFields, spec: Specification) -> bool:
+    """Any other periapsis inside the body is more likely a slip."""
+    is_shallow = (spec.target.periapsis_radius_km or 0.0) > DEEPEST_DISPOSAL * spec.body.radius_km
+    return spec.is_disposal and not spec.target.is_quarry and (is_shallow or fields.periapsis_altitude_km is not None)
 
 
 def _too_eccentric(eccentricity: float, spec: Specification) -> FieldError | None:

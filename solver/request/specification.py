@@ -10,6 +10,7 @@ from solver.astro.bodies import Body
 from solver.astro.forces.force import Forces
 from solver.astro.orbit import Orbit
 from solver.astro.sky import Sky
+from solver.request.orbits import ROUNDING
 from solver.request.schema import Request
 
 
@@ -37,6 +38,11 @@ class Specification:
     @property
     def epoch(self) -> datetime | None:
         return self.sky.epoch if self.sky else None
+
+    @property
+    def is_disposal(self) -> bool:
+        """Whether the target's periapsis is below the surface, so that the plan must end on the way down."""
+        return (self.target.periapsis_radius_km or self.body.radius_km) < self.body.radius_km * (1 - ROUNDING)
 
     @property
     def frame(self) -> np.ndarray:

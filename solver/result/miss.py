@@ -30,6 +30,8 @@ def misses(orbit: Orbit, position_km: ArrayLike, velocity_km_s: ArrayLike, mu: f
     else:
         p_km, apse, normal = conic(position, velocity, mu)
         found = _size_misses(orbit, float(p_km), math.hypot(*apse)) | _angle_misses(orbit, position, apse, normal)
+    if orbit.c3_km2_s2 is not None:
+        found["c3_km2_s2"] = abs(1 - (2 * mu / math.hypot(*position) + orbit.c3_km2_s2) / float(velocity @ velocity))
     # NaN would pass a comparison or hide in a maximum.
     return {name: math.inf if math.isnan(miss) else miss for name, miss in found.items()}
 

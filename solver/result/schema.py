@@ -63,7 +63,7 @@ class Trajectory(Part):
     velocity_km_s: list[Vector]
     mass_kg: list[float]
     throttle: list[float] = Field(description="From this row to the next; the last row repeats the one before.")
-    semi_major_axis_km: list[float]
+    semi_major_axis_km: list[float] = Field(description="Negative on an open orbit, and never beyond 1e15 either way.")
     eccentricity: list[float]
     inclination_deg: list[float]
     switching_function: list[float] = Field(description="Without unit; negative where thrust pays.")
@@ -76,6 +76,8 @@ class Verification(Part):
     allowed_miss: float
     lowest_altitude_km: float
     highest_altitude_km: float
+    miss_m: float | None = Field(default=None, description="From a spacecraft that is met.")
+    miss_m_s: float | None = Field(default=None, description="The speed relative to it.")
 
 
 class Optimality(Part):
@@ -110,6 +112,13 @@ class SolverReport(Part):
     wall_s: float
 
 
+class TargetPath(Part):
+    """A spacecraft that is met, at each time of the trajectory."""
+
+    position_km: list[Vector]
+    range_km: list[float]
+
+
 class ForceSize(Part):
     """The acceleration that one force gives along the flown path."""
 
@@ -141,6 +150,8 @@ class Solution(Part):
     notes: list[str]
     forces: list[ForceSize] = Field(default_factory=list, description="The thrust, and then each force of the model.")
     atmosphere: DensityTable | None = Field(default=None, description="With drag.")
+    target_initial_state: State | None = Field(default=None, description="Of a spacecraft that is met, at time 0.")
+    target_path: TargetPath | None = None
 
 
 class TradePoint(Part):

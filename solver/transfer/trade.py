@@ -112,7 +112,11 @@ def _point(spec: Specification, earlier: Averaged | None, monitor: Monitor) -> t
 
 def _estimate(transfer: Transfer, outlook: Outlook, earlier: Averaged | None) -> Averaged | None:
     """From the last point's answer if that serves: a longer transfer never needs more propellant."""
-    if earlier is not None and np.array_equal(earlier.transfer.units.frame, transfer.units.frame):
+    if (
+        earlier is not None
+        and transfer.phasing is None
+        and np.array_equal(earlier.transfer.units.frame, transfer.units.frame)
+    ):
         with outlook.monitor.stage("averaged") as settings:
             found = solved_nearby(earlier, transfer, replace(settings, ipopt={**EARLY_STOP, **settings.ipopt}))
         if found is not None and found.arrives and found.propellant < (1 + ESTIMATE_DOUBT) * earlier.propellant:

@@ -12,6 +12,7 @@ from solver.transfer.solve import solve
 
 PAGE = (Path(__file__).parents[2] / "docs" / "request.md").read_text(encoding="utf-8")
 FORCES_PAGE = (Path(__file__).parents[2] / "docs" / "forces.md").read_text(encoding="utf-8")
+TARGETS_PAGE = (Path(__file__).parents[2] / "docs" / "targets.md").read_text(encoding="utf-8")
 
 
 def cells(first):
@@ -22,7 +23,7 @@ def cells(first):
 def test_every_field_is_documented():
     schema = TradeRequest.model_json_schema()
     names = {name for part in (schema, *schema["$defs"].values()) for name in part["properties"]}
-    pages = PAGE + FORCES_PAGE
+    pages = PAGE + FORCES_PAGE + TARGETS_PAGE
     assert {name for name in names if f"`{name}`" not in pages and f'`"{name}":' not in pages} == set()
 
 
@@ -30,6 +31,13 @@ def test_the_request_on_the_page_of_forces_is_taken():
     spec = resolve(parse_request(json.loads(re.search("```json(.*?)```", FORCES_PAGE, re.DOTALL)[1])))
     screen(spec)
     assert len(spec.forces.members) == 6
+
+
+def test_each_request_on_the_page_of_targets_is_taken():
+    requests = [json.loads(text) for text in re.findall("```json(.*?)```", TARGETS_PAGE, re.DOTALL)]
+    assert len(requests) == 8
+    for request in requests:
+        screen(resolve(parse_request(request | {"spacecraft": {"mass_kg": 1000, "max_thrust_n": 500, "isp_s": 320}})))
 
 
 def test_the_example_passes_and_has_the_stated_figures():

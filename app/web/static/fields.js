@@ -6,20 +6,33 @@ const flag = (path, label) => field(path, label, "", { kind: "flag" });
 
 const BODIES = ["earth", "moon", "mars", "sun"];
 const THIRD_BODIES = { "": "None", sun: "Sun", moon: "Moon", "moon sun": "Sun and Moon" };
-const ANGLES = ["inclination_deg", "raan_deg", "arg_periapsis_deg", "true_anomaly_deg", "mean"];
+const ANGLES = ["inclination_deg", "raan_deg", "arg_periapsis_deg", "true_anomaly_deg", "mean", "moving"];
+const APSIDES = ["periapsis_altitude_km", "apoapsis_altitude_km"];
+// The first that holds the most fields of a request is the one that shows it.
 const ORBIT_FORMS = {
   "Circle, by altitude": ["altitude_km", ...ANGLES],
-  "Altitudes of the apsides": ["periapsis_altitude_km", "apoapsis_altitude_km", ...ANGLES],
+  "Altitudes of the apsides": [...APSIDES, ...ANGLES],
   "Radii of the apsides": ["periapsis_radius_km", "apoapsis_radius_km", ...ANGLES],
   "Semi-major axis and eccentricity": ["semi_major_axis_km", "eccentricity", ...ANGLES],
-  "Position and velocity": ["position_km", "velocity_km_s"],
+  "One apsis, eccentricity and mean anomaly": [...APSIDES, "eccentricity", ...ANGLES.with(3, "mean_anomaly_deg")],
+  "Geostationary slot": ["semi_major_axis_km", "eccentricity", "inclination_deg", "longitude_deg"],
+  "Sun-synchronous": ["altitude_km", "sun_synchronous", "node_local_time_h", "true_anomaly_deg"],
+  "Position and velocity": ["position_km", "velocity_km_s", "moving"],
+  "Two-line elements": ["tle"],
+};
+const TARGET_FORMS = { Escape: ["c3_km2_s2", "inclination_deg"], "Disposal, below the surface": [APSIDES[0]] };
+// What a form fills in when it is chosen.
+const PRESETS = {
+  "Geostationary slot": { semi_major_axis_km: 42164.17, eccentricity: 0, inclination_deg: 0 },
+  "Sun-synchronous": { sun_synchronous: true },
+  "Disposal, below the surface": { periapsis_altitude_km: -50 },
 };
 
 function orbit(path, title, isTarget) {
   const free = { hint: "free" };
   const freeInTarget = isTarget ? free : {};
   const part = (name, ...rest) => field(`${path}.${name}`, ...rest);
-  const forms = isTarget ? ORBIT_FORMS : { ...ORBIT_FORMS, "Two-line elements": ["tle"] };
+  const inTarget = (...parts) => (isTarget ? parts : []);
   const fields = [
     part("altitude_km", "Altitude", "km", { ...freeInTarget, wide: true }),
     part("periapsis_altitude_km", "Periapsis altitude", "km", freeInTarget),
@@ -28,16 +41,22 @@ function orbit(path, title, isTarget) {
     part("apoapsis_radius_km", "Apoapsis radius", "km", freeInTarget),
     part("semi_major_axis_km", "Semi-major axis", "km", freeInTarget),
     part("eccentricity", "Eccentricity", "", freeInTarget),
+    ...inTarget(part("c3_km2_s2", "C3", "km²/s²")),
     part("inclination_deg", "Inclination", "deg", freeInTarget),
+    part("sun_synchronous", "Sun-synchronous", "", { kind: "flag", wide: true }),
     part("raan_deg", "RAAN", "deg", free),
+    part("node_local_time_h", "Local time of the node", "h", free),
     part("arg_periapsis_deg", "Arg. of periapsis", "deg", free),
     part("true_anomaly_deg", "True anomaly", "deg", free),
-    part("mean", "Mean elements", "", { kind: "flag", wide: true }),
-    part("position_km", isTarget ? "Position at arrival" : "Position", "km", { kind: "vector", wide: true }),
-    part("velocity_km_s", isTarget ? "Velocity at arrival" : "Velocity", "km/s", { kind: "vector", wide: true }),
-    ...(isTarget ? [] : [part("tle", "The two lines", "", { kind: "lines", wide: true })]),
+    part("mean_anomaly_deg", "Mean anomaly", "deg", free),
+    part("longitude_deg", "East longitude", "deg", free),
+    part("mean", "Mean elements", "", { kind: "flag" }),
+    part("position_km", isTarget ? "Position, at arrival unless moving" : "Position", "km", { kind: "vector", wide: true }),
+    part("velocity_km_s", "Velocity", "km/s", { kind: "vector", wide: true }),
+    ...inTarget(part("moving", "Moving from time 0", "", { kind: "flag" })),
+    part("tle", "The two lines", "", { kind: "lines", wide: true }),
   ];
-  return { path, title, forms, fields };
+  return { path, title, forms: isTarget ? { ...ORBIT_FORMS, ...TARGET_FORMS } : ORBIT_FORMS, presets: PRESETS, fields };
 }
 
 export const SECTIONS = [

@@ -87,14 +87,19 @@ function buildField(field) {
 }
 
 /** The choice of how an orbit is given. Fields of the other ways are hidden, and not sent. */
-function buildFormChooser({ path, title, forms }, fields) {
+function buildFormChooser({ path, title, forms, presets }, fields) {
   const options = Object.keys(forms).map((form) => h("option", {}, form));
   const select = h("select", { id: `${path}-form`, class: "wide", "aria-label": `${title}, given as` }, options);
   const show = (names) => fields.forEach((field) => (field.element.hidden = !names.includes(field.name)));
-  select.addEventListener("change", () => show(forms[select.value]));
+  select.addEventListener("change", () => {
+    const preset = presets[select.value] ?? {};
+    fields.filter(({ name }) => name in preset).forEach((field) => field.write(preset[field.name]));
+    show(forms[select.value]);
+  });
   const match = () => {
     const given = fields.filter((field) => field.read() !== undefined).map((field) => field.name);
-    select.value = Object.keys(forms).find((form) => forms[form].includes(given[0])) ?? options[0].value;
+    const shared = (form) => given.filter((name) => forms[form].includes(name)).length;
+    select.value = Object.keys(forms).reduce((best, form) => (shared(form) > shared(best) ? form : best));
     show([...forms[select.value], ...given]);
   };
   return { select, match };

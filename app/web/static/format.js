@@ -46,3 +46,6 @@ export function ticks(low, high, count) {
   }
   return marks;
 }
+
+// Towards escape the semi-major axis, and the orbit itself, grow without bound.
+export const MOST_DRAWN_ECCENTRICITY = 0.98;

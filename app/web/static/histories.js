@@ -1,7 +1,7 @@
 // Charts against time that share one cursor and one zoom, with the burns shaded.
 
 import { colour, h, painter } from "./dom.js";
-import { significant, ticks, timeUnit } from "./format.js";
+import { MOST_DRAWN_ECCENTRICITY, significant, ticks, timeUnit } from "./format.js";
 
 const MARGIN = { left: 54, right: 12, top: 6, bottom: 20 };
 const LEAST_WINDOW = 1e-6; // Of the whole duration.
@@ -18,7 +18,7 @@ function rowAt(times, time) {
 }
 
 /** The charts of a solution. `leastSpan` keeps the rounding error of a constant from filling its chart. */
-function describeCharts({ trajectory, burns, request }) {
+function describeCharts({ trajectory, burns, request, target_path }) {
   const line = (values, tint = "coast") => ({ time_s: trajectory.time_s, values, tint });
   // The steering tables end to end, with `outside` at both edges of each burn.
   const steering_s = burns.flatMap((burn) => [burn.start_s, ...burn.time_s, burn.end_s]);
@@ -33,8 +33,12 @@ function describeCharts({ trajectory, burns, request }) {
   const directions = ["radial", "transverse", "normal"].map((name, axis) =>
     table((burn) => burn.direction_rtn.map((direction) => direction[axis]), NaN, name, name),
   );
+  const isBound = (row) => trajectory.eccentricity[row] < MOST_DRAWN_ECCENTRICITY;
+  const axis_km = trajectory.semi_major_axis_km.map((km, row) => (isBound(row) ? km : NaN));
+  const range = target_path && { title: "Range to the target [km]", lines: [line(target_path.range_km, "target")] };
   return [
-    { title: "Semi-major axis [km]", lines: [line(trajectory.semi_major_axis_km)], leastSpan: 1 },
+    ...(range ? [{ ...range, leastSpan: 1e-3, includesZero: true, wide: true }] : []),
+    { title: "Semi-major axis [km]", lines: [line(axis_km)], leastSpan: 1 },
     { title: "Eccentricity", lines: [line(trajectory.eccentricity)], leastSpan: 1e-4 },
     { title: "Inclination [deg]", lines: [line(trajectory.inclination_deg)], leastSpan: 0.01 },
     { title: "Mass [kg]", lines: [line(trajectory.mass_kg)], leastSpan: 1e-4 },
@@ -58,6 +62,7 @@ function valueRange({ lines, leastSpan, includesZero }, window_s) {
       if (line.values[row] > high) high = line.values[row];
     }
   }
+  if (low > high) [low, high] = [0, 0]; // Nothing to draw in this window.
   const padding = Math.max(0.06 * (high - low), (leastSpan - (high - low)) / 2);
   return [low - padding, high + padding];
 }

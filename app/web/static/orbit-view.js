@@ -1,12 +1,13 @@
 // The path in three dimensions, projected orthographically onto a canvas.
 
 import { colour, h, painter } from "./dom.js";
-import { ticks } from "./format.js";
+import { MOST_DRAWN_ECCENTRICITY, ticks } from "./format.js";
 
 const HOME = { azimuth: -1.05, elevation: 0.5 };
 // Past this many intervals, a turning view draws only some revolutions, and those with straight lines.
 const SMOOTH_INTERVALS = 6000;
 const SETTLE_MS = 160;
+const OPEN_REACH = 2; // Times the path's own.
 
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
@@ -14,14 +15,16 @@ const scaled = (a, factor) => a.map((part) => part * factor);
 const unit = (a) => scaled(a, 1 / Math.hypot(...a));
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 
-/** One turn of the conic through a state. */
-function osculatingOrbit({ position_km, velocity_km_s, semi_major_axis_km, eccentricity, true_anomaly_deg }) {
+/** One turn of the conic through a state. One that is open, or all but, stops at `reach_km` in each direction. */
+function osculatingOrbit({ position_km, velocity_km_s, eccentricity, true_anomaly_deg }, reach_km) {
   const radial = unit(position_km);
   const transverse = cross(unit(cross(position_km, velocity_km_s)), radial);
+  const now = (((true_anomaly_deg + 180) % 360) - 180) * (Math.PI / 180);
+  const p_km = Math.hypot(...position_km) * (1 + eccentricity * Math.cos(now));
+  const widest = eccentricity < MOST_DRAWN_ECCENTRICITY ? Math.PI : Math.acos(clamp((p_km / reach_km - 1) / eccentricity, -1, 1));
   return Array.from({ length: 721 }, (_, step) => {
-    const angle = (step * Math.PI) / 360;
-    const anomaly = angle + (true_anomaly_deg * Math.PI) / 180;
-    const radius_km = (semi_major_axis_km * (1 - eccentricity ** 2)) / (1 + eccentricity * Math.cos(anomaly));
+    const anomaly = widest * (step / 360 - 1);
+    const [radius_km, angle] = [p_km / (1 + eccentricity * Math.cos(anomaly)), anomaly - now];
     return radial.map((part, axis) => radius_km * (part * Math.cos(angle) + transverse[axis] * Math.sin(angle)));
   });
 }
@@ -44,14 +47,18 @@ function viewAxes({ azimuth, elevation }) {
 }
 
 class Scene {
-  constructor({ trajectory, initial_state, final_state, request, summary }) {
+  constructor({ trajectory, initial_state, final_state, request, summary, target_path }) {
     this.trajectory = trajectory;
     this.revolution = revolutionOfRows(trajectory.position_km);
     this.radius_km = request.body.radius_km;
-    this.orbits = { initial: osculatingOrbit(initial_state), final: osculatingOrbit(final_state) };
+    const reach_km = OPEN_REACH * trajectory.position_km.reduce((most, point) => Math.max(most, Math.hypot(...point)), 0);
+    this.orbits = { initial: osculatingOrbit(initial_state, reach_km), final: osculatingOrbit(final_state, reach_km) };
+    this.target = target_path?.position_km ?? [];
+    this.ends = { initial: initial_state.position_km, final: final_state.position_km };
+    if (target_path) this.ends.target = this.target[0];
     this.lineWidth = clamp(5 / Math.sqrt(summary.revolutions + 1), 0.2, 1.5);
 
-    const points = (this.points = [...trajectory.position_km, ...this.orbits.initial, ...this.orbits.final]);
+    const points = (this.points = [...trajectory.position_km, ...this.orbits.initial, ...this.orbits.final, ...this.target]);
     const bound = (axis, pick) => points.reduce((most, point) => pick(most, point[axis]), 0);
     this.centre_km = [0, 1, 2].map((axis) => (bound(axis, Math.min) + bound(axis, Math.max)) / 2);
     const distance_km = (point) => Math.hypot(...point.map((part, axis) => part - this.centre_km[axis]));
@@ -111,6 +118,9 @@ class Scene {
     const intervals = position_km.length - 1;
     const stride = isMoving ? Math.ceil(intervals / SMOOTH_INTERVALS) : 1;
     const isInHalf = (point) => dot(point, camera.toward) >= 0 === near;
+    context.strokeStyle = colour("target");
+    context.lineWidth = Math.min(1 / devicePixelRatio, this.lineWidth);
+    strokeRuns(context, camera, this.target, (row) => this.revolution[row] % stride === 0 && isInHalf(this.target[row]));
     for (const burning of [false, true]) {
       context.strokeStyle = colour(burning ? "burn" : "coast");
       // A canvas strokes lines of at most a device pixel many times faster than wider ones.
@@ -130,7 +140,7 @@ class Scene {
   }
 
   #drawEnds(context, { x, y }) {
-    for (const [name, [point]] of Object.entries(this.orbits)) {
+    for (const [name, point] of Object.entries(this.ends)) {
       context.fillStyle = colour(name);
       context.beginPath();
       context.arc(x(point), y(point), 4, 0, 2 * Math.PI);
@@ -235,6 +245,7 @@ export function orbitView(solution) {
     button("Reset", keys[0]),
   );
   const legend = Object.entries({ burn: "Burn", coast: "Coast", initial: "Start", final: "Arrival" });
+  if (solution.target_path) legend.push(["target", "Target"]);
   const swatches = legend.map(([name, label]) => h("span", { class: `key ${name}` }, label));
   return [tools, canvas, h("p", { class: "legend" }, swatches, h("span", { class: "help" }, help))];
 }

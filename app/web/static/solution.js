@@ -64,6 +64,7 @@ function verification({ verification: flight, optimality }) {
     "Verification",
     facts([
       ["Miss in flight", verdict(flight.miss <= flight.allowed_miss, miss)],
+      ...(flight.miss_m == null ? [] : [["From the target", `${fixed(flight.miss_m, 1)} m, ${fixed(flight.miss_m_s, 4)} m/s`]]),
       ["Altitude flown", `${rounded(flight.lowest_altitude_km, 1)} to ${rounded(flight.highest_altitude_km, 1)} km`],
       ["Switching function", verdict(agrees, agrees ? "agrees" : `disagrees by ${violation.toExponential(1)}`)],
       ...(impulsive == null ? [] : [["Impulsive delta-v", `${significant(impulsive)} m/s`]]),

@@ -29,7 +29,7 @@ class Drag(Force):
     spin: Vector
     air: Vector
     atmosphere: Atmosphere | None = field(default=None, compare=False)
-    name = "drag"
+    name, is_gravity = "drag", False
 
     @classmethod
     def of(cls, body: Body, atmosphere: Atmosphere, area_m2: float, coefficient: float) -> Self:

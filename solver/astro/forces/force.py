@@ -53,6 +53,7 @@ class Force(ABC):
     """
 
     is_zonal: ClassVar[bool] = False  # steady, conservative and the same all round the pole
+    is_gravity: ClassVar[bool] = True  # so it is the same on any spacecraft
     longest_step_s: ClassVar[float] = math.inf  # over which the numbers from `at` hold
 
     @property
@@ -138,6 +139,10 @@ class Forces:
     def zonals(self) -> Self:
         """Those whose ripple mean elements leave out."""
         return type(self)(tuple(force for force in self.members if force.is_zonal))
+
+    @property
+    def gravity(self) -> Self:
+        return type(self)(tuple(force for force in self.members if force.is_gravity))
 
     @property
     def longest_step_s(self) -> float:

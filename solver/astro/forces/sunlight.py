@@ -22,7 +22,7 @@ class Sunlight(Force):
     sun_radius: Scalar
     sunlit: Scalar  # the share at a node of the solver, for which the shadow's edge is too sharp to differentiate
     track: Track
-    name, longest_step_s = "radiation_pressure", LONGEST_STEP_S
+    name, is_gravity, longest_step_s = "radiation_pressure", False, LONGEST_STEP_S
 
     @classmethod
     def of(cls, sky: Sky, body: Body, area_m2: float, reflectivity: float) -> Self:

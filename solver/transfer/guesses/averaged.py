@@ -5,15 +5,17 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from solver.ocp.problem import Range
-from solver.transfer.guesses.gathering import gathered_at_full_thrust
+from solver.transfer.guesses.gathering import gathered
 from solver.transfer.guesses.outlook import SAME_ESTIMATE, Outlook
 from solver.transfer.guesses.slow_spiral import averaged_over
 from solver.transfer.guesses.turns import in_turn
 from solver.transfer.guesses.unrolling import horizons, unrolled
 from solver.transfer.problem.candidate import Candidate, Start
 from solver.transfer.problem.route import route_over
-from solver.transfer.stages.averaged import Averaged, has_phase, solved_nearby
+from solver.transfer.stages.averaged import Averaged, has_phase, hastened, solved_nearby
 
 MOST_SOLUTIONS, PLACES_PER_SPAN = 3, 3
 # Averaging misjudges the span by about this share, and the burn stage can mend only a revolution or so.
@@ -50,8 +52,16 @@ def _laid_over(outlook: Outlook, averaged: Averaged, horizon: Range) -> Candidat
     fitted = _phased(outlook, averaged, horizon[1] - horizon[0]) if is_phased else averaged
     if fitted is None:
         return None
+    if outlook.waits and fitted.arrives and not transfer.is_time_exact:
+        with outlook.monitor.stage("averaged") as settings:
+            fitted = hastened(fitted, settings)
+        horizon = min(
+            horizons(fitted, fitted.span + np.ptp(horizon) - averaged.span),
+            key=lambda x: abs(x[0] - horizon[0]),
+            default=horizon,
+        )
     candidate = unrolled(fitted, horizon)
-    return gathered_at_full_thrust(candidate) if outlook.waits and candidate.throttle < 1 else candidate
+    return gathered(candidate) if outlook.waits else candidate
 
 
 def _horizons(averaged: Averaged) -> list[Range]:

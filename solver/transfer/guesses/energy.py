@@ -108,7 +108,7 @@ def energy_model(physics: Physics) -> Model:
 
     def path(at: Point) -> list[Constraint]:
         of = physics.read(at.constants)
-        return apsis_rows(at.state, of.floor, of.ceiling)
+        return apsis_rows(at.state, of.least_periapsis, of.least_inverse_apoapsis)
 
     count = physics.constant_count + EXTRA_COUNT
     return Model(STATE_COUNT, [UNBOUNDED] * 3, rates, running_cost, path, constant_count=count)

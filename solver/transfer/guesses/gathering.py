@@ -1,4 +1,4 @@
-"""For a strong engine that must wait: the averaged solution's many weak burns, gathered into a few at full thrust."""
+"""For a plan that must wait: the averaged solution's many weak burns, gathered into a few at full thrust."""
 
 import math
 from dataclasses import replace
@@ -14,17 +14,23 @@ SAME_PLACE_RAD = 0.9  # burns this near on the orbit do the same work
 MOST_APART_RAD = 3.5 * math.tau  # and those further apart in the transfer are in different phases of it
 WIDEST_RAD = 0.5  # of a gathered burn; a wider one would lose over 1% in turning the plane
 AT_AN_END_RAD = math.tau
+NOISE = 0.05  # of the widest burn; the averaged mesh leaves such ripples of thrust in a wait
 
 
-def gathered_at_full_thrust(candidate: Candidate) -> Candidate:
+def gathered(candidate: Candidate) -> Candidate:
     """Each run of burns acts at its centroid, which keeps the drift that it causes. The path is left as it is."""
     arcs, horizon, thrust = candidate.arcs, candidate.path.horizon, candidate.transfer.thrust
     middles, widths = arcs.middles[~arcs.idle], arcs.widths[~arcs.idle] * candidate.scales.thrust / thrust
-    burns = [burn for run in _runs(middles) for burn in _pieces(middles[run], widths[run], horizon)]
-    gathered = Arcs(np.array(horizon), np.array([[Mode.LOWER]], dtype=int))
+    is_real = widths > NOISE * widths.max(initial=0.0)
+    middles, widths = middles[is_real], widths[is_real]
+    if candidate.throttle < 1:
+        burns = [burn for run in _runs(middles) for burn in _pieces(middles[run], widths[run], horizon)]
+    else:
+        burns = list(zip(middles - widths / 2, middles + widths / 2, strict=True))
+    kept = Arcs(np.array(horizon), np.array([[Mode.LOWER]], dtype=int))
     for burn in burns:
-        gathered = gathered.painted(np.array([burn]), 0, Mode.UPPER)
-    return replace(candidate, arcs=gathered, scales=replace(candidate.scales, thrust=thrust))
+        kept = kept.painted(np.array([burn]), 0, Mode.UPPER)
+    return replace(candidate, arcs=kept, scales=replace(candidate.scales, thrust=thrust))
 
 
 def _runs(middles: Floats) -> list[list[int]]:

@@ -1,6 +1,7 @@
 """The impulsive guess: the best few impulses, each widened into a burn, or into one a lap where time allows."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -11,6 +12,7 @@ from solver.astro.elements import angle_between_rad, conic
 from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.impulses.chain import Chain
 from solver.transfer.impulses.laps import Sharing, sharings
+from solver.transfer.impulses.meeting import in_phase
 from solver.transfer.impulses.widening import widened
 from solver.transfer.problem.candidate import SAME_COST, Candidate, Start
 from solver.transfer.problem.transfer import Transfer
@@ -19,6 +21,8 @@ from solver.transfer.problem.transfer import Transfer
 WIDEST_RAD, FEW_PIECES, WIDEST_OF_MANY_RAD = 4.0, 10, 2.0
 MODEL_DOUBT = 0.3  # of the loss to finite burns; a rival that is within it of the best may yet win
 SPARED = 0.8 * SAME_COST  # what is given up here for fewer burns, with room for the model to err
+CRAMPED = 0.99  # of the room for laps
+MENDABLE_PHASE = 1.0  # times the delta-v and the span: about what moving the burns in time can gain
 MOST_FAST_SEEDS, NEARLY_AS_FAST = 3, 1.25
 # Equinoctial elements are faster, but fail on an ellipse longer than this, and in a burn that turns the plane more.
 MOST_ECCENTRICITY, MOST_TURN_RAD = 0.8, 0.6
@@ -37,7 +41,9 @@ def starts(outlook: Outlook) -> Iterator[Start]:
     best = ladders[0][-1]
     fewest = [_fewest(ladder, transfer) for ladder in ladders]
     rivals = sorted([*fewest[1:], *_reshared(fewest[0])], key=lambda x: x.delta_v)
-    for sharing in [fewest[0], *(x for x in rivals if _may_win(x, fewest[0]))]:
+    # Laps that take all the room leave none for the burns' own width, so fewer may do as well.
+    roomier = [x for x in ladders[0] if x.pieces.sum() == fewest[0].pieces.sum() - 1 and fewest[0].use > CRAMPED]
+    for sharing in [fewest[0], *(x for x in rivals if _may_win(x, fewest[0])), *filter(_is_like_impulses, roomier)]:
         forgone = transfer.propellant(sharing.delta_v) - transfer.propellant(best.delta_v)
         yield partial(_candidate, sharing.chain, transfer, forgone if sharing is fewest[0] else 0.0)
 
@@ -62,7 +68,11 @@ def _may_win(rival: Sharing, best: Sharing) -> bool:
     return rival.delta_v - MODEL_DOUBT * min(rival.loss, 2 * best.loss) < best.delta_v * (1 - SAME_COST)
 
 
-def _candidate(chain: Chain, transfer: Transfer, forgone: float) -> Candidate:
+def _candidate(chain: Chain, transfer: Transfer, forgone: float) -> Candidate | None:
+    if transfer.phasing is not None:
+        chain, lead_rad = in_phase(chain, transfer)
+        if lead_rad > MENDABLE_PHASE * chain.delta_v * max(chain.span, math.tau):
+            return None
     _, apses, normals = conic(chain.positions, chain.after, 1.0)
     turns_rad = angle_between_rad(normals, np.cross(chain.positions, chain.before))
     is_mild = np.linalg.norm(apses, axis=1).max() < MOST_ECCENTRICITY and turns_rad.max() < MOST_TURN_RAD

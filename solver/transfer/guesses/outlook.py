@@ -1,12 +1,13 @@
 """What the guesses share: the span to expect, the routes over it, the best impulses and the averaged solutions."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property, partial
 
 import numpy as np
 
 from solver.ocp.problem import Path, Range
+from solver.transfer.guesses.catching_up import Estimate, by_laps, is_phase_a_small_change, near_free
 from solver.transfer.guesses.slow_spiral import averaged_over
 from solver.transfer.impulses.survey import Survey
 from solver.transfer.monitor import Monitor
@@ -60,7 +61,7 @@ class Outlook:
         transfer = self.transfer
         is_held = transfer.is_time_exact and not transfer.forces.is_two_body
         is_long = transfer.goal == "fuel" and self.revolutions > LEAST_WAITING_REVOLUTIONS
-        return is_long and (transfer.gains_by_waiting or is_held)
+        return is_long and (transfer.gains_by_waiting or is_held) and not transfer.is_open
 
     def relaxed(self, name: str, scales: Scales, guess: Path) -> Candidate | None:
         with self.monitor.stage("relaxed") as settings:
@@ -77,13 +78,22 @@ class Outlook:
         return [x for i, x in enumerate(ranked) if not i or abs(x.cost / ranked[i - 1].cost - 1) > SAME_ESTIMATE]
 
     def _estimates(self) -> Iterator[Averaged]:
+        if self.transfer.is_open:
+            return
         routes = self.likely_routes
         bump = BUMP * min(1.0, routes[0].spiral.delta_v)
         plans = [*((route, bump) for route in routes), (routes[0], 0.0), (routes[0], -2 * bump)]
         plans += [(route_over(self.transfer, factor * self.span), bump) for factor in OTHER_SPANS]
-        for route, size in plans:
+        if self.transfer.must_catch_up and not is_phase_a_small_change(routes[0]):
+            yield from self._solved(by_laps(routes[0], 0.0, self.is_rough))
+            return
+        for found in self._solved(partial(averaged_over, x, bump=size, is_rough=self.is_rough) for x, size in plans):
+            yield from self._solved(near_free(found)) if self.transfer.must_catch_up and found.arrives else [found]
+
+    def _solved(self, estimates: Iterable[Estimate]) -> Iterator[Averaged]:
+        for estimate in estimates:
             with self.monitor.stage("averaged") as settings:
-                found = self.monitor.attempt(partial(averaged_over, route, settings, size, is_rough=self.is_rough))
+                found = self.monitor.attempt(partial(estimate, settings))
             if found is not None:
                 if found.arrives and self.monitor.propellant_kg is None:
                     self.monitor.propellant_kg = found.propellant * self.transfer.spec.mass_kg
@@ -111,7 +121,9 @@ def horizon_of(route: Route, offset: float) -> Range:
     if has_first and has_last:
         end = nearest_turn(route.arrival_longitude, start + span)
         return start, end - math.tau * (end - start > transfer.max_span) + math.tau * (end <= start)
-    if has_last:
+    if transfer.phasing is not None and not has_first:
+        start -= transfer.phasing.lead(start + span, route.duration)
+    elif has_last:
         start = route.arrival_longitude - span
     elif not has_first:
         start += offset - (span - 1e-6) % math.pi / 2

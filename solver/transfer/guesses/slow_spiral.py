@@ -25,7 +25,12 @@ TINY = 1e-12
 
 
 def averaged_over(
-    route: Route, base: Settings, bump: float = 0.0, is_span_fixed: bool = False, is_rough: bool = False
+    route: Route,
+    base: Settings,
+    bump: float = 0.0,
+    is_span_fixed: bool = False,
+    is_rough: bool = False,
+    laps: int | None = None,
 ) -> Averaged | None:
     """Start from the route's spiral, made more eccentric on the way by `bump`. None if the solve fails.
 
@@ -36,7 +41,7 @@ def averaged_over(
     is_plain = np.hypot(elements[:, 1], elements[:, 2]).max() < LONG_ELLIPSE and not transfer.gates
     ring_size = (ROUGH_RING if is_rough else USUAL_RING) if is_plain else FINE_RING
     scales = Scales(delta_v, route.duration, route.span, stage_thrust(transfer, delta_v / route.duration))
-    problem = Averaging(transfer, scales, ring_size, route.span if is_span_fixed else None)
+    problem = Averaging(transfer, scales, ring_size, route.span if is_span_fixed else None, laps)
     edges = np.linspace(0, 1, LEAST_EDGES - is_rough + _turning_edges(route))
     return problem.solved(_guess(route, scales, ring(ring_size), bump), edges, base)
 

@@ -106,6 +106,9 @@ def horizons(averaged: Averaged, span: float) -> list[Range]:
     first, last = averaged.slow.states[0, FIRST_PHASE:].tolist()
     has_first, has_last = (has_phase(transfer, orbit) for orbit in (transfer.initial, transfer.target))
     span = min(span, transfer.max_span)
+    if transfer.phasing is not None:  # the solution has this phase only over its own span
+        start = first if transfer.must_catch_up else -transfer.phasing.lead(averaged.span, averaged.duration)
+        return [(start, start + min(averaged.span, transfer.max_span))]
     if has_first and has_last:
         lean = 0.0 if transfer.is_time_exact else -LEAN_RAD if transfer.goal == "fuel" else LEAN_RAD
         end = nearest_turn(last, first + span + lean)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.astro.elements import equinoctial_to_cartesian
+from solver.astro.vectors import plane_axes
 from solver.ocp.arrays import Bools, Floats, Ints
 from solver.transfer.impulses.chain import inverse_axes
 from solver.transfer.problem.gate import Gate, are_shut
@@ -62,8 +63,7 @@ class EndOrbit:
     @cached_property
     def axes(self) -> Floats:
         """The unit vectors at true longitudes of 0 and 90°, and the normal."""
-        first, second = unit_rows(self.points(np.array([0.0, math.pi / 2])).positions)
-        return np.array([first, second, np.cross(first, second)])
+        return np.array(plane_axes(*self.elements[3:5]))
 
     @property
     def apse(self) -> Floats:

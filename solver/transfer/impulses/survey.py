@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,11 +12,13 @@ from solver.astro.orbit import Orbit
 from solver.ocp.arrays import Floats
 from solver.transfer.impulses.arcs import EndOrbit
 from solver.transfer.impulses.chain import Chain
+from solver.transfer.impulses.escapes import escapes
 from solver.transfer.impulses.optimum import Optimum, optimised
 from solver.transfer.impulses.phasing import on_time
 from solver.transfer.impulses.three_impulses import detours
 from solver.transfer.impulses.two_impulses import Seed, pairs
 from solver.transfer.monitor import Monitor
+from solver.transfer.problem.ends.fixed import fixed_elements
 from solver.transfer.problem.free_angles import NEARLY_ROUND, nearest_ends
 from solver.transfer.problem.spiral import ring
 from solver.transfer.problem.transfer import Transfer
@@ -28,10 +31,10 @@ SLIVER = 1e-3  # of the delta-v
 
 
 class Survey:
-    """Nothing is computed until it is asked for."""
+    """Nothing is computed until it is asked for. A target that moves is taken as it is at the start, with no phase."""
 
     def __init__(self, transfer: Transfer, monitor: Monitor) -> None:
-        self.transfer, self.monitor = transfer, monitor
+        self.asked, self.transfer, self.monitor = transfer, _standing_still(transfer), monitor
 
     @cached_property
     def seeds(self) -> list[Seed]:
@@ -62,7 +65,15 @@ class Survey:
     @property
     def least_delta_v(self) -> float | None:
         """None unless the impulses answer the request as it is posed."""
-        return None if self.transfer.gates or not self.transfer.forces.is_two_body else self.likely_delta_v
+        is_as_asked = self.transfer is self.asked and not self.transfer.gates and self.transfer.forces.is_two_body
+        return None if not is_as_asked else self.likely_delta_v
+
+
+def _standing_still(transfer: Transfer) -> Transfer:
+    if transfer.phasing is None and not transfer.target.turns:
+        return transfer
+    target = replace(transfer.target, is_quarry=False, longitude_rad=None, node_rad_s=0.0, periapsis_rad_s=0.0)
+    return replace(transfer, target=target, phasing=None, is_time_exact=False)
 
 
 def _seeds(transfer: Transfer) -> list[Seed]:
@@ -81,8 +92,10 @@ def _seeds(transfer: Transfer) -> list[Seed]:
 
 
 def _seeds_between(transfer: Transfer, first: EndOrbit, last: EndOrbit) -> list[Seed]:
-    found = pairs(transfer, first, last)
-    found += detours(transfer, first, last) if transfer.goal == "fuel" else []
+    if transfer.target.is_open:
+        found = escapes(transfer, first) if transfer.goal == "fuel" else []
+    else:
+        found = pairs(transfer, first, last) + (detours(transfer, first, last) if transfer.goal == "fuel" else [])
     if not transfer.is_time_exact:
         return found
     timed = [(merit - chain.delta_v, on_time(chain, transfer)) for merit, chain in found]
@@ -106,6 +119,8 @@ def _may_turn(orbit: Orbit, classical: Floats) -> bool:
 def _turned(transfer: Transfer, classical: Floats, turn_rad: float, is_target: bool) -> EndOrbit:
     elements = transfer.units.from_classical(classical + np.array([0, 0, 0, 0, turn_rad, 0]))
     orbit = transfer.target if is_target else transfer.initial
+    if orbit.is_open and not is_target:
+        elements = np.array(fixed_elements(transfer, orbit))
     return EndOrbit(elements, orbit.true_anomaly_rad is not None, is_target, transfer.gates)
 
 

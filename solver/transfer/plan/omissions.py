@@ -13,12 +13,14 @@ from solver.astro.elements import angle_between_rad, conic
 from solver.astro.forces.drag import USUAL_COEFFICIENT
 from solver.astro.forces.force import Force
 from solver.astro.forces.sunlight import USUAL_REFLECTIVITY
+from solver.astro.orbit import Orbit
 from solver.astro.sky import Sky
 from solver.ocp.arrays import Floats
 from solver.request.central_body import is_earth
 from solver.request.force_model import HIGHEST_DEGREE, THIRD_BODIES
 from solver.request.forces import Setting, forces_of
 from solver.request.specification import Specification
+from solver.result.ends import target_at
 from solver.result.miss import misses
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.force_sizes import accelerations_km_s2
@@ -90,15 +92,19 @@ def _left_out(spec: Specification) -> list[Force]:
     craft = craft.model_copy(update=usual | craft.model_dump(exclude_none=True))
     modelled = {force.name for force in spec.forces.members}
     forces = forces_of(Setting(model, craft, spec.body, spec.sky or Sky(SOME_DATE)))
-    return [force for force in forces.members if force.name not in modelled]
+    is_shared = spec.target.is_quarry and spec.target.tle is None  # gravity would carry the target along too
+    return [x for x in forces.members if x.name not in modelled and not (is_shared and x.is_gravity)]
 
 
 def _miss(plan: Plan, force: Force) -> float:
     """Of the elements that the target fixes, against those which the plan reaches."""
     mu, position, velocity = plan.spec.body.mu_km3_s2, plan.flight.position_km[-1], plan.flight.velocity_km_s[-1]
+    target = target_at(plan.spec, plan.time_s[-1])
+    if target.is_quarry:  # where it is now is where the plan ends
+        target = Orbit(position_km=tuple(position), velocity_km_s=tuple(velocity))
     moved = _moved(position, velocity, _shift(plan, force), mu)
     with np.errstate(all="ignore"):
-        before, after = (misses(plan.spec.target, r, v, mu) for r, v in ((position, velocity), moved))
+        before, after = (misses(target, r, v, mu) for r, v in ((position, velocity), moved))
     return max(
         (min(1.0, abs(after[name] - before[name])) for name in before if math.isfinite(before[name])), default=0.0
     )

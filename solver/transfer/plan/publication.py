@@ -13,6 +13,7 @@ from solver.astro.orbit import Orbit
 from solver.ocp.arrays import Floats
 from solver.request.forces import atmosphere_of
 from solver.request.specification import Specification
+from solver.result.ends import classical_as_asked, quarry_path, quarry_start, target_at
 from solver.result.flight import BurnTable, FlightError
 from solver.result.mean_orbit import mean_state
 from solver.result.schema import (
@@ -24,17 +25,20 @@ from solver.result.schema import (
     Start,
     State,
     Summary,
+    TargetPath,
     Trajectory,
     Verification,
 )
 from solver.transfer.monitor import Monitor
-from solver.transfer.plan.flown import Plan, classical_as_asked
+from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.force_sizes import force_sizes
 from solver.transfer.plan.notes import gap_notes, plan_notes
 from solver.transfer.plan.omissions import omission_notes
 from solver.transfer.plan.optimality import optimality, switching_function
 
 DRAWN_DIGITS = 11  # enough to interpolate the path to a millimetre, and a third smaller as JSON
+RANGE_DIGITS = 6
+LONGEST_AXIS_KM = 1e15  # a parabola's is infinite, which JSON cannot hold
 IMPULSIVE_DOUBT = 1e-4  # a plan that uses its allowed miss can cost so much less than the impulses
 
 
@@ -46,6 +50,11 @@ class Findings(NamedTuple):
 
 
 def publish(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) -> Solution:
+    solution = _own_flight(plan, findings, monitor, notes)
+    return _with_quarry(solution, plan) if plan.spec.target.is_quarry else solution
+
+
+def _own_flight(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) -> Solution:
     spec, flight, switching = plan.spec, plan.flight, switching_function(plan)
     delta_v_m_s = _delta_v_m_s(plan, 0, -1)
     impulsive_m_s = _impulsive_m_s(plan, findings.impulsive_delta_v, delta_v_m_s)
@@ -61,8 +70,8 @@ def publish(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) 
             revolutions=plan.revolutions,
             burn_count=len(burns),
         ),
-        initial_state=_state(plan, spec.initial, 0),
-        final_state=_state(plan, spec.target, -1),
+        initial_state=_state(spec, spec.initial, (flight.position_km[0], flight.velocity_km_s[0])),
+        final_state=_state(spec, target_at(spec, plan.time_s[-1]), (flight.position_km[-1], flight.velocity_km_s[-1])),
         burns=burns,
         trajectory=_trajectory(plan, switching),
         verification=Verification(
@@ -115,7 +124,7 @@ def _trajectory(plan: Plan, switching: Floats) -> Trajectory:
         velocity_km_s=_rounded(flight.velocity_km_s @ plan.spec.frame),
         mass_kg=_rounded(flight.mass_kg),
         throttle=throttle.tolist(),
-        semi_major_axis_km=_rounded(elements.semi_major_axis_km),
+        semi_major_axis_km=_rounded(elements.semi_major_axis_km.clip(-LONGEST_AXIS_KM, LONGEST_AXIS_KM)),
         eccentricity=np.round(elements.eccentricity, 9).tolist(),
         inclination_deg=np.round(np.degrees(elements.inclination_rad), 7).tolist(),
         switching_function=np.round(switching, 6).tolist(),
@@ -127,8 +136,25 @@ def _rounded(values: Floats) -> list[Any]:
     return np.round(values, DRAWN_DIGITS - math.ceil(math.log10(usual))).tolist()
 
 
-def _state(plan: Plan, orbit: Orbit, row: int) -> State:
-    spec, state = plan.spec, (plan.flight.position_km[row], plan.flight.velocity_km_s[row])
+def _with_quarry(solution: Solution, plan: Plan) -> Solution:
+    spec, flight = plan.spec, plan.flight
+    positions_km, velocities_km_s = quarry_path(spec, plan.time_s)
+    ranges_km = np.linalg.norm(positions_km - flight.position_km, axis=1)
+    misses = {
+        "miss_m": 1e3 * float(ranges_km[-1]),
+        "miss_m_s": 1e3 * math.dist(velocities_km_s[-1], flight.velocity_km_s[-1]),
+    }
+    path = TargetPath(position_km=_rounded(positions_km @ spec.frame), range_km=ranges_km.round(RANGE_DIGITS).tolist())
+    return solution.model_copy(
+        update={
+            "target_initial_state": _state(spec, spec.target, quarry_start(spec)),
+            "target_path": path,
+            "verification": solution.verification.model_copy(update=misses),
+        }
+    )
+
+
+def _state(spec: Specification, orbit: Orbit, state: tuple[Floats, Floats]) -> State:
     # A circle's periapsis is a convention only for the kind of elements in which it is a circle.
     other = replace(orbit, eccentricity=None)
     mean = None
@@ -145,6 +171,7 @@ def _state(plan: Plan, orbit: Orbit, row: int) -> State:
 
 def _elements(spec: Specification, orbit: Orbit, position_km: Floats, velocity_km_s: Floats) -> Elements:
     axis_km, eccentricity, *angles = classical_as_asked(orbit, position_km, velocity_km_s, spec.body.mu_km3_s2)
+    axis_km = float(np.clip(axis_km, -LONGEST_AXIS_KM, LONGEST_AXIS_KM))
     return Elements(
         **dict(zip(Elements.model_fields, [axis_km, eccentricity, *map(math.degrees, angles)], strict=True))
     )

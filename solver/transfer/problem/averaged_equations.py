@@ -34,7 +34,7 @@ def averaged_model(physics: Physics, count: int) -> Model:
         of = physics.read(at.constants)
         return [
             (1 + SPAN_WEIGHT, at.control[0] * (_per_share(at, of)[SPENT] + SPAN_WEIGHT), 1 + SPAN_WEIGHT),
-            *apsis_rows(at.state, of.floor, of.ceiling),
+            *apsis_rows(at.state, of.least_periapsis, of.least_inverse_apoapsis),
             (-math.inf, at.state[1] ** 2 + at.state[2] ** 2 - of.extra[0] ** 2, 0.0),
             *((-math.inf, dot(control[1:], control[1:]), 1.0) for control in _ring_controls(at)),
         ]

@@ -6,12 +6,14 @@ import numpy as np
 
 from solver.astro import bounds
 from solver.astro.elements import angle_between_rad
+from solver.astro.orbit import Orbit
 from solver.astro.units import Units
 from solver.ocp.arrays import Floats
 from solver.request.specification import Specification
 from solver.transfer.problem.free_angles import crossing, nearest_ends, plane_normal, without_symmetry
 from solver.transfer.problem.limits import gates_of
 from solver.transfer.problem.limits.altitude import roomy_radii_km
+from solver.transfer.problem.phasing import phasing_of, quarry_orbit
 from solver.transfer.problem.spiral import Spiral
 from solver.transfer.problem.transfer import Transfer
 
@@ -21,9 +23,10 @@ LIKELY_OVER_BURNING = 2.0  # the duration of an unlimited transfer, over its tim
 
 def canonical(spec: Specification) -> Transfer:
     initial, target = without_symmetry(spec)
+    target = quarry_orbit(spec) if target.is_quarry else target
     first, last = nearest_ends(initial, target)
     length_km = math.sqrt(math.prod(axis * (1 - e**2) for axis, e in (first[:2], last[:2])))
-    units = Units(spec.body.mu_km3_s2, length_km, _frame(spec, first, last), spec.mass_kg)
+    units = Units(spec.body.mu_km3_s2, length_km, _frame(spec, target, first, last), spec.mass_kg)
     floor_km, ceiling_km = roomy_radii_km(spec)
     return Transfer(
         spec=spec,
@@ -33,6 +36,7 @@ def canonical(spec: Specification) -> Transfer:
         initial=initial,
         target=target,
         spiral=Spiral(units.from_classical(first), units.from_classical(last)),
+        phasing=phasing_of(spec, units),
         goal="time" if spec.objective == "min_time" else "fuel",
         max_span=math.tau * (spec.max_revolutions or math.inf),
         max_time=(spec.duration_s or spec.max_duration_s or math.inf) / units.time_s,
@@ -44,15 +48,20 @@ def canonical(spec: Specification) -> Transfer:
 
 def _may_arrive_early(spec: Specification) -> bool:
     """Where waiting on the target changes nothing that is asked, an early arrival meets an exact duration."""
-    return spec.forces.is_two_body and spec.target.true_anomaly_rad is None and spec.max_revolutions is None
+    target = spec.target
+    is_steady = target.true_anomaly_rad is None and not (
+        target.is_phased or target.turns or target.is_open or spec.is_disposal
+    )
+    return spec.forces.is_two_body and is_steady and spec.max_revolutions is None
 
 
-def _frame(spec: Specification, first: Floats, last: Floats) -> Floats:
-    """The plane halfway between the orbits, with x where they cross; the equator, if the forces carry them round it.
+def _frame(spec: Specification, target: Orbit, first: Floats, last: Floats) -> Floats:
+    """The plane halfway between the orbits, with x where they cross; the equator, if they turn about its pole.
 
     Halfway keeps the elements far from their singularity at 180°, and the longitude rising under any normal thrust.
     """
-    if _drift_rad(spec, first) > NOTABLE_DRIFT_RAD:
+    is_slot = target.is_phased and not target.is_quarry
+    if target.turns or is_slot or _drift_rad(spec, first) > NOTABLE_DRIFT_RAD:
         side = 1.0 if first[2] + last[2] <= math.pi else -1.0
         return np.diag([1.0, side, side])
     line, normal = crossing(first, last), plane_normal(first)

@@ -14,7 +14,8 @@ from solver.transfer.problem.gate import Gate
 from solver.transfer.problem.state import CLOCK, SPENT, Scales, motion_of
 from solver.transfer.problem.transfer import Transfer
 
-PLAIN_COUNT = 7  # the fields of `Constants` that are single numbers
+PLAIN_COUNT = 9  # the fields of `Constants` that are single numbers
+LEAST_DISPOSAL, OPEN = 0.01, -1e3  # a share of the floor, and an inverse apoapsis, that hold nothing back
 MOST_CLOCK = 100.0  # of its scale; a failed solve may leave any time, and the ephemeris is not asked for more
 
 
@@ -26,6 +27,9 @@ class Constants(NamedTuple):
     span_unit: Scalar
     floor: Scalar
     ceiling: Scalar
+    # What an osculating orbit is held to. It differs from those where an end's own orbit passes them.
+    least_periapsis: Scalar
+    least_inverse_apoapsis: Scalar
     forces: Forces
     gates: tuple[Gate, ...]
     extra: Vector  # a model's own
@@ -67,7 +71,9 @@ def physics_of(transfer: Transfer) -> Physics:
 def constant_values(transfer: Transfer, scales: Scales) -> list[float]:
     engine = [scales.thrust, transfer.exhaust, transfer.propellant(scales.delta_v), scales.duration, scales.span]
     gates = [number for gate in transfer.gates for number in gate.numbers]
-    return [*transfer.forces.numbers, *engine, transfer.floor, transfer.ceiling, *gates]
+    least_periapsis = LEAST_DISPOSAL * transfer.floor if transfer.spec.is_disposal else transfer.floor
+    apsides = least_periapsis, OPEN if transfer.is_open else 1 / transfer.ceiling
+    return [*transfer.forces.numbers, *engine, transfer.floor, transfer.ceiling, *apsides, *gates]
 
 
 def local_constants(transfer: Transfer, scales: Scales) -> Callable[[Floats, Floats], Floats] | None:

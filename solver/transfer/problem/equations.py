@@ -59,7 +59,7 @@ def _coast(physics: Physics) -> Callable[[Point, Scalar], list[Scalar]]:
 
 
 def _altitude_rows(at: Point, of: Constants, is_guarded: bool) -> list[Constraint]:
-    return apsis_rows(at.state, of.floor, of.ceiling) if is_guarded else []
+    return apsis_rows(at.state, of.least_periapsis, of.least_inverse_apoapsis) if is_guarded else []
 
 
 @cache

@@ -67,7 +67,7 @@ def without_symmetry(spec: Specification) -> tuple[Orbit, Orbit]:
         return orbit.true_anomaly_rad is not None if orbit.eccentricity == 0 else orbit.arg_periapsis_rad is not None
 
     initial, target = spec.initial, spec.target
-    if is_oriented(initial) or is_oriented(target):
+    if is_oriented(initial) or is_oriented(target) or target.is_phased:
         return initial, target
     if not initial.is_equatorial:
         return replace(initial, raan_rad=sunniest_node_rad(spec)), target

@@ -1,8 +1,10 @@
 """A transfer in the solver's own units and frame, where μ and the starting mass are 1."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 from solver.astro import bounds
 from solver.astro.bodies import G0_KM_S2
@@ -11,13 +13,25 @@ from solver.astro.orbit import Orbit
 from solver.astro.units import Units
 from solver.request.specification import Specification
 from solver.transfer.problem.gate import Gate
+from solver.transfer.problem.phasing import Laps, Phasing, mean_longitude, mean_motion
 from solver.transfer.problem.spiral import Spiral
 
 Goal = Literal["fuel", "time", "span"]  # what is to be least; the span is the true longitude swept
 NO_OFFSET = (0.0,) * 6
 NEARLY_ROUND = 0.02
+CATCHING_UP_STEP = 1.1
+DIVE_SHARE = 0.85  # of the way to the floor, where a dive to gain phase stays on average
 NOTABLE_DRAG = 1e-3  # of the delta-v
 FIRST_CLEARANCE_RAD = 3e-4  # more than a gate that is made for the duration errs by
+
+
+class ViewErrors(NamedTuple):
+    """At each end, the exact (p, f, g, h, k, L) in the orbit's own terms, less the smooth ones."""
+
+    departure: Sequence[float] = NO_OFFSET
+    arrival: Sequence[float] = NO_OFFSET
+    arrival_rate: Sequence[float] = NO_OFFSET
+    time: float = 0.0  # of the arrival at which they hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +45,7 @@ class Transfer:
     initial: Orbit
     target: Orbit
     spiral: Spiral  # between the nearest ends, with no drift: the first estimate of the cost
+    phasing: Phasing | None
     goal: Goal
     max_span: float
     max_time: float
@@ -38,7 +53,7 @@ class Transfer:
     floor: float
     ceiling: float
     aim_off: tuple[float, ...] = NO_OFFSET  # by how much a flight is known to pass the planned (p, f, g, h, k, L)
-    view_errors: tuple[tuple[float, ...], ...] = (NO_OFFSET, NO_OFFSET)  # at each end, the exact view less the smooth
+    view_errors: ViewErrors = ViewErrors()  # noqa: RUF009
     clearance_rad: float = FIRST_CLEARANCE_RAD  # that the nodes of a Cartesian burn keep from a gate
 
     @property
@@ -49,10 +64,44 @@ class Transfer:
     def exhaust(self) -> float:
         return G0_KM_S2 * self.spec.isp_s / self.units.speed_km_s
 
-    @property
+    @cached_property
     def least_span(self) -> float:
-        """That of the spiral, at full thrust all the way."""
-        return self.burn_time(self.spiral.delta_v) / self.spiral.time_per_radian
+        """That of the spiral, at full thrust all the way; or what it takes to catch up with a moving target."""
+        span = self.burn_time(self.spiral.delta_v) / self.spiral.time_per_radian
+        # Thrust one way and then the other gains 3/4 of the thrust times the square of the span.
+        while (
+            self.must_catch_up
+            and self.laps(span * self.spiral.time_per_radian)[0].excess_rad > 0.75 * self.thrust * span**2
+        ):
+            span *= CATCHING_UP_STEP
+        return span
+
+    @property
+    def must_catch_up(self) -> bool:
+        """Whether the phase of a moving target costs something, as it does unless the start is free to suit it."""
+        return self.phasing is not None and self.initial.true_anomaly_rad is not None and not self.initial.is_open
+
+    def laps(self, duration: float) -> list[Laps]:
+        """The likeliest numbers of laps to gain on a moving target, within this time."""
+        assert self.phasing is not None
+        first, last = (mean_motion(x, self.forces) - self.phasing.rate for x in (self.spiral.first, self.spiral.last))
+        burning = min(duration, self.burn_time(self.spiral.delta_v))
+        under_way = burning * (first + last) / 2
+        gains_rad = under_way + (duration - burning) * last, under_way + (duration - burning) * first
+        diving = duration * (
+            (DIVE_SHARE * self.floor + (1 - DIVE_SHARE) * self.spiral.first[0]) ** -1.5 - self.phasing.rate
+        )
+        return self.phasing.laps(mean_longitude(self.spiral.first), gains_rad, max(diving, *gains_rad))
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it is a capture or an escape."""
+        return self.initial.is_open or self.target.is_open
+
+    @property
+    def leaves_its_orbits(self) -> bool:
+        """Whether an end's orbit passes the floor or the ceiling, so that only the path itself can be held to them."""
+        return self.initial.is_open or self.spec.is_disposal
 
     @property
     def is_nearly_round(self) -> bool:
@@ -61,11 +110,15 @@ class Transfer:
 
     @property
     def gains_by_waiting(self) -> bool:
-        """The forces turn the node and the periapsis for nothing, and the air brings an orbit down."""
+        """A phase comes round for nothing, the forces turn the node and the periapsis, and the air lowers an orbit."""
+        if self.must_catch_up:
+            return True
         initial, target = self.spec.initial, self.spec.target
         fixes_node = all(x.raan_rad is not None and not x.is_equatorial for x in (initial, target))
         fixes_periapsis = target.arg_periapsis_rad is not None and target.eccentricity != 0
-        return not self.forces.is_two_body and (fixes_node or fixes_periapsis or self._sinks_to_target)
+        return (target.turns or not self.forces.is_two_body) and (
+            fixes_node or fixes_periapsis or self._sinks_to_target
+        )
 
     @property
     def _sinks_to_target(self) -> bool:

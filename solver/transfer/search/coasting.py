@@ -13,6 +13,7 @@ from solver.result.miss import LEAST_ALLOWED_MISS, misses
 from solver.transfer.plan.flown import Plan, coast_times_s, flown
 from solver.transfer.plan.timeline import Timeline
 from solver.transfer.problem.free_angles import nearest_ends
+from solver.transfer.problem.phasing import mean_longitude
 from solver.transfer.problem.transfer import Transfer
 
 ON_TARGET = 0.1  # of the allowed miss; a larger difference was meant, and gets its burn
@@ -22,6 +23,8 @@ SAME_PLACE_RAD, NO_WAIT_S = 1e-9, 1e-6
 
 def coasting_plan(transfer: Transfer) -> Plan | None:
     """None if thrust is needed."""
+    if transfer.is_open:
+        return None
     first, last = nearest_ends(transfer.initial, transfer.target)
     if _is_apart(transfer, first):
         return None
@@ -41,7 +44,7 @@ def coasting_plan(transfer: Transfer) -> Plan | None:
 def _is_apart(transfer: Transfer, classical: np.ndarray) -> bool:
     """Angles may yet come round by themselves, so only the rest can rule a coast out before it is flown."""
     spec, mu = transfer.spec, transfer.spec.body.mu_km3_s2
-    steady = replace(spec.target, raan_rad=None, arg_periapsis_rad=None, true_anomaly_rad=None, position_km=None)
+    steady = replace(transfer.target, raan_rad=None, arg_periapsis_rad=None, true_anomaly_rad=None, position_km=None)
     apart = max(misses(steady, *classical_to_cartesian(classical, mu), mu).values(), default=0.0)
     return apart > LEAST_ALLOWED_MISS + RIPPLE * transfer.forces.relative_size(1.0) * (spec.duration_s is not None)
 
@@ -49,7 +52,9 @@ def _is_apart(transfer: Transfer, classical: np.ndarray) -> bool:
 def _longitudes(transfer: Transfer, elements: np.ndarray, arrival: float) -> tuple[float, float]:
     """Those between which to coast, before any wait for an exact duration."""
     spec, start = transfer.spec, float(elements[5])
-    if spec.target.true_anomaly_rad is not None and spec.initial.true_anomaly_rad is None:
+    if transfer.phasing is not None:
+        start -= 0.0 if transfer.must_catch_up else transfer.phasing.lead(mean_longitude(elements), 0.0)
+    elif spec.target.true_anomaly_rad is not None and spec.initial.true_anomaly_rad is None:
         start = _before(elements, arrival, (spec.duration_s or 0.0) / transfer.units.time_s)
     elif spec.target.true_anomaly_rad is not None and spec.duration_s is None:
         return start, start + max(0.0, (arrival - start + SAME_PLACE_RAD) % math.tau - SAME_PLACE_RAD)

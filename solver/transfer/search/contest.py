@@ -87,13 +87,14 @@ class Search:
             self._try(itertools.islice(named, effort.starts))
             return named
         impulsive, spirals = impulsive_attempts(self.outlook), spiral_attempts(self.outlook)
-        if not self.outlook.waits:
+        waits = self.outlook.waits and not self.transfer.forces.is_two_body
+        if not waits:
             self._try(itertools.islice(impulsive, effort.starts))
         for _ in range(effort.starts):
             if self._is_settled():
                 break
             self._try(itertools.islice(spirals, 1))
-        if self.outlook.waits and self._may_impulses_win():
+        if waits and self._may_impulses_win():
             self._try(itertools.islice(impulsive, 1))
         return in_turn(spirals, impulsive) if self.outlook.waits else itertools.chain(impulsive, spirals)
 
@@ -101,14 +102,18 @@ class Search:
         """Against plans that wait, they can only if they are cheaper on paper."""
         optima, arrived = self.outlook.survey.optima, self._arrived
         least = self.transfer.propellant(optima[0].chain.delta_v) if optima else math.inf
-        return not self.transfer.is_time_exact and (not arrived or least < arrived[0].cost)
+        return not self.transfer.is_time_exact and (not arrived or least * (1 + CLEAR_LEAD) < arrived[0].cost)
 
     def _is_settled(self) -> bool:
         """Whether the best is too near the impulses for a start to gain much, or several guesses have met on it."""
         arrived, impulsive = self._arrived, self.outlook.survey.likely_delta_v if self.tried else None
         if not arrived:
             return False
-        if self.transfer.goal != "fuel" and self.transfer.least_span < self.effort.least_spiral_rad:
+        if (
+            self.transfer.goal != "fuel"
+            and arrived[0].guess == "impulsive"
+            and self.transfer.least_span < self.effort.least_spiral_rad
+        ):
             return True
         if impulsive is not None and arrived[0].cost < self.transfer.propellant(impulsive * self.effort.near_impulses):
             return True
@@ -210,7 +215,7 @@ class Search:
         if not self.flights:
             with self.monitor.budget(self.effort.work / 2):
                 check_altitudes(self.transfer, self.monitor)
-                if self.transfer.spec.target.position_km is not None:
+                if self.transfer.spec.request.target_orbit.is_state_at_arrival:
                     check_thrust(self.transfer, self.monitor)
         return SolveError("not_converged", f"None of {len(self.tried)} starts led to the target. {advice}")
 

@@ -4,15 +4,19 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from solver.astro import bounds
 from solver.request.specification import Specification
 from solver.transfer.guesses.outlook import expected_span
 from solver.transfer.monitor import Monitor
+from solver.transfer.problem.phasing import mean_longitude, mean_motion
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.diagnosis import least, rounded_up
 
 # Multiples of the shortest transfer. The later ones serve only if no plan is found within the earlier.
 ALLOWANCES = (1.5, 3.0, 8.0)
 MOST_COUNTED_REVOLUTIONS = 3.0  # a longer transfer is limited by its duration, which means more to an analyst
+# A moving target is waited for over so many revolutions at most; one that takes longer is caught by drifting.
+MOST_WAITED_REVOLUTIONS, DRIFT_REVOLUTIONS, SAME_NODE_RAD = 1000.0, 12.0, 1e-3
 # Burns a hundredth of the transfer long are within about 0.01% of impulses, so more revolutions only add burns.
 USEFUL_OVER_LEAST, LEAST_USEFUL_REVOLUTIONS, MOST_REVOLUTIONS = 100.0, 12.0, 2000.0
 
@@ -23,6 +27,9 @@ def is_unlimited(transfer: Transfer) -> bool:
 
 def limited_requests(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[Specification, str]]:
     """The request with a limit, each more generous than the last, and a note that says so."""
+    if transfer.must_catch_up or (transfer.target.turns and transfer.gains_by_waiting):
+        yield from _with_time_to_wait(transfer)
+        return
     span, duration = transfer.least_span, transfer.burn_time(transfer.spiral.delta_v)
     if span > math.pi and (shortest := least(transfer, "time", monitor, probes=1)) is not None:
         span, duration = shortest.span, shortest.duration
@@ -38,6 +45,52 @@ def limited_requests(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[Spe
             f"{allowance:g} times the shortest transfer, and at least a revolution. Raise it to save propellant."
         )
         yield transfer.spec.with_limits(**{name: value}), note
+
+
+def _with_time_to_wait(transfer: Transfer) -> Iterator[tuple[Specification, str]]:
+    """For a target that moves: time for the transfer, and for its phase or its node to come round if they soon do."""
+    still = (
+        replace(transfer.spec.target, raan_rad=None, arg_periapsis_rad=None)
+        if transfer.target.turns
+        else transfer.target
+    )
+    delta_v = (
+        bounds.estimated_delta_v_km_s(transfer.initial, still, transfer.spec.body.mu_km3_s2) / transfer.units.speed_km_s
+    )
+    turn = math.tau * transfer.spiral.time_per_radian
+    waits = [x for x in (_phase_wait(transfer), _node_wait(transfer)) if x is not None]
+    wait = max((x if x < MOST_WAITED_REVOLUTIONS * turn else DRIFT_REVOLUTIONS * turn for x in waits), default=0.0)
+    for allowance in ALLOWANCES:
+        value = rounded_up(allowance * (transfer.burn_time(delta_v) + wait + 2 * turn) * transfer.units.time_s)
+        note = (
+            f"With time unlimited a moving target has no least propellant, so limits.max_duration_s was set to "
+            f"{value:.10g}: time for the transfer, and to wait or drift. Raise it to save propellant."
+        )
+        yield transfer.spec.with_limits(max_duration_s=value), note
+
+
+def _phase_wait(transfer: Transfer) -> float | None:
+    if not transfer.must_catch_up or transfer.phasing is None:
+        return None
+    gaining = mean_motion(transfer.spiral.first, transfer.forces) - transfer.phasing.rate
+    return _time_to_close(transfer.phasing.lead(mean_longitude(transfer.spiral.first), 0.0), gaining)
+
+
+def _node_wait(transfer: Transfer) -> float | None:
+    initial, target = transfer.initial, transfer.target
+    if initial.raan_rad is None or target.raan_rad is None or initial.is_equatorial or target.is_equatorial:
+        return None
+    if abs(lead_rad := math.remainder(initial.raan_rad - target.raan_rad, math.tau)) < SAME_NODE_RAD:
+        return None
+    first = transfer.spiral.first
+    own = transfer.forces.turning(first[0], math.cos(initial.inclination_rad or 0.0)).node * mean_motion(
+        first, transfer.forces
+    )
+    return _time_to_close(lead_rad, own - target.node_rad_s * transfer.units.time_s)
+
+
+def _time_to_close(lead_rad: float, gaining: float) -> float:
+    return (-lead_rad * math.copysign(1.0, gaining)) % math.tau / abs(gaining) if gaining else math.inf
 
 
 def within_use(transfer: Transfer) -> tuple[Transfer, list[str]]:

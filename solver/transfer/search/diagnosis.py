@@ -78,7 +78,7 @@ def check_propellant(outcome: Outcome) -> None:
 def nearest_within_limits(transfer: Transfer, monitor: Monitor) -> Candidate | None:
     """Raise `target_unreachable` if a limit is seen to bind. Otherwise give any path found that keeps them all."""
     spec = transfer.spec
-    if spec.target.position_km is not None and spec.max_revolutions is None:
+    if spec.request.target_orbit.is_state_at_arrival and spec.max_revolutions is None:
         return None
     light = replace(transfer, spec=replace(spec, dry_mass_kg=min(spec.dry_mass_kg, DRY_SHARE * spec.mass_kg)))
     found = None

@@ -22,6 +22,8 @@ Arrived = Callable[[], list[Candidate]]  # the starts that have arrived by now, 
 
 
 def neighbours(outlook: Outlook, arrived: Arrived) -> Iterator[Attempt]:
+    if outlook.transfer.is_open:
+        return iter(())
     return _fastest(outlook, arrived) if outlook.transfer.goal == "fuel" else _other_spans(outlook, arrived)
 
 

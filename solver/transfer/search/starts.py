@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
-from solver.transfer.guesses import GUESSES
+from solver.transfer.guesses import GUESSES, tangential
 from solver.transfer.guesses.outlook import LEAST_AVERAGED_REVOLUTIONS, Outlook
 from solver.transfer.guesses.turns import in_turn
 from solver.transfer.problem.candidate import Candidate, Start
@@ -31,7 +31,10 @@ class Attempt(NamedTuple):
 
 def attempts(outlook: Outlook, guess: str) -> Iterator[Attempt]:
     """Likeliest first."""
-    starts = outlook.monitor.attempt(partial(GUESSES[guess], outlook)) or iter(())
+    source = (
+        tangential.starts if outlook.transfer.is_open and guess != "impulsive" else GUESSES[guess]
+    )  # the spirals need closed orbits
+    starts = outlook.monitor.attempt(partial(source, outlook)) or iter(())
     while (start := outlook.monitor.attempt(partial(next, starts, None))) is not None:
         yield Attempt(guess, start)
 
@@ -44,6 +47,9 @@ def impulsive_attempts(outlook: Outlook) -> Iterator[Attempt]:
 
 
 def spiral_attempts(outlook: Outlook) -> Iterator[Attempt]:
+    if outlook.transfer.is_open:
+        yield from attempts(outlook, "propagated")
+        return
     averaged, energy, classified = attempts(outlook, "averaged"), attempts(outlook, "energy"), _classified(outlook)
     if outlook.is_rugged:
         order = [*[energy] * RUGGED_STARTS, averaged, classified]

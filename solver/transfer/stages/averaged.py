@@ -17,7 +17,9 @@ from solver.transfer.problem.averaged_equations import FIRST_PHASE, PER_LONGITUD
 from solver.transfer.problem.candidate import Outcome
 from solver.transfer.problem.constants import constant_values, physics_of
 from solver.transfer.problem.ends import orbit_rows
+from solver.transfer.problem.ends.end import End
 from solver.transfer.problem.ends.fixed import fixed_elements
+from solver.transfer.problem.ends.views import smooth_view
 from solver.transfer.problem.limits import limit_rows
 from solver.transfer.problem.limits.limit import Totals
 from solver.transfer.problem.spiral import ring
@@ -34,6 +36,8 @@ DEGREE = 3
 MESH_TOLERANCE, MAX_REFINEMENTS, LEAST_REFINED_REVOLUTIONS = 2e-2, 2, 20
 ERROR_ORDER, MOST_PARTS = 2.5, 4  # with which a poor interval is cut
 COLD_BARRIER, WARM_BARRIER, LAST_BARRIER = 1e-1, 1e-2, 1e-4
+HASTE, HASTY_BARRIER = 1e-3, 1e-6  # the share of the cost that the whole duration is worth, and a barrier that shows it
+LEAST_DRIFT_TIME = 0.4  # of its scale. With no time there is no drift to gain by, and a solve would stay there
 HIDDEN_COST = 0.2  # of its scale; the barrier hides much of a smaller cost, which is then solved for again
 LEAST_SCALED_COST, LEAST_SLOW_SPAN = 1e-3, 1e-3
 MOST_ITERATIONS, MOST_GATED_ITERATIONS = 250, 120
@@ -42,6 +46,7 @@ MOST_ITERATIONS, MOST_GATED_ITERATIONS = 250, 120
 @dataclass(frozen=True, eq=False)
 class Averaged(Outcome):
     slow: Solution
+    laps: int | None  # gained on a moving target, if its phase was asked for
 
     @property
     def ring(self) -> Floats:
@@ -56,6 +61,8 @@ class Averaging:
     scales: Scales
     ring_size: int
     fixed_span: float | None
+    laps: int | None = None
+    time_price: float = 0.0  # of the scaled duration
 
     def solved(self, guess: Path, edges: Floats, base: Settings) -> Averaged | None:
         """From a cold guess. None if the solve fails."""
@@ -80,9 +87,9 @@ class Averaging:
             interval_width=math.inf,
             degree=DEGREE,
             first_barrier=barrier,
-            last_barrier=LAST_BARRIER,
+            last_barrier=HASTY_BARRIER if self.time_price else LAST_BARRIER,
             cost_scale=self.ring_size * len(edges) / size,
-            max_iterations=MOST_GATED_ITERATIONS if transfer.gates else MOST_ITERATIONS,
+            max_iterations=MOST_GATED_ITERATIONS if transfer.gates or self.time_price else MOST_ITERATIONS,
         )
         slow = relax(self._problem(guess), guess, settings, edges)
         # The optimiser can creep along the edges of shadows without end, at a point that is as good a guess as any.
@@ -91,7 +98,9 @@ class Averaging:
             return None
         spent, clock, swept = slow.states[-1, SPENT : SWEPT + 1]
         propellant = spent * transfer.propellant(scales.delta_v)
-        return Averaged(transfer, scales, propellant, clock * scales.duration, swept * scales.span, slow.miss, slow)
+        return Averaged(
+            transfer, scales, propellant, clock * scales.duration, swept * scales.span, slow.miss, slow, self.laps
+        )
 
     def _problem(self, guess: Path) -> Problem:
         transfer, scales = self.transfer, self.scales
@@ -103,7 +112,9 @@ class Averaging:
         room = (ECCENTRICITY_ROOM + (1 - ECCENTRICITY_ROOM) * (orbit.eccentricity or 0.0) for orbit in orbits)
         return Problem(
             model=averaged_model(physics_of(transfer), self.ring_size),
-            cost=lambda ends: goal_cost(transfer, Totals(*ends.final[SPENT : SWEPT + 1])),
+            cost=lambda ends: (
+                goal_cost(transfer, Totals(*ends.final[SPENT : SWEPT + 1])) + self.time_price * ends.final[CLOCK]
+            ),
             initial_state=[*(fixed[0][:5] if transfer.forces.is_two_body else [None] * 5), 0.0, 0.0, 0.0, *phases],
             end=(LEAST_SLOW_SPAN, math.inf),
             state_bounds=[*state_bounds(transfer, scales), *[UNBOUNDED] * 3],
@@ -121,7 +132,15 @@ class Averaging:
                 clock += (2 * end - 1) * Place(mean, phase).time_lead() / scales.duration
             elements = mean[:5] if orbit.is_mean else osculating(mean, phase, transfer.forces)
             known = [*[0.0 if not end and transfer.forces.is_two_body else None] * 5, 0.0]
-            rows += orbit_rows(transfer, orbit, [*elements, phase], CORNER_ROUNDING * scales.delta_v, known)
+            seen = smooth_view(transfer, replace(orbit, is_mean=False), [*elements, phase], clock * scales.duration)
+            rows += orbit_rows(End(transfer, orbit, Place(seen, seen[5]), CORNER_ROUNDING * scales.delta_v), known)
+        if self.laps is not None and (phasing := transfer.phasing):
+            ahead = (
+                ends.initial[FIRST_PHASE] + swept * scales.span - phasing.first - phasing.rate * clock * scales.duration
+            )
+            rows.append((0.0, (ahead - math.tau * self.laps) / scales.span, 0.0))
+            if transfer.laps(scales.duration)[0].excess_rad > 0:
+                rows.append((LEAST_DRIFT_TIME, clock, math.inf))
         if self.fixed_span is not None:
             rows.append((0.0, swept - self.fixed_span / scales.span, 0.0))
         totals = Totals(ends.final[SPENT], clock, swept if self.fixed_span is None else None)
@@ -130,10 +149,22 @@ class Averaging:
 
 def has_phase(transfer: Transfer, orbit: Orbit) -> bool:
     """Whether the place on an end's orbit matters: it is asked for, or the forces' ripple depends on it."""
-    return orbit.true_anomaly_rad is not None or not (transfer.forces.zonals.is_two_body or orbit.is_mean)
+    return orbit.true_anomaly_rad is not None or not (
+        transfer.forces.zonals.is_two_body or orbit.is_mean or orbit.is_phased
+    )
 
 
-def solved_nearby(earlier: Averaged, transfer: Transfer, base: Settings, span: float | None = None) -> Averaged | None:
-    """Solve a nearby transfer from an earlier answer, with its span fixed if `span` is given."""
-    problem = Averaging(transfer, earlier.scales, len(earlier.ring), span)
+def solved_nearby(
+    earlier: Averaged, transfer: Transfer, base: Settings, span: float | None = None, laps: int | None = None
+) -> Averaged | None:
+    """Solve a nearby transfer from an earlier answer, with its span or its laps fixed if they are given."""
+    problem = Averaging(transfer, earlier.scales, len(earlier.ring), span, laps)
     return problem.once(earlier.slow, earlier.slow.mesh.edges, base, WARM_BARRIER)
+
+
+def hastened(found: Averaged, base: Settings) -> Averaged:
+    """Of the solutions that cost about the same, the shortest. It waits and then burns, where others trickle."""
+    price = HASTE * max(found.scaled_cost, LEAST_SCALED_COST)
+    problem = Averaging(found.transfer, found.scales, len(found.ring), None, found.laps, price)
+    sooner = problem.once(found.slow, found.slow.mesh.edges, base, LAST_BARRIER)
+    return sooner if sooner is not None and sooner.arrives else found

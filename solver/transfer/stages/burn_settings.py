@@ -24,6 +24,9 @@ LEAST_GAIN, SMALL_COST = 2e-5, 0.3
 # Where another force is these times the thrust, each interval gets one more point. Otherwise the optimiser would take
 # its thrust from the error in integrating that force.
 USUAL_DEGREE, FORCE_OVER_THRUST = 4, (0.3, 10.0)
+LEAST_DUTY = 0.3  # a plan that coasts more counts as having a weaker engine, since its coasts are collocated too
+LEAST_WAIT_RAD = 3 * math.tau
+MOST_NEW_WHILE_WAITING = 3  # burns or gaps in one round; every revolution of a wait would ask for its own
 CARTESIAN_DEGREE = 5  # its polynomials must follow gravity too
 # A Cartesian guess is close, and far from linear: IPOPT must not push it about, and needs multipliers at once.
 CLOSE_START = {"bound_mult_init_method": "mu-based", "constr_mult_init_max": 1e8}
@@ -55,13 +58,24 @@ def burn_settings(candidate: Candidate, base: Settings, tolerance: float | None 
         ipopt={**CLOSE_START, **base.ipopt} if candidate.form.is_cartesian else base.ipopt,
         least_gain=LEAST_GAIN * max(1.0, SMALL_COST / size),
         least_width=2e-3,
+        most_new_arcs=MOST_NEW_WHILE_WAITING if _is_waiting(candidate) else base.most_new_arcs,
         usual_width=candidate.transfer.least_span if candidate.arcs.idle.all() else math.inf,
     )
+
+
+def _is_waiting(candidate: Candidate) -> bool:
+    coasts = candidate.arcs.widths[candidate.arcs.idle]
+    return not candidate.form.is_cartesian and bool(coasts.max(initial=0.0) > LEAST_WAIT_RAD)
 
 
 def _degree(candidate: Candidate) -> int:
     if candidate.form.is_cartesian:
         return CARTESIAN_DEGREE
     lowest_p = candidate.path.sample(np.linspace(*candidate.path.horizon, 9)).states[:, 0].min()
-    ratio = candidate.transfer.forces.relative_size(lowest_p) / lowest_p**2 / candidate.scales.thrust
+    mean_thrust = candidate.scales.delta_v / candidate.scales.duration
+    ratio = (
+        candidate.transfer.forces.relative_size(lowest_p)
+        / lowest_p**2
+        / min(candidate.scales.thrust, mean_thrust / LEAST_DUTY)
+    )
     return USUAL_DEGREE + sum(int(ratio > step) for step in FORCE_OVER_THRUST)

@@ -14,10 +14,10 @@ from solver.ocp.revision import vanished
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
 from solver.ocp.symbolic import symbolic
-from solver.transfer.problem.candidate import Candidate, as_candidate
+from solver.transfer.problem.candidate import Candidate, Form, as_candidate
 from solver.transfer.problem.cartesian import cartesian_statement
 from solver.transfer.problem.constants import physics_of
-from solver.transfer.problem.ends import with_views_made_exact
+from solver.transfer.problem.ends.views import views_of, with_views_made_exact
 from solver.transfer.problem.equations import burn_model, relaxed_model
 from solver.transfer.problem.spiral import response
 from solver.transfer.problem.state import CLOCK, Scales, closeness, elements_of, end_elements
@@ -33,6 +33,7 @@ MOST_THRUST_STEP, MOST_FAST_THRUST_STEP, LEAST_THRUST_STEP = 6.0, 1.6, 1.1
 COARSE_DOUBT = 1e-3  # a share of the cost that a coarse mesh cannot tell
 MOST_CARTESIAN_REVOLUTIONS = 30.0
 NEAR_LIMITS = 1.005, 0.9  # multiples of the floor and the ceiling at which a path is likely to come to them
+SETTLED_GAIN = 1e-3  # of the cost; a smaller change may only be that of what was frozen
 SURELY_GONE = 0.05  # of the least width of a burn
 STALL_FACTOR = 3 * LEAST_LONGITUDE_FACTOR
 CIRCULAR_END = 5 * CORNER_ROUNDING  # of the delta-v: an eccentricity that the cheap stages cannot tell from 0
@@ -67,6 +68,8 @@ def _in_any_form(candidate: Candidate, thrust: float, base: Settings) -> Candida
     found = at_thrust(candidate, thrust, base)
     if candidate.form.is_cartesian:
         return found if found.solution.converged else None
+    if candidate.transfer.leaves_its_orbits and _nears_limits(candidate.transfer, found.path, (1.0, 1.0)):
+        return _in_any_form(as_cartesian(found if found.solution.converged else candidate), thrust, base)
     if not (candidate.form.is_guarded or _stalls(found)) and _nears_limits(candidate.transfer, found.path, (1.0, 1.0)):
         candidate = replace(candidate, form=candidate.form._replace(is_guarded=True))
         found = at_thrust(candidate, thrust, base)
@@ -96,12 +99,21 @@ def at_thrust(candidate: Candidate, thrust: float, base: Settings) -> Candidate:
     return _with_solution(replace(candidate, scales=scales), found)
 
 
-def refined(candidate: Candidate, base: Settings, wanted_error: float, tolerance: float | None) -> Candidate | None:
-    """Solve again with the mesh refined once towards `wanted_error`, and on from there until it meets `tolerance`."""
+def refined(
+    candidate: Candidate, base: Settings, wanted_error: float, tolerance: float | None, freedom: float
+) -> Candidate | None:
+    """Solve again with the mesh refined once towards `wanted_error`, and on from there until it meets `tolerance`.
+
+    Where a solve works with what was frozen at its guess, the switches keep only `freedom` of their usual reach.
+    """
     settings = burn_settings(candidate, base, tolerance)
     margin = settings.mesh_tolerance / min(wanted_error, tolerance or math.inf)
     settings = replace(settings, mesh_margin=margin, warm_barrier=1e-6, last_barrier=1e-7, max_growths=0)
-    found = resume(candidate.solution, settings, _problem(candidate, candidate.scales, candidate.path.horizon))
+    problem = _problem(candidate, candidate.scales, candidate.path.horizon)
+    if problem.renewed is not None:
+        reaches = freedom * settings.switch_reach, freedom * settings.end_reach
+        settings = replace(settings, switch_reach=reaches[0], end_reach=reaches[1], least_gain=SETTLED_GAIN)
+    found = resume(candidate.solution, settings, problem)
     return _with_solution(candidate, found) if found.converged else None
 
 
@@ -111,8 +123,20 @@ def _with_solution(candidate: Candidate, found: Solution) -> Candidate:
 
 
 def _problem(candidate: Candidate, scales: Scales, horizon: Range) -> Problem:
-    physics, form = physics_of(candidate.transfer), candidate.form
-    transfer = with_views_made_exact(candidate.transfer, end_elements(candidate.path), candidate.duration)
+    transfer = candidate.transfer
+    if not (views_of(transfer.initial) or views_of(transfer.target) or transfer.target.is_quarry):
+        return _stated(transfer, candidate.form, scales, horizon)
+
+    def renewed(path: Path) -> Problem:
+        duration = float(path.sample(np.array(path.horizon[1:])).states[0, CLOCK]) * scales.duration
+        exact = with_views_made_exact(transfer, end_elements(path), duration)
+        return replace(_stated(exact, candidate.form, scales, horizon), renewed=renewed)
+
+    return renewed(candidate.path)
+
+
+def _stated(transfer: Transfer, form: Form, scales: Scales, horizon: Range) -> Problem:
+    physics = physics_of(transfer)
     if form.is_cartesian:
         return cartesian_statement(transfer, scales)
     if form.steadying:
@@ -145,7 +169,7 @@ def _with_corner_settled(candidate: Candidate) -> Transfer:
     transfer, target = candidate.transfer, candidate.transfer.target
     radius_km = target.periapsis_radius_km or target.apoapsis_radius_km
     _, f, g = end_elements(candidate.path)[1, :3]
-    is_open = target.eccentricity is None and target.true_anomaly_rad is None
+    is_open = target.eccentricity is None and target.true_anomaly_rad is None and not transfer.spec.is_disposal
     if radius_km is None or not is_open or math.hypot(f, g) > CIRCULAR_END * candidate.scales.delta_v:
         return transfer
     circle = replace(target, semi_major_axis_km=radius_km, periapsis_radius_km=radius_km, apoapsis_radius_km=radius_km)

@@ -16,6 +16,7 @@ from solver.transfer.stages.burns import refined
 from solver.transfer.stages.steadying import steadied
 
 MAX_FLIGHTS = 8
+SETTLING, LEAST_FREEDOM = 0.2, 0.02  # of the reach of a switch: the factor after each flight, and the least
 # Of the allowed miss. A plan that used all of it would also misstate the propellant that the target needs.
 WANTED_MISS = 0.3
 # A small transfer may miss only by this share of its delta-v, down to a least miss.
@@ -31,9 +32,10 @@ def verified(candidate: Candidate, monitor: Monitor, tolerance: float | None) ->
     with monitor.stage("burns") as settings:
         candidate = steadied(candidate, settings)
     mending, best = _Mending(candidate), None
-    for _ in range(MAX_FLIGHTS):
+    for flights in range(MAX_FLIGHTS):
         with monitor.stage("refinement") as settings:
-            finer = refined(candidate, settings, math.inf if mending.is_aiming else mending.error, tolerance)
+            wanted_error = math.inf if mending.is_aiming else mending.error
+            finer = refined(candidate, settings, wanted_error, tolerance, max(SETTLING**flights, LEAST_FREEDOM))
         if finer is None or not finer.arrives:
             break
         with monitor.stage("flight"):
@@ -87,7 +89,8 @@ def _better(plan: Plan | None, best: Plan | None) -> Plan | None:
 
 def _leverage(candidate: Candidate) -> float:
     """An error of size grows into one of phase, so a miss of phase needs little delta-v to mend."""
-    return 1.0 if candidate.transfer.target.true_anomaly_rad is None else max(1.0, candidate.span)
+    target = candidate.transfer.target
+    return 1.0 if target.true_anomaly_rad is None and not target.is_phased else max(1.0, candidate.span)
 
 
 def _flight(candidate: Candidate, steering_rad: float) -> Plan | None:

@@ -20,7 +20,8 @@ MOST_GROWTH, WANTED_GROWTH = 8.0, 5.0
 SAMPLES_PER_REVOLUTION = 32
 MOST_SOLVES = 8
 PRICE_GAIN = 1.5  # the steering would need about 1, but the rest of the plan leans against it
-LEAST_SQUARE = 1e-4  # of the eccentricity; the price has no hold on a rounder orbit
+# Of the eccentricity. The price has no hold on a rounder orbit, and a longer one is not gone round again.
+LEAST_SQUARE, MOST_SQUARE = 1e-4, 0.95
 
 
 class _Steadiness(NamedTuple):
@@ -59,6 +60,6 @@ def _steadiness(candidate: Candidate) -> _Steadiness:
     along = controls[:, 0] * np.vecdot(axes, unit_rows(controls[:, 1:]))
     restoring, square = (uniform_filter1d(x, SAMPLES_PER_REVOLUTION, mode="nearest") for x in (along, f * f + g * g))
     acceleration = scales.thrust / (1 - candidate.transfer.propellant(scales.delta_v) * states[:, SPENT])
-    axis = p / np.maximum(1 - square, LEAST_SQUARE)
+    axis = np.where(square < MOST_SQUARE, p / np.maximum(1 - square, LEAST_SQUARE), 0.0)
     per_radian = np.sqrt(3 * axis**2.5 / np.sqrt(p) * acceleration * np.maximum(-restoring, 0.0))
     return _Steadiness(restoring, square, float(per_radian.sum() * step))

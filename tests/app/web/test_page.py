@@ -20,7 +20,7 @@ from tests.support.transfers import LONG, SHORT
 
 expect.set_options(timeout=1000 * PATIENCE_S)
 
-BURN_RGB, COAST_RGB = (213, 94, 0), (0, 114, 178)
+BURN_RGB, COAST_RGB, TARGET_RGB = (213, 94, 0), (0, 114, 178), (204, 121, 167)
 COUNT_PIXELS = """(canvas, rgb) => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   let count = 0;
@@ -89,8 +89,8 @@ def test_from_the_empty_page_to_a_drawn_transfer_and_a_download(page: Page, serv
 def test_the_form_is_filled_in_and_sent_by_keyboard(page: Page, service: Service) -> None:
     page.goto(service.url)
     field(page, "name").focus()
-    # Each orbit has its form, an altitude, four angles and whether they are mean; then the objective and revolutions.
-    orbits = "", "625", "28.5", "0", "", "", "", "", "35786", "0", "", "", "", ""
+    # Each orbit has its form, an altitude, four angles and its switches; then the objective and revolutions.
+    orbits = "", "625", "28.5", "0", "", "", "", "", "35786", "0", "", "", "", "", ""
     typed = ["By keys", "1000", "", "1000", "1000", *orbits, "", "1"]
     page.keyboard.type(typed[0])
     for text in typed[1:]:
@@ -137,6 +137,34 @@ def test_forces_are_chosen_in_the_form_and_shown_with_mean_elements(page: Page, 
     expect(card(page, "Orbits")).to_contain_text("6,828.1")
     flown = service.client.get(f"/v1/jobs/{open_job_id(page)}/results").json()["atmosphere"]
     assert flown == {"altitude_km": [300, 450, 700], "density_kg_m3": [2e-11, 1.5e-12, 3e-14]}
+
+
+def test_a_spacecraft_that_is_met_is_drawn_with_its_range(page: Page, service: Service) -> None:
+    page.goto(service.url)
+    page.get_by_label("Start from an example").select_option("meet-a-spacecraft")
+    press(page, "Solve")
+    canvas = drawn_path(page)
+    wait_for(lambda: canvas.evaluate(COUNT_PIXELS, TARGET_RGB) > 20, "the target")
+    assert page.get_by_role("img", name="Range to the target [km] against").evaluate(COUNT_PIXELS, TARGET_RGB) > 100
+    expect(card(page, "Verification")).to_contain_text("From the target")
+
+
+def test_the_form_offers_each_kind_of_target_and_an_escape_is_drawn(page: Page, service: Service) -> None:
+    page.goto(service.url)
+    page.get_by_label("Start from an example").select_option("leo-to-geo")
+    kinds = page.get_by_label("Target orbit, given as")
+    kinds.select_option("Geostationary slot")
+    field(page, "target_orbit.longitude_deg").fill("74")
+    slot = {"semi_major_axis_km": 42164.17, "eccentricity": 0, "inclination_deg": 0, "longitude_deg": 74}
+    assert body_of(page.locator("#curl"))["target_orbit"] == slot
+    kinds.select_option("Escape")
+    field(page, "target_orbit.c3_km2_s2").fill("0")
+    field(page, "target_orbit.inclination_deg").fill("")
+    field(page, "spacecraft.max_thrust_n").fill("5000")
+    field(page, "limits.max_revolutions").fill("1.5")
+    press(page, "Solve")
+    drawn_path(page)
+    assert page.get_by_role("img", name="Semi-major axis [km] against").evaluate(COUNT_PIXELS, COAST_RGB) > 100
 
 
 def test_a_running_job_shows_progress_and_can_be_cancelled(page: Page, service: Service) -> None:

@@ -1,6 +1,6 @@
 import json
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -87,7 +87,7 @@ def test_a_body_takes_overrides_or_its_own_numbers(resolved):
 def test_a_tle_gives_the_epoch_and_a_full_state(resolved):
     spec = resolved({"initial_orbit": TLE_START, "model.eclipses": True})
     assert spec.epoch == datetime(2008, 9, 20, 12, 25, 40, 104192, tzinfo=UTC)
-    assert None not in vars(spec.initial).values()
+    assert None not in astuple(spec.initial)[:10]  # the elements and the state
     assert math.degrees(spec.initial.inclination_rad) == pytest.approx(51.64, abs=0.1)
     later = resolved({"initial_orbit": TLE_START, "epoch": "2008-10-20"})
     assert later.initial.position_km != spec.initial.position_km

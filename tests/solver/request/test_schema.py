@@ -50,7 +50,6 @@ NOON = datetime(2027, 3, 20, 12, tzinfo=UTC)
         ({"initial_orbit": STATE | {"position_km": [1, "x", 3]}}, "initial_orbit.position_km.1", "not a number"),
         ({"initial_orbit.tle": TLE}, "initial_orbit.altitude_km", "in full by tle"),
         ({"initial_orbit": {"tle": TLE[:1]}}, "initial_orbit.tle", "two lines"),
-        ({"target_orbit": {"tle": TLE}}, "target_orbit.tle", "Only initial_orbit"),
         ({"target_orbit": {}}, "target_orbit", "fixes nothing"),
         ({"target_orbit": {"eccentricity": 1}}, "target_orbit.eccentricity", "closed"),
         (

@@ -14,10 +14,21 @@ TINY_SQUARE = 1e-24  # under a root, it keeps the derivative finite on a circle 
 
 
 class End:
-    """`place` is what the solver varies, and `orbit` what is asked of it. Vectors are in the request's frame."""
+    """`place` is what the solver varies, and `orbit` what is asked of it. Vectors are in the model's frame.
 
-    def __init__(self, transfer: Transfer, orbit: Orbit, place: Place, rounding: float) -> None:
-        self.transfer, self.orbit, self.place = transfer, orbit, place
+    The place is in the orbit's own terms. At an arrival whose time matters, `own` is the osculating one.
+    """
+
+    def __init__(
+        self,
+        transfer: Transfer,
+        orbit: Orbit,
+        place: Place,
+        rounding: float,
+        own: Place | None = None,
+        time: Scalar = 0.0,
+    ) -> None:
+        self.transfer, self.orbit, self.place, self.own, self.time = transfer, orbit, place, own, time
         self.rounding = rounding  # the eccentricity below which the corner of a lone apsis is taken off
         self.fixed = fixed_elements(transfer, orbit)
         frame = transfer.units.frame.T.tolist()

@@ -29,8 +29,13 @@ def pinned_rows(fixed: list[float | None], elements: Vector) -> list[Constraint]
     rows = [zero((elements[i] - value) / units[i]) for i, value in enumerate(fixed[:5]) if value is not None]
     if fixed[5] is None:
         return rows
-    return [*rows, zero(ca.atan2(ca.sin(elements[5] - fixed[5]), ca.cos(elements[5] - fixed[5])))]
+    return [*rows, zero_angle(elements[5] - fixed[5])]
 
 
 def zero(value: Scalar) -> Constraint:
     return 0.0, value, 0.0
+
+
+def zero_angle(angle: Scalar) -> Constraint:
+    """Up to whole turns, of which a solve keeps the number nearest to its guess."""
+    return zero(ca.atan2(ca.sin(angle), ca.cos(angle)))

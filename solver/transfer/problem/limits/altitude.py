@@ -48,13 +48,14 @@ def roomy_radii_km(spec: Specification) -> tuple[float, float]:
 
 def _end_radii_km(spec: Specification) -> tuple[float, float]:
     ends = spec.initial, spec.target
-    return min(x.periapsis_radius_km or math.inf for x in ends), max(x.apoapsis_radius_km or 0.0 for x in ends)
+    lows_km = [x.periapsis_radius_km or math.inf for x in ends]
+    return lows_km[0] if spec.is_disposal else min(lows_km), max(x.apoapsis_radius_km or 0.0 for x in ends)
 
 
-def apsis_rows(elements: Vector, floor: Scalar, ceiling: Scalar) -> list[Constraint]:
+def apsis_rows(elements: Vector, floor: Scalar, inverse_ceiling: Scalar) -> list[Constraint]:
     """The osculating apsides stay within the limits, which then hold between nodes and through coasts."""
     p, f, g = elements[:3]
-    above, below = p / floor - 1, 1 - p / ceiling
+    above, below = p / floor - 1, 1 - p * inverse_ceiling
     # Dividing keeps the rows of order one however far away a limit is.
     return [(0.0, (room * ca.fabs(room) - f * f - g * g) / (1 + room * room), math.inf) for room in (above, below)]
 

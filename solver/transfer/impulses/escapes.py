@@ -1,0 +1,73 @@
+"""Plans of impulses that escape: one impulse, or first a dive to the floor, where speed buys the most energy."""
+
+import math
+
+import numpy as np
+
+from solver.ocp.arrays import Floats
+from solver.transfer.impulses.arcs import EndOrbit
+from solver.transfer.impulses.chain import Chain
+from solver.transfer.impulses.merit import BREVITY, DARK_PRICE, EXCESS_PRICE
+from solver.transfer.impulses.two_impulses import Seed
+from solver.transfer.problem.spiral import ring
+from solver.transfer.problem.state import unit_rows
+from solver.transfer.problem.transfer import Transfer
+
+PLACES, NEARLY_ONE = 72, 1.002  # an equatorial escape is only ever near one of so many places
+ABOVE_FLOOR = 1.02  # of the dive's periapsis, which leaves the burn some room
+
+
+def escapes(transfer: Transfer, first: EndOrbit) -> list[Seed]:
+    longitudes = np.append(
+        first.longitudes_of(first.apse) + ring(PLACES), first.elements[5:] if first.is_placed else []
+    )
+    points = first.points(longitudes)
+    afters = _escape_velocities(transfer, points.positions, points.velocities)
+    excesses = np.maximum(points.wait.angle / transfer.max_span - 1, 0) + np.maximum(
+        points.wait.time / transfer.max_time - 1, 0
+    )
+    prices = 1 + EXCESS_PRICE * excesses + BREVITY * points.wait.angle + DARK_PRICE * points.is_dark
+    merits = np.nan_to_num(np.linalg.norm(afters - points.velocities, axis=1) * prices, nan=np.inf)
+    best = [int(merits.argmin())]
+    chain = Chain(
+        points.positions[best], points.velocities[best], afters[best], np.append(points.wait.anomaly[best], 0.0)
+    )
+    return [(float(merits.min()), chain), *([] if transfer.initial.is_open else _dives(transfer, first))]
+
+
+def _dives(transfer: Transfer, first: EndOrbit) -> list[Seed]:
+    top = first.points(np.array([first.longitudes_of(-first.apse)]))
+    high, low = float(np.linalg.norm(top.positions)), ABOVE_FLOOR * transfer.floor
+    falling = unit_rows(top.velocities) * math.sqrt(2 * low / (high * (high + low)))
+    bottom, fast = -top.positions * low / high, -falling * high / low
+    chain = Chain(
+        np.vstack([top.positions, bottom]),
+        np.vstack([top.velocities, fast]),
+        np.vstack([falling, _escape_velocities(transfer, bottom, fast)]),
+        np.array([top.wait.anomaly[0], math.pi * math.sqrt((high + low) / 2), 0.0]),
+    )
+    fits = (
+        low < high
+        and math.isfinite(chain.delta_v)
+        and chain.duration < transfer.max_time
+        and chain.span < transfer.max_span
+    )
+    return [(chain.delta_v, chain)] if fits else []
+
+
+def _escape_velocities(transfer: Transfer, positions: Floats, velocities: Floats) -> Floats:
+    """Along the velocity, turned about the radius to the target's inclination. NaN where the latitude is too high."""
+    c3 = (transfer.target.c3_km2_s2 or 0.0) / transfer.units.speed_km_s**2
+    ups, directions = unit_rows(positions), unit_rows(velocities)
+    if (inclination := transfer.target.inclination_rad) is not None:
+        eastward = np.cross(transfer.units.pole, ups)
+        east, climbs = unit_rows(eastward), np.vecdot(directions, ups)
+        north = np.cross(ups, east)
+        sine = math.cos(inclination) / np.linalg.norm(eastward, axis=1)
+        cosine = np.copysign(
+            np.sqrt(np.where(np.abs(sine) < NEARLY_ONE, 1 - sine.clip(-1, 1) ** 2, np.nan)),
+            np.vecdot(directions, north),
+        )
+        level = sine[:, None] * east + cosine[:, None] * north
+        directions = climbs[:, None] * ups + np.sqrt(1 - climbs**2)[:, None] * level
+    return directions * np.sqrt(c3 + 2 / np.linalg.norm(positions, axis=1))[:, None]
