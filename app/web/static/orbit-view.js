@@ -8,6 +8,9 @@ const HOME = { azimuth: -1.05, elevation: 0.5 };
 const SMOOTH_INTERVALS = 6000;
 const SETTLE_MS = 160;
 const OPEN_REACH = 2; // Times the path's own.
+// A burn shorter than its ring is wide would hide under the path, so it is ringed. More rings than this hide the path.
+const RING_RADIUS_PX = 7;
+const MOST_RINGS = 24;
 
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
@@ -39,6 +42,17 @@ function revolutionOfRows(position_km) {
   });
 }
 
+/** The positions along each burn. */
+function burnArcs({ position_km, throttle }) {
+  const arcs = [];
+  for (let row = 0; row < position_km.length - 1; row++) {
+    if (!(throttle[row] > 0)) continue;
+    if (!(throttle[row - 1] > 0)) arcs.push([position_km[row]]);
+    arcs.at(-1).push(position_km[row + 1]);
+  }
+  return arcs;
+}
+
 /** Unit vectors toward the viewer, to the right of the canvas and down it. */
 function viewAxes({ azimuth, elevation }) {
   const toward = [...scaled([Math.cos(azimuth), Math.sin(azimuth)], Math.cos(elevation)), Math.sin(elevation)];
@@ -50,6 +64,7 @@ class Scene {
   constructor({ trajectory, initial_state, final_state, request, summary, target_path }) {
     this.trajectory = trajectory;
     this.revolution = revolutionOfRows(trajectory.position_km);
+    this.burns = burnArcs(trajectory);
     this.radius_km = request.body.radius_km;
     const reach_km = OPEN_REACH * trajectory.position_km.reduce((most, point) => Math.max(most, Math.hypot(...point)), 0);
     this.orbits = { initial: osculatingOrbit(initial_state, reach_km), final: osculatingOrbit(final_state, reach_km) };
@@ -93,6 +108,7 @@ class Scene {
     context.fill();
     this.#drawHalf(context, camera, true, isMoving);
     this.#drawEnds(context, camera);
+    if (this.burns.length <= MOST_RINGS) this.#ringShortBurns(context, camera);
     drawTriad(context, width - 40, height - 36, right, down);
   }
 
@@ -137,6 +153,19 @@ class Scene {
       strokeRuns(context, camera, points, (row) => isInHalf(points[row]));
     }
     context.setLineDash([]);
+  }
+
+  #ringShortBurns(context, { x, y }) {
+    context.strokeStyle = colour("burn");
+    context.lineWidth = 2;
+    for (const arc of this.burns) {
+      const middle = arc[arc.length >> 1];
+      if (arc.some((point) => Math.hypot(x(point) - x(middle), y(point) - y(middle)) > 2 * RING_RADIUS_PX)) continue;
+      context.beginPath();
+      context.arc(x(middle), y(middle), RING_RADIUS_PX, 0, 2 * Math.PI);
+      context.stroke();
+    }
+    context.lineWidth = 1;
   }
 
   #drawEnds(context, { x, y }) {

@@ -7,13 +7,17 @@ import numpy as np
 
 from solver.ocp.arrays import Floats
 from solver.transfer.impulses.arcs import periods
-from solver.transfer.impulses.chain import Chain, anomalies_after
+from solver.transfer.impulses.chain import Chain, anomalies_after, inverse_axes
 from solver.transfer.impulses.laps import fits
 from solver.transfer.problem.transfer import Transfer
+
+ROUND_OFF = 1e-9  # of the circular speed, and of a lap
 
 
 def on_time(chain: Chain, transfer: Transfer) -> Chain | None:
     """By a wait at an end whose place is free, or else by laps of a phasing orbit. None if there is no such way."""
+    if chain.delta_v < ROUND_OFF:
+        chain = _without_idle_laps(chain)
     spare = transfer.max_time - chain.duration
     if spare <= 0:
         return chain
@@ -26,6 +30,14 @@ def on_time(chain: Chain, transfer: Transfer) -> Chain | None:
     most_laps = (transfer.max_span - chain.span) / math.tau
     options = [x for i in range(len(chain.sizes)) for x in _phased(chain, i, spare, most_laps, transfer)]
     return min(options, key=lambda x: x.delta_v, default=None)
+
+
+def _without_idle_laps(chain: Chain) -> Chain:
+    """Along one orbit every pair of places costs nothing, so a pair may waste a lap that phasing could use."""
+    position, velocity = chain.coasts.positions[:1], chain.coasts.velocities[:1]
+    lap = math.tau / math.sqrt(inverse_axes(position, velocity)[0])
+    rest = chain.anomalies.sum() - lap * math.floor(chain.anomalies.sum() / lap + ROUND_OFF)
+    return Chain(position, velocity, velocity, np.array([0.0, max(rest, 0.0)]))
 
 
 def _phased(chain: Chain, index: int, spare: float, most_laps: float, transfer: Transfer) -> list[Chain]:

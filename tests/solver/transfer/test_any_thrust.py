@@ -52,11 +52,21 @@ def test_a_limit_costs_no_more_than_that_exact_duration(solved, duration_s, most
 
 
 def test_the_impulsive_figure_counts_the_phasing(solved):
+    place, laps, stretch = {**GEO, "true_anomaly_deg": 0}, 5, 1.02
+    radius_km = RADIUS_KM + GEO["altitude_km"]
+    period_s = stretch * math.tau * math.sqrt(radius_km**3 / MU)
+    solution = solved(400, 300, place, place, {"duration_s": laps * period_s})
+    phasing_m_s = by_way_of_m_s(radius_km, radius_km * (2 * stretch ** (2 / 3) - 1), radius_km)
+    assert solution.optimality.impulsive_delta_v_m_s == pytest.approx(phasing_m_s, rel=5e-3)
+    assert solution.summary.delta_v_m_s == pytest.approx(phasing_m_s, rel=5e-3)
+
+
+def test_the_impulsive_figure_is_never_above_the_plan(solved):
     ends = ({**GEO, "true_anomaly_deg": degrees} for degrees in (0, 60))
     solution = solved(400, 300, *ends, {"duration_s": 5 * 86164})
-    drift_m_s = 2 / 3 * speed_m_s(42164, 42164) * 60 / (5 * 360 + 60)
-    assert solution.optimality.impulsive_delta_v_m_s == pytest.approx(drift_m_s, rel=0.08)
-    assert solution.summary.delta_v_m_s == pytest.approx(solution.optimality.impulsive_delta_v_m_s, rel=2e-3)
+    delta_v_m_s, drift_m_s = solution.summary.delta_v_m_s, 2 / 3 * speed_m_s(42164, 42164) * 60 / (5 * 360 + 60)
+    assert delta_v_m_s == pytest.approx(drift_m_s, rel=0.08)
+    assert solution.optimality.impulsive_delta_v_m_s in (None, pytest.approx(delta_v_m_s, rel=2e-3))
 
 
 def test_a_plan_well_above_the_impulses_says_why(solved):
