@@ -2,40 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pymsis
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
+
+if TYPE_CHECKING:
+    from scipy.interpolate import CubicSpline
 
 FLATTENING, TURN_RAD_S = 1 / 298.257, 7.292115e-5  # of the Earth, with which the air turns
 USUAL_FLUX_SFU, USUAL_AP = 150.0, 15.0
 # A spline through these is within 2% of NRLMSISE-00 above 150 km.
-HEIGHTS_KM = (
-    0,
-    40,
-    70,
-    90,
-    100,
-    110,
-    120,
-    135,
-    150,
-    175,
-    200,
-    250,
-    300,
-    400,
-    500,
-    600,
-    700,
-    800,
-    900,
-    1000,
-    1200,
-    1500,
-    2000,
-)
+HEIGHTS_KM = (0, 40, 70, 90, 100, 110, 120, 135, 150, 175, 200, 250, *range(300, 1001, 100), 1200, 1500, 2000)
 MONTHS, LONGITUDES, LATITUDES = 12, 4, 4  # over which the mean is taken, to about 1%
 LOWEST_STORM_KM = 125.0  # below it a storm hardly changes the density, and a great one breaks the model
 DIGITS = 4
@@ -49,7 +28,9 @@ class Atmosphere:
     density_kg_m3: tuple[float, ...]
 
     @cached_property
-    def spline(self) -> CubicSpline:
+    def spline(self) -> "CubicSpline":
+        from scipy.interpolate import CubicSpline  # Here, so that `import thrustarc` does not wait for SciPy.
+
         return CubicSpline(self.altitude_km, np.log(self.density_kg_m3))
 
     def density(self, height_km: ArrayLike) -> np.ndarray:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 # Below this, an eccentricity or the sine of an inclination is rounding noise and has no direction.
 DEGENERATE = 1e-13
@@ -94,6 +93,8 @@ def mean_anomaly_rad(true_anomaly_rad: ArrayLike, eccentricity: ArrayLike) -> np
 
 def true_anomaly_rad(mean_rad: float, eccentricity: float) -> float:
     """On an ellipse, and in the same turn."""
+    from scipy.optimize import brentq  # Here, so that `import thrustarc` does not wait for SciPy.
+
     bracket = mean_rad - np.pi, mean_rad + np.pi
     return float(brentq(lambda x: mean_anomaly_rad(x, eccentricity) - mean_rad, *bracket, xtol=DEGENERATE / 100))
 
