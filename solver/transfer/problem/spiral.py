@@ -73,7 +73,7 @@ class Spiral:
 
     def drift(self, shares: Floats) -> Floats:
         """How far the forces have turned the node and the longitude of periapsis."""
-        if self.forces.is_two_body:
+        if not self.forces.zonals.members:
             return np.zeros((len(shares), 2))
         grid = np.linspace(0, 1, DRIFT_STEPS + 1)
         p, _, _, h, k = self._steady((grid[1:] + grid[:-1]) / 2).T

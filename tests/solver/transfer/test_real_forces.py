@@ -116,3 +116,16 @@ def test_a_trade_counts_the_drag():
     request = in_air(0.02, mean_circle(320), mean_circle(300), {}) | {"durations_s": [2 * DAY_S, 4 * DAY_S]}
     short, long = (point.delta_v_m_s for point in trade(resolve(parse_trade_request(request))).points)
     assert short - long == pytest.approx(drag_m_s2(305) * 2 * DAY_S, rel=0.3)
+
+
+@pytest.mark.parametrize("model", [{"drag": True}, {"third_bodies": ["moon"]}, {"radiation_pressure": True}])
+def test_a_spiral_is_planned_under_one_force_with_no_zonal(model):
+    request = in_air(0.5, mean_circle(700), mean_circle(740), {"max_revolutions": 4})
+    request["spacecraft"]["radiation_area_m2"] = 3
+    request |= {
+        "model": model,
+        "epoch": "2027-03-20T00:00:00Z",
+        "solver": {"initial_guess": "averaged", "effort": "quick"},
+    }
+    summary = solve(resolve(parse_request(request))).summary
+    assert summary.delta_v_m_s == pytest.approx(speed_m_s(700) - speed_m_s(740), rel=0.1)
