@@ -55,11 +55,14 @@ def _steadiness(candidate: Candidate) -> _Steadiness:
     step, scales = math.tau / SAMPLES_PER_REVOLUTION, candidate.scales
     longitudes = np.arange(*candidate.path.horizon, step)
     states, controls, _ = candidate.path.sample(longitudes)
-    (p, f, g), cos, sin = states[:, :3].T, np.cos(longitudes), np.sin(longitudes)
+    p, cos, sin = states[:, 0], np.cos(longitudes), np.sin(longitudes)
+    # The eccentricity that thrust itself forces goes round with the spacecraft, so a lead in time does not meet it.
+    f, g = uniform_filter1d(states[:, 1:3], SAMPLES_PER_REVOLUTION, axis=0, mode="nearest").T
     axes = np.column_stack(restoring_axis(f * cos + g * sin, f * sin - g * cos))
     along = controls[:, 0] * np.vecdot(axes, unit_rows(controls[:, 1:]))
     restoring, square = (uniform_filter1d(x, SAMPLES_PER_REVOLUTION, mode="nearest") for x in (along, f * f + g * g))
     acceleration = scales.thrust / (1 - candidate.transfer.propellant(scales.delta_v) * states[:, SPENT])
-    axis = np.where(square < MOST_SQUARE, p / np.maximum(1 - square, LEAST_SQUARE), 0.0)
+    own_square = np.maximum(square, states[:, 1] ** 2 + states[:, 2] ** 2)
+    axis = np.where(own_square < MOST_SQUARE, p / np.maximum(1 - square, LEAST_SQUARE), 0.0)
     per_radian = np.sqrt(3 * axis**2.5 / np.sqrt(p) * acceleration * np.maximum(-restoring, 0.0))
     return _Steadiness(restoring, square, float(per_radian.sum() * step))
