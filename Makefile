@@ -30,6 +30,7 @@ soak: .venv/installed-dev
 orekit: .venv/installed-orekit
 	$(BIN)/python -m benchmarks.orekit_reads
 	$(BIN)/python -m benchmarks.orekit_flight
+	$(BIN)/python -m benchmarks.orekit_opm
 
 # Tries the lower bounds in pyproject.toml. Wheels only: a user has no compiler.
 lowest: .venv/installed-dev | .venv/uv/bin/uv

@@ -18,6 +18,7 @@ import numpy as np
 
 from benchmarks.cases import Json
 from benchmarks.random_requests import random_request
+from benchmarks.random_rules import ruled_request
 from solver.errors import RequestError, SolveError
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
@@ -27,6 +28,7 @@ from solver.transfer.solve import solve, warm_up
 from worker.lifeline import die_with_parent
 
 LEAST_SHARE = 0.98
+SAME_COST = 2e-4  # The solver gives up 0.01% for fewer burns, and a plan may use its allowed miss.
 SOLVED, IMPOSSIBLE = "solved", "impossible"
 
 
@@ -69,13 +71,23 @@ def verdict(fields: Json, time_limit_s: float) -> tuple[str, str, Solution | Non
     return SOLVED, f"{summary.revolutions:.1f} revolutions, {summary.burn_count} burns, miss {miss:.0e}", solution
 
 
-def attempt(seed: int, index: int, time_limit_s: float, keep: Path | None) -> Outcome:
-    request = random_request(np.random.default_rng([seed, index]))
+def gain_by_rules(solution: Solution, time_limit_s: float) -> float:
+    """The share of the cost by which a plan beats that of its own request without the rules, solved apart."""
+    free = verdict({name: x for name, x in solution.request.items() if name != "operations"}, time_limit_s)[2]
+    figure = "duration_s" if solution.request["objective"] == "min_time" else "propellant_kg"
+    costs = [getattr(x.summary, figure) for x in (solution, free) if x is not None]
+    return 1 - costs[0] / costs[-1] if costs[-1] else 0.0
+
+
+def attempt(seed: int, index: int, time_limit_s: float, keep: Path | None, has_rules: bool) -> Outcome:
+    request = (ruled_request if has_rules else random_request)(np.random.default_rng([seed, index]))
     if keep:
         (keep / f"{seed}-{index:03d}.request.json").write_text(json.dumps(request, indent=2))
     began_s = time.perf_counter()
     code, detail, solution = verdict(request, time_limit_s)
     elapsed_s = time.perf_counter() - began_s
+    if has_rules and solution and (gain := gain_by_rules(solution, time_limit_s)) > SAME_COST:
+        code, detail = "cheaper_by_rules", f"The plan costs {gain:.2%} less than the one without rules."
     if keep:
         path = keep / f"{seed}-{index:03d}.solution.json"
         path.unlink(missing_ok=True)  # An earlier run's would hide a failure.
@@ -110,6 +122,7 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=1, help="how many are solved at once (default: 1)")
     parser.add_argument("--time-limit-s", type=float, default=600.0, help="for each request (default: 600)")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="save each request and solution here")
+    parser.add_argument("--rules", action="store_true", help="give each request operating rules")
     arguments = parser.parse_args()
     if arguments.jobs < 1 or arguments.time_limit_s <= 0 or min([arguments.seed, *(arguments.only or [])]) < 0:
         parser.error("--jobs and --time-limit-s must be positive, and --seed and --only not negative")
@@ -118,7 +131,7 @@ def main() -> int:
     outcomes, pool = [], ProcessPoolExecutor(arguments.jobs, initializer=start_solving_process)
     try:
         attempts = [
-            pool.submit(attempt, arguments.seed, index, arguments.time_limit_s, arguments.keep)
+            pool.submit(attempt, arguments.seed, index, arguments.time_limit_s, arguments.keep, arguments.rules)
             for index in arguments.only or range(arguments.count)
         ]
         for ended in as_completed(attempts):

@@ -36,7 +36,7 @@ class Solution(schema.Solution):
     @overload
     def export(self, format: str, path: FilePath, *, oem_version: str = "2.0") -> None: ...
     def export(self, format: str, path: FilePath | None = None, *, oem_version: str = "2.0") -> str | None:
-        """Write `csv`, `burns-csv` or `oem` to the path, or without one return its text."""
+        """Write `csv`, `burns-csv`, `oem` or `opm` to the path, or without one return its text."""
         from app.reports.exports import export
 
         return _deliver(export(self._with_lists(), format, str(oem_version)).content.decode(), path)

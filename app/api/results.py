@@ -80,10 +80,10 @@ async def get_results(
     job: FoundJob,
     http: Request,
     context: Context,
-    file_format: Annotated[Literal["json", "csv", "burns-csv", "oem"], Query(alias="format")] = "json",
+    file_format: Annotated[Literal["json", "csv", "burns-csv", "oem", "opm"], Query(alias="format")] = "json",
     oem_version: Annotated[Literal["1.0", "2.0"], Query(description="Of an OEM file. GMAT takes only 1.0.")] = "2.0",
 ) -> Response:
-    """The solution of a transfer or the points of a trade; or a transfer's trajectory, burns or CCSDS OEM as a file."""
+    """The solution of a transfer or the points of a trade; or a transfer as CSV, or as a CCSDS OEM or OPM."""
     if file_format != "json":
         return await render(job, context, "format", lambda solution: as_file(solution, file_format, oem_version))
     content, headers = await stored_result(job, context), {"Vary": "Accept-Encoding"}

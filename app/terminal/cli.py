@@ -26,6 +26,12 @@ Server = Annotated[
         metavar="URL", envvar="THRUSTARC_SERVER", help="Solve on this service, with the key in THRUSTARC_API_KEY."
     ),
 ]
+Plots = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plots here, as PNG and SVG.")]
+Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the trajectory as CSV.")]
+BurnsCsv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the burn table as CSV.")]
+Oem = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CCSDS OEM; needs an epoch.")]
+OemVersion = Annotated[str, typer.Option(metavar="1.0|2.0", help="The version of the OEM file.")]
+Opm = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CCSDS OPM; needs an epoch and held steering.")]
 
 
 @cli.command()
@@ -33,17 +39,34 @@ def solve(
     request: RequestFile,
     output: Output = None,
     server: Server = None,
-    plots: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plots here, as PNG and SVG.")] = None,
-    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the trajectory as CSV.")] = None,
-    burns_csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the burn list as CSV.")] = None,
-    oem: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CCSDS OEM; needs an epoch.")] = None,
-    oem_version: Annotated[str, typer.Option(metavar="1.0|2.0", help="The version of the OEM file.")] = "2.0",
+    plots: Plots = None,
+    csv: Csv = None,
+    burns_csv: BurnsCsv = None,
+    oem: Oem = None,
+    oem_version: OemVersion = "2.0",
+    opm: Opm = None,
 ) -> None:
     """Solve a transfer. Exits with 0 if solved, 1 if not, 2 for a bad request."""
-    from app.terminal.commands import solve_transfer
+    from app.terminal.commands import Outputs, solve_transfer
 
-    wanted = {"json": output, "csv": csv, "burns-csv": burns_csv, "oem": oem}
-    solve_transfer(request, server, wanted, plots, oem_version)
+    wanted = {"json": output, "csv": csv, "burns-csv": burns_csv, "oem": oem, "opm": opm}
+    solve_transfer(request, server, Outputs(wanted, plots, oem_version))
+
+
+@cli.command()
+def export(
+    solution: Annotated[Path, typer.Argument(metavar="SOLUTION.json", help="From solve -o, or from the service.")],
+    plots: Plots = None,
+    csv: Csv = None,
+    burns_csv: BurnsCsv = None,
+    oem: Oem = None,
+    oem_version: OemVersion = "2.0",
+    opm: Opm = None,
+) -> None:
+    """Make files from a saved solution, with no solve."""
+    from app.terminal.commands import Outputs, export_solution
+
+    export_solution(solution, Outputs({"csv": csv, "burns-csv": burns_csv, "oem": oem, "opm": opm}, plots, oem_version))
 
 
 @cli.command()

@@ -110,6 +110,12 @@ class Mesh(Arcs):
     def times(self) -> Floats:
         return np.append(self.edges[self.owners] + self.quadrature[0] * self.widths[self.owners], self.edges[-1])
 
+    @cached_property
+    def active_ends(self) -> Ints:
+        """For each arc that is not idle, its first node and the node at its end."""
+        marks = np.flatnonzero(self.changes)
+        return self.offsets[np.column_stack([marks[:-1], marks[1:]])[~self.idle[marks[:-1]]]]
+
     def cut(self, parts: Ints) -> "Mesh":
         edges, parent = subdivide(self.edges, parts)
         return Mesh(edges, self.modes[parent], self.degrees[parent])

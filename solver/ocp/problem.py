@@ -34,6 +34,21 @@ class Ends(NamedTuple):
     end: Expression
 
 
+class Shape(NamedTuple):
+    """A form that the controls which are not switched keep through each active arc, in terms of their own.
+
+    They are one value, or with `is_spline` a quadratic spline with a knot at each edge of the mesh. `into` gives those
+    terms for a point, and `out_of` the controls for a state, a time and constants, and those terms. `path` also gets
+    their slope against time. `joint` gets the end of one active arc and the start of the next.
+    """
+
+    is_spline: bool
+    into: Callable[[Point], Sequence[Expression]]
+    out_of: Callable[[Point, list[Expression]], Sequence[Expression]]
+    path: Callable[[Point, list[Expression], list[Expression]], Sequence[Constraint]] = lambda _, terms, slopes: ()
+    joint: Callable[[Point, Point], Sequence[Constraint]] = lambda before, after: ()
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """What holds at every instant. It is differentiated once, however many problems and meshes use it.
@@ -44,6 +59,7 @@ class Model:
     every other arc, where Radau's rule has no node. `steering` gives, from the costate, the best value of each
     control that is not switched. It serves between nodes, and where the control has no effect. `switching` replaces
     the Hamiltonian's gain from each switched control, for a model whose independent variable depends on them.
+    A `shape` needs one switched control, the first, with no singular arc.
     """
 
     state_count: int
@@ -58,6 +74,7 @@ class Model:
     drift_path: Callable[[Point, Expression], Sequence[Constraint]] = lambda _, end: ()
     cutoff_path: Callable[[Point], Sequence[Constraint]] = lambda _: ()
     switching: Callable[[Point, list[Expression]], Sequence[Expression]] | None = None
+    shape: Shape | None = None
 
 
 class Sample(NamedTuple):
@@ -110,6 +127,14 @@ class Leaps(NamedTuple):
     corrections: Callable[[Floats, Floats, Floats], Floats]
 
 
+class Schedule(NamedTuple):
+    """Bounds by the problem's `clock` on its active arcs. Each arc stays on its first side of each window."""
+
+    length: Range
+    least_gap: float
+    windows: Floats  # sorted, disjoint (start, end) rows with no active arc
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Minimise `cost` plus the integral of the model's running cost.
@@ -122,6 +147,7 @@ class Problem:
     `local_constants` gives, for times and states, rows that replace the first constants. Each node keeps those of its
     guess through a solve, so what is too dear to differentiate becomes exact as the solves settle.
     `renewed` does the same for the boundary: it gives the problem again, for the path that the last round found.
+    Under a `schedule` no arc is added and no gap closed. Its rows may be missed as the boundary's may.
     """
 
     model: Model
@@ -141,6 +167,7 @@ class Problem:
     local_constants: Callable[[Floats, Floats], Floats] | None = None
     leaps: Leaps | None = None
     renewed: Callable[[Path], "Problem"] | None = None
+    schedule: Schedule | None = None
 
     def constants_at(self, times: Floats, states: Floats) -> Floats:
         """One row for all, or a row for each."""

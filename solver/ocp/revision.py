@@ -22,6 +22,9 @@ def vanished(solution: Solution, least_width: float, switch_reach: float) -> Boo
     if clock is not None:
         lengths = np.diff(solution.states[mesh.offsets[mesh.changes], clock])
         gone &= lengths < least_width * usual(lengths)
+    if (schedule := solution.problem.schedule) is not None:
+        gone[1:-1] &= ~arcs.idle[1:-1]
+        gone &= arcs.idle | (schedule.length[0] == 0)
     return gone
 
 

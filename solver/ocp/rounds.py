@@ -45,7 +45,7 @@ class Rounds:
         self.problem, self.width = problem, width
         self.settings = self.first_settings = settings
         self.pad = BLACKOUT_PAD * width
-        self.growths_left, self.creeps_left = settings.max_growths, MAX_CREEPS
+        self.growths_left, self.creeps_left = settings.max_growths * (problem.schedule is None), MAX_CREEPS
         self.crept_cost: float | None = None
         self.least_width, self.has_removed = settings.least_width, False
         self.previous: Solution | None = None  # the last that converged

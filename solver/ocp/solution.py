@@ -10,6 +10,7 @@ from solver.ocp.arrays import Floats, Ints, evaluate, locate
 from solver.ocp.mesh import Arcs, Mesh
 from solver.ocp.problem import Problem, Range, Sample
 from solver.ocp.radau import lagrange, rule
+from solver.ocp.shapes import shaped
 from solver.ocp.symbolic import symbolic
 
 TINY = 1e-300
@@ -47,7 +48,7 @@ class Solution:
         first = mesh.offsets[owner]
         states, controls, costates = self.states[first], self.controls[first], self.end_costates[owner]
         places = np.clip((times - mesh.edges[owner]) / np.maximum(mesh.widths[owner], TINY), 0, 1)
-        offsets = np.zeros_like(controls)
+        smooth, is_active = np.zeros_like(controls), ~mesh.idle[owner, None]
         for degree in np.unique(mesh.degrees[owner]):
             at = np.flatnonzero(mesh.degrees[owner] == degree)
             if degree == 0:
@@ -57,12 +58,15 @@ class Solution:
             full, inner = lagrange(rule(degree).support, places[at]), lagrange(rule(degree).points, places[at])
             states[at] = np.einsum("ij,ijk->ik", full, self.states[nodes])
             controls[at] = np.einsum("ij,ijk->ik", inner, self.controls[nodes[:, :-1]])
-            if model.steering is not None:
-                offsets[at] = np.einsum("ij,ijk->ik", inner, self._steering_offsets[nodes[:, :-1]])
+            if model.shape is not None or model.steering is not None:
+                smooth[at] = np.einsum("ij,ijk->ik", inner, self._smooth_part[nodes[:, :-1]])
             inside = np.einsum("ij,ijk->ik", full[:, :-1], self.costates[nodes[:, :-1]])
             costates[at] = inside + full[:, -1:] * costates[at]
         if model.steering is not None:
-            controls = self._steering(states, controls, times, costates) + offsets * ~mesh.idle[owner, None]
+            controls = self._steering(states, controls, times, costates) + smooth * is_active
+        if model.shape is not None:
+            point = states, smooth[:, 1:], times, self.problem.constants
+            controls = np.where(is_active, evaluate(shaped(model).out_of, len(times), *point)[0], controls)
         return Sample(states, np.clip(controls, *np.transpose(model.control_bounds)), costates)
 
     def _drifted(self, times: Floats, intervals: Ints) -> tuple[Floats, Floats]:
@@ -97,9 +101,13 @@ class Solution:
         return evaluate(function, len(times), states, controls, times, self.problem.constants, costates)[0]
 
     @cached_property
-    def _steering_offsets(self) -> Floats:
-        """Costates are far smoother than controls, so between nodes only what sets the two apart is interpolated."""
-        return self.controls - self._steering(self.states[:-1], self.controls, self.mesh.times[:-1], self.costates)
+    def _smooth_part(self) -> Floats:
+        """What is interpolated between nodes: a shape's own terms, or else the controls less the costates' steering."""
+        model, point = self.problem.model, (self.states[:-1], self.controls, self.mesh.times[:-1])
+        if model.shape is None:
+            return self.controls - self._steering(*point, self.costates)
+        terms = evaluate(shaped(model).into, len(self.controls), *point, self.problem.constants)[0]
+        return np.hstack([self.controls[:, :1], terms])
 
     @cached_property
     def errors(self) -> Floats:

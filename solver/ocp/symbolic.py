@@ -20,7 +20,7 @@ def column(items: Sequence[Expression]) -> ca.SX:
     return ca.densify(ca.vertcat(ca.SX(0, 1), *items))
 
 
-def _split(constraints: Sequence[Constraint]) -> tuple[Floats, ca.SX, Floats]:
+def split(constraints: Sequence[Constraint]) -> tuple[Floats, ca.SX, Floats]:
     lower, upper = (np.array([constraint[i] for constraint in constraints], dtype=float) for i in (0, 2))
     return lower, column([constraint[1] for constraint in constraints]), upper
 
@@ -80,7 +80,7 @@ class Symbolic:
         def path(point: Point) -> list[Constraint]:
             return list(itertools.compress(model.path(point), applies))
 
-        lower, rows, upper = _split(path(self._point(control)))
+        lower, rows, upper = split(path(self._point(control)))
         element = self._node_element(modes, control, variables, path)
         return Node(element, free, lower, upper, self._path_multipliers(hamiltonian, variables, rows))
 
@@ -96,7 +96,7 @@ class Symbolic:
             if mode == Mode.SINGULAR:
                 low, high = model.control_bounds[index]
                 cost += stiffness / 2 * ((control[index] - anchor) / (high - low)) ** 2
-        rows = ca.vertcat(column(model.rates(point)) * (-share * length), _split(path(point))[1])
+        rows = ca.vertcat(column(model.rates(point)) * (-share * length), split(path(point))[1])
         unknowns = ca.vertcat(self._state, variables, shifts)
         return Element(unknowns, data, self._constants, cost * (weight * share * length), rows)
 
@@ -149,7 +149,7 @@ class Symbolic:
         """Minus the state at an exact arc's end, then its path rows with their bounds. Its data are the arc's ends."""
         shifts, ends = ca.SX.sym("shifts", 2), ca.SX.sym("ends", 2)
         start, end = (ends + shifts).nonzeros()
-        lower, path, upper = _split(self.model.drift_path(self._point(time=start), end))
+        lower, path, upper = split(self.model.drift_path(self._point(time=start), end))
         rows = ca.vertcat(-self._drifted(start, end), path)
         return Element(ca.vertcat(self._state, shifts), ends, self._constants, ca.SX(0), rows), lower, upper
 
@@ -157,7 +157,7 @@ class Symbolic:
     def cutoff_element(self) -> tuple[Element, Floats, Floats]:
         """The rows at the end of an arc that is not idle, with their bounds. Its datum is that end before its shift."""
         shift, end = ca.SX.sym("shift"), ca.SX.sym("end")
-        lower, rows, upper = _split(self.model.cutoff_path(self._point(time=end + shift)))
+        lower, rows, upper = split(self.model.cutoff_path(self._point(time=end + shift)))
         return Element(ca.vertcat(self._state, shift), end, self._constants, ca.SX(0), rows), lower, upper
 
 
@@ -172,7 +172,7 @@ def boundary_element(problem: Problem) -> tuple[Element, Floats, Floats]:
     initial, final = (ca.SX.sym(name, problem.model.state_count) for name in ("initial", "final"))
     shifts, times = ca.SX.sym("shifts", 2), ca.SX.sym("times", 2)
     ends = Ends(initial.nonzeros(), final.nonzeros(), times[0] + shifts[0], times[1] + shifts[1])
-    lower, rows, upper = _split(problem.boundary(ends))
+    lower, rows, upper = split(problem.boundary(ends))
     constants = ca.SX.sym("constants", problem.model.constant_count)
     element = Element(ca.vertcat(initial, final, shifts), times, constants, problem.cost(ends), rows, is_single=True)
     return element, lower, upper

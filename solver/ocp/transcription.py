@@ -1,5 +1,7 @@
 """Multiple-domain Legendre-Gauss-Radau collocation: one problem on one mesh, as one nonlinear program."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from solver.ocp.arrays import Bools, Floats, Ints, evaluate, locate
@@ -8,7 +10,9 @@ from solver.ocp.mesh import Mesh, Mode
 from solver.ocp.nlp import Program, Result
 from solver.ocp.problem import UNBOUNDED, Path, Problem
 from solver.ocp.radau import rule
+from solver.ocp.schedule import add_schedule
 from solver.ocp.settings import Settings
+from solver.ocp.shapes import basis_on, shaped
 from solver.ocp.singular import Regulariser
 from solver.ocp.solution import Solution
 from solver.ocp.symbolic import boundary_element, symbolic
@@ -66,9 +70,12 @@ class _Transcription:
         self._add_defects()
         self._add_drifts()
         self._add_cutoffs()
-        self._add_nodes(self._node_data(regulariser, abs(guess.cost) if isinstance(guess, Solution) else 1.0))
+        data = self._node_data(regulariser, abs(guess.cost) if isinstance(guess, Solution) else 1.0)
+        self._add_nodes(data)
         self._add_control_tethers(settings.control_price)
+        self.shaped = _ShapedArcs(self, data, settings) if problem.model.shape and not mesh.idle.all() else None
         self._add_boundary(guess.boundary_multipliers if isinstance(guess, Solution) else np.empty(0))
+        self._add_slacks(np.concatenate([self.boundary, *self._rule_rows()]))
 
     def _add_states(self) -> None:
         problem, guess = self.problem, self.guessed_states
@@ -159,6 +166,8 @@ class _Transcription:
                 controls[node_modes[:, rank] == mode, index] = bounds[index, mode]
         self.free_controls = []
         for modes in {tuple(row): None for row in mesh.modes[mesh.degrees > 0].tolist()}:
+            if model.shape is not None and modes != (Mode.LOWER,):
+                continue
             at = np.flatnonzero(np.all(node_modes == modes, axis=1) & ~mesh.exact_nodes)
             node = symbolic(model).node(modes)
             where = np.ix_(at, np.array(node.controls, dtype=int))
@@ -183,11 +192,20 @@ class _Transcription:
         self.boundary = self.program.add_rows(known, lower, upper)
         variables = np.concatenate([self.states[0], self.states[-1], self.shifts[[0, -1]]])
         self.program.add_copies(element, variables[None], self.ends[None, [0, -1]], self.boundary[None])
+
+    def _rule_rows(self) -> Iterator[Ints]:
+        if self.shaped is not None:
+            yield self.shaped.joints.ravel()
+        if (schedule := self.problem.schedule) is not None:
+            at = self.mesh.active_ends, self.problem.clock
+            yield add_schedule(self.program, schedule, self.states[at], self.guessed_states[at])
+
+    def _add_slacks(self, rows: Ints) -> None:
         self.slacks = np.empty((2, 0), dtype=int)
         if (penalty := self.problem.miss_penalty) is not None:
             # In units of cost, so that the push off their bounds with which IPOPT starts them is harmless.
-            self.slacks = self.program.add_variables(np.zeros((2, len(lower))), 0.0, np.inf)
-            self.program.add_terms(self.boundary, self.slacks, np.array([[1.0], [-1.0]]) / penalty)
+            self.slacks = self.program.add_variables(np.zeros((2, len(rows))), 0.0, np.inf)
+            self.program.add_terms(rows, self.slacks, np.array([[1.0], [-1.0]]) / penalty)
             self.program.add_prices(self.slacks, 1.0)
 
     def read(self, result: Result) -> Solution:
@@ -195,6 +213,9 @@ class _Transcription:
         edges = np.maximum.accumulate(mesh.edges + np.interp(mesh.edges, self.ends, shifts))
         for where, variables in self.free_controls:
             self.controls[where] = result.values[variables]
+        moved = Mesh(edges, mesh.modes, mesh.degrees)
+        if self.shaped is not None:
+            self.controls[self.shaped.basis.nodes] = self.shaped.controls(result.values, moved)
         multipliers = -result.multipliers[self.defects]
         end_costates = multipliers[mesh.offsets[:-1]]
         for degree, members, nodes in mesh.by_degree():
@@ -203,7 +224,7 @@ class _Transcription:
         missed = np.abs(slacks[0] - slacks[1])
         return Solution(
             problem=self.problem,
-            mesh=Mesh(edges, mesh.modes, mesh.degrees),
+            mesh=moved,
             states=result.values[self.states],
             controls=self.controls,
             costates=multipliers / mesh.quadrature[1][:, None],
@@ -215,3 +236,43 @@ class _Transcription:
             converged=result.converged,
             status=result.status,
         )
+
+
+class _ShapedArcs:
+    """The nodes of the active arcs, where the controls keep a shape, and the joints between those arcs."""
+
+    def __init__(self, whole: _Transcription, data: Floats, settings: Settings) -> None:
+        problem, mesh, program = whole.problem, whole.mesh, whole.program
+        self.whole, self.functions = whole, shaped(problem.model)
+        self.basis = basis = basis_on(mesh, self.functions.shape)
+        at, states = basis.nodes, whole.guessed_states[basis.nodes]
+        terms = evaluate(self.functions.into, len(at), states, whole.controls[at], mesh.times[at], problem.constants)[0]
+        self.coefficients = program.add_variables(basis.fitted(terms, mesh.node_widths[at]), *UNBOUNDED)
+        program.add_tethers(self.coefficients, settings.control_price / len(self.coefficients))
+        element, lower, upper = self.functions.node
+        path = program.add_rows(np.zeros((len(at), len(lower))), lower, upper)
+        acting = self.coefficients[basis.coefficients].reshape(len(at), -1)
+        program.add_copies(
+            element,
+            np.hstack([whole.states[at], acting, whole.shifts[whole.sides[at]]]),
+            np.hstack([data[at, :5], basis.values, basis.slopes]),
+            np.hstack([whole.defects[at], path]),
+            problem.constants_at(mesh.times[at], states),
+        )
+        self.joints = self._add_joints()
+
+    def _add_joints(self) -> Ints:
+        whole, basis, (element, lower, upper) = self.whole, self.basis, self.functions.joint
+        nodes = whole.mesh.active_ends.ravel()[1:-1].reshape(-1, 2) if len(lower) else np.empty((0, 2), dtype=int)
+        inside = nodes - np.array([1, 0])
+        terms = self.coefficients[basis.coefficients[np.searchsorted(basis.nodes, inside), [-1, 0]]]
+        ends = whole.sides[inside, [1, 0]]
+        rows = whole.program.add_rows(np.zeros((len(nodes), len(lower))), lower, upper)
+        sides = np.concatenate([whole.states[nodes], terms, whole.shifts[ends][..., None]], axis=2)
+        whole.program.add_copies(element, np.hstack([sides[:, 0], sides[:, 1]]), whole.ends[ends], rows)
+        return rows
+
+    def controls(self, values: Floats, mesh: Mesh) -> Floats:
+        at, terms = self.basis.nodes, self.basis.terms(values[self.coefficients])
+        point = values[self.whole.states[at]], terms, mesh.times[at], self.whole.problem.constants
+        return evaluate(self.functions.out_of, len(at), *point)[0]

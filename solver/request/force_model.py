@@ -7,18 +7,12 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from solver.request.quantities import MAX_LENGTH_KM, NUMBER, WORD, Switch, list_of
-from solver.request.spellings import read_number, read_word, shown
+from solver.request.spellings import read_whole, read_word, shown
 from solver.request.validation import Section, refusal
 
 LEAST_ROWS, MOST_ROWS = 2, 200
 HIGHEST_DEGREE = 6
 THIRD_BODIES = ("sun", "moon")
-
-
-def _read_whole(value: object) -> int:
-    if not (number := read_number(value)).is_integer():
-        raise ValueError(f"{shown(value)} is not a whole number. Give 2 to {HIGHEST_DEGREE}.")
-    return int(number)
 
 
 def _read_bodies(value: object) -> object:
@@ -62,7 +56,7 @@ class ForceModel(Section):
     full: Switch | None = Field(
         default=None, description="Every force that the spacecraft's fields allow, except those that are set here."
     )
-    zonal_degree: Annotated[int, Field(ge=2, le=HIGHEST_DEGREE), BeforeValidator(_read_whole)] | None = Field(
+    zonal_degree: Annotated[int, Field(ge=2, le=HIGHEST_DEGREE), BeforeValidator(read_whole)] | None = Field(
         default=None, description="The zonal harmonics up to this degree; j2 alone is 2."
     )
     third_bodies: (

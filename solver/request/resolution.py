@@ -1,13 +1,16 @@
 """From a request to one `Specification`, with the defaults filled in."""
 
 import math
+from datetime import datetime
 
 from solver.astro.bodies import Body
 from solver.astro.orbit import Orbit
 from solver.astro.sky import Sky
 from solver.request.central_body import is_earth, resolve_body
 from solver.request.forces import Setting, atmosphere_of, check_dates, forces_of, with_forces_spelt_out
+from solver.request.operations import Operations
 from solver.request.orbits import ROUNDING, free_angle_notes, own_epoch, resolve_orbit, with_conventions, with_stand_ins
+from solver.request.rules import rules_of, windows_in_seconds
 from solver.request.schema import Limits, Request, Spacecraft
 from solver.request.specification import Specification
 
@@ -35,6 +38,7 @@ def resolve(request: Request) -> Specification:
         "initial_orbit": with_conventions(request.initial_orbit, initial),
         "target_orbit": with_conventions(request.target_orbit, target),
         "limits": _with_altitudes(request.limits, setting, initial, target, notes),
+        "operations": _with_windows_in_seconds(request.operations, epoch),
         "body": named_body,
         "model": model,
         "epoch": epoch,
@@ -66,6 +70,7 @@ def _specification(filled: Request, setting: Setting, initial: Orbit, target: Or
         forces=forces_of(setting),
         eclipses=filled.model.eclipses,
         sky=setting.sky,
+        rules=rules_of(filled.operations, filled.epoch),
         notes=tuple(notes),
     )
 
@@ -76,6 +81,12 @@ def _with_dry_mass(craft: Spacecraft, notes: list[str]) -> Spacecraft:
     dry_mass_kg = DRY_SHARE * craft.mass_kg
     notes.append(f"No dry_mass_kg was given, so the mass may fall to {dry_mass_kg:g} kg, 1% of the start.")
     return craft.model_copy(update={"dry_mass_kg": dry_mass_kg})
+
+
+def _with_windows_in_seconds(operations: Operations | None, epoch: datetime | None) -> Operations | None:
+    if operations is None or not operations.no_thrust_s:
+        return operations
+    return operations.model_copy(update={"no_thrust_s": tuple(windows_in_seconds(operations, epoch))})
 
 
 def _with_altitudes(limits: Limits, setting: Setting, initial: Orbit, target: Orbit, notes: list[str]) -> Limits:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from solver.request.force_model import ForceModel, ModelField
+from solver.request.operations import Operations
 from solver.request.orbit_fields import InitialOrbit, TargetOrbit
 from solver.request.quantities import (
     MAX_LENGTH_KM,
@@ -148,6 +149,7 @@ class Request(Section):
         default="min_fuel", description="What to minimise."
     )
     limits: Limits = Field(default_factory=Limits)
+    operations: Operations | None = Field(default=None, description="Rules of the engine and of its operators.")
     body: CentralBody = Field(default_factory=CentralBody)
     model: ModelField = Field(
         default_factory=ForceModel, description='The forces and eclipses, or "full" for every force.'

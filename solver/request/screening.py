@@ -15,6 +15,7 @@ from solver.request.air_screening import check_air
 from solver.request.central_body import is_earth
 from solver.request.orbit_fields import OrbitFields
 from solver.request.orbits import ROUNDING
+from solver.request.rule_screening import rule_errors
 from solver.request.schema import Request, TradeRequest
 from solver.request.specification import Specification
 from solver.request.validation import refusal
@@ -147,7 +148,7 @@ def _proved_impossible(spec: Specification) -> list[FieldError]:
     least_km_s = bounds.least_delta_v_km_s(spec.initial, spec.target, mu, spec.min_radius_km, spec.forces)
     if least_km_s < NEGLIGIBLE * math.sqrt(mu / spec.min_radius_km):
         return []
-    proofs = _too_little_propellant, _too_little_time, _too_few_revolutions
+    proofs = _too_little_propellant, _too_little_time, _too_few_revolutions, _too_strict_rules
     return [error for proof in proofs for error in proof(spec, least_km_s)]
 
 
@@ -187,6 +188,13 @@ def _too_few_revolutions(spec: Specification, least_km_s: float) -> Iterator[Fie
         )
 
 
+def _too_strict_rules(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
+    if spec.rules:
+        likely_km_s = bounds.estimated_delta_v_km_s(spec.initial, spec.target, spec.body.mu_km3_s2)
+        allowed_s = min((seconds for _, seconds in _time_limits(spec.request)), default=math.inf)
+        yield from rule_errors(spec, _burn_time_s(spec, least_km_s), _burn_time_s(spec, likely_km_s), allowed_s)
+
+
 def _time_limits(request: Request) -> list[tuple[str, float]]:
     limits = request.limits
     given = [("limits.duration_s", limits.duration_s), ("limits.max_duration_s", limits.max_duration_s)]
@@ -204,6 +212,13 @@ def _check_revolutions(spec: Specification, most: float) -> None:
             f"At {spec.max_thrust_n:g} N the transfer would take about {needed:.0f} revolutions, {limit}. "
             f"Give about {ADVISED_MARGIN * spec.max_thrust_n * needed / most:.3g} N or more, "
             "or split the transfer into legs.",
+        )
+    if needed / spec.rules.duty > most:
+        raise refusal(
+            "operations.min_coast_s",
+            f"Firing for {spec.rules.duty:.2%} of the time, the transfer would take about "
+            f"{needed / spec.rules.duty:.0f} revolutions, {limit}. Lower it or raise max_burn_s, until the engine can "
+            f"fire for {min(1.0, ADVISED_MARGIN * needed / most):.2%}.",
         )
     # The spacecraft may wait on the slower of the two orbits.
     axis_km = max(sum(bounds.apsides_km(spec.initial)), sum(bounds.nearest_apsides_km(spec.initial, spec.target))) / 2

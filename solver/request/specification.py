@@ -11,6 +11,7 @@ from solver.astro.forces.force import Forces
 from solver.astro.orbit import Orbit
 from solver.astro.sky import Sky
 from solver.request.orbits import ROUNDING
+from solver.request.rules import Rules
 from solver.request.schema import Request
 
 
@@ -33,6 +34,7 @@ class Specification:
     forces: Forces
     eclipses: bool
     sky: Sky | None  # if there is an epoch
+    rules: Rules = field(default_factory=Rules)
     notes: tuple[str, ...] = ()
 
     @property

@@ -59,6 +59,12 @@ def read_number(value: object) -> float:
     return number
 
 
+def read_whole(value: object) -> int:
+    if not (number := read_number(value)).is_integer():
+        raise ValueError(f"{shown(value)} is not a whole number. Give {math.floor(number)} or {math.ceil(number)}.")
+    return int(number)
+
+
 def _number_from_text(value: str) -> float:
     text = tidy(value)
     # Tidying turns a superscript into a digit, and so ten squared into 102.

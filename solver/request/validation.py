@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Iterator
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -43,7 +43,9 @@ class Section(BaseModel):
     @classmethod
     def unknown_field_advice(cls, name: str) -> str:
         for section, field in cls.model_fields.items():
-            if name in getattr(field.annotation, "model_fields", ()):
+            if any(
+                name in getattr(kind, "model_fields", ()) for kind in (field.annotation, *get_args(field.annotation))
+            ):
                 return f"Unknown field here. Move it into a section, as in {section}.{name}."
         return (
             f"Unknown field. The nearest known name is {nearest(name, cls.model_fields)}; "

@@ -44,6 +44,19 @@ class State(Part):
     mean_elements: Elements | None = Field(default=None, description="Where zonals are modelled, on a closed orbit.")
 
 
+class OrbitAfter(Elements):
+    periapsis_altitude_km: float
+    apoapsis_altitude_km: float | None = Field(description="Absent on an open orbit.")
+
+
+class HeldDirection(Part):
+    """That of a held burn. What turns with the orbit under this steering is given at ignition."""
+
+    pitch_deg: float = Field(description="In the orbit's plane, from the transverse axis towards the outward radius.")
+    yaw_deg: float = Field(description="Out of that plane, towards the angular momentum.")
+    inertial: Vector = Field(description="A unit vector in the frame of the states: EME2000 at Earth.")
+
+
 class Burn(Part):
     """One firing. Steer by a not-a-knot cubic spline through `direction_rtn`, renormalised."""
 
@@ -53,6 +66,11 @@ class Burn(Part):
     time_s: list[float] = Field(description="Counted from the start of the transfer.")
     throttle: list[float] = Field(description="From 0 to 1, linear between rows.")
     direction_rtn: list[Vector] = Field(description="Unit vectors: radial, transverse, normal.")
+    start_utc: str | None = Field(default=None, description="The ignition, if the request has an epoch.")
+    start_mass_kg: float | None = None
+    end_mass_kg: float | None = None
+    orbit_after: OrbitAfter | None = Field(default=None, description="Osculating, at cut-off.")
+    held: HeldDirection | None = Field(default=None, description="Under operations.steering.")
 
 
 class Trajectory(Part):
@@ -134,6 +152,14 @@ class DensityTable(Part):
     density_kg_m3: list[float]
 
 
+class RuleCost(Part):
+    """The operating rules against the best plan found without them. The extras are absent if none was."""
+
+    binding: list[str] = Field(description="The fields that the plan is at the limit of, or that the other breaks.")
+    extra_propellant_kg: float | None = Field(description="For min_time it may be negative.")
+    extra_duration_s: float | None = Field(description="For min_fuel it may be negative.")
+
+
 class Solution(Part):
     """A burn plan that reached its target in flight."""
 
@@ -152,6 +178,7 @@ class Solution(Part):
     atmosphere: DensityTable | None = Field(default=None, description="With drag.")
     target_initial_state: State | None = Field(default=None, description="Of a spacecraft that is met, at time 0.")
     target_path: TargetPath | None = None
+    operations: RuleCost | None = Field(default=None, description="If the request has operating rules.")
 
 
 class TradePoint(Part):

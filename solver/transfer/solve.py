@@ -16,6 +16,7 @@ from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.coasting import coasting_plan
 from solver.transfer.search.contest import Search
 from solver.transfer.search.default_limits import is_unlimited, limited_requests, within_use
+from solver.transfer.search.ruled import RuledSearch
 
 OnPlan = Callable[[Solution], None]
 
@@ -51,7 +52,7 @@ def _searched(transfer: Transfer, notes: list[str], monitor: Monitor, on_plan: O
         if on_plan is not None:
             on_plan(early[-1])
 
-    search = Search(transfer, monitor, keep)
+    search = (RuledSearch if spec.rules else Search)(transfer, monitor, keep)
     try:
         return published(search.run())
     except SolveError as error:

@@ -19,7 +19,8 @@ from solver.transfer.problem.canonical import canonical
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.coasting import coasting_plan
 from solver.transfer.search.default_limits import MOST_REVOLUTIONS, within_use
-from solver.transfer.search.diagnosis import check_propellant, least, rounded_up
+from solver.transfer.search.diagnosis import check_propellant, rounded_up
+from solver.transfer.search.rule_diagnosis import shortest
 from solver.transfer.solve import solve
 from solver.transfer.stages.averaged import Averaged, solved_nearby
 
@@ -84,12 +85,12 @@ def _default_durations_s(spec: Specification, monitor: Monitor, notes: list[str]
     turn_s = math.tau * transfer.spiral.time_per_radian * transfer.units.time_s
     if coasting_plan(transfer) is not None:
         return [rounded_up(turn_s)]
-    shortest = least(transfer, "time", monitor, probes=2)
-    if shortest is None:
+    fastest = shortest(transfer, monitor, probes=2)
+    if fastest is None:
         raise SolveError(
             "not_converged", "The shortest transfer was not found. Give durations_s, or loosen the limits."
         )
-    shortest_s, revolutions = shortest.duration * transfer.units.time_s, shortest.span / math.tau
+    shortest_s, revolutions = fastest.duration * transfer.units.time_s, fastest.span / math.tau
     factor = min(MOST_OVER_SHORTEST, max(LEAST_OVER_SHORTEST, MOST_REVOLUTIONS / revolutions))
     longest_s = max(factor * shortest_s, LEAST_TURNS * turn_s, spec.duration_s or spec.max_duration_s or 0.0)
     notes.append(f"No durations_s were given. The shortest transfer found takes about {shortest_s:.0f} s.")
@@ -101,7 +102,8 @@ def _point(spec: Specification, earlier: Averaged | None, monitor: Monitor) -> t
     transfer = within_use(canonical(spec))[0]
     outlook = Outlook(transfer, monitor, is_rough=True)
     duration_s = spec.duration_s or spec.max_duration_s or 0.0
-    estimate = _estimate(transfer, outlook, earlier) if outlook.revolutions > LEAST_ESTIMATED_REVOLUTIONS else None
+    may_estimate = outlook.revolutions > LEAST_ESTIMATED_REVOLUTIONS and not spec.rules  # averaging has no single burns
+    estimate = _estimate(transfer, outlook, earlier) if may_estimate else None
     if estimate is not None and estimate.span / math.tau > LEAST_ESTIMATED_REVOLUTIONS:
         check_propellant(estimate)
         return _estimated_point(estimate, duration_s, spec.echo), estimate

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from app.reports.exports.oem import oem_text
+from app.reports.exports.opm import opm_text
 from app.reports.exports.tables import burns_csv, trajectory_csv
 from app.reports.labels import ascii_line, name_of
 from solver.errors import FieldError, RequestError
@@ -13,6 +14,7 @@ _FORMATS = {
     "csv": (trajectory_csv, "text/csv; charset=utf-8", "-trajectory.csv"),
     "burns-csv": (burns_csv, "text/csv; charset=utf-8", "-burns.csv"),
     "oem": (oem_text, "text/plain; charset=utf-8", ".oem"),
+    "opm": (opm_text, "text/plain; charset=utf-8", ".opm"),
 }
 EXPORT_FORMATS = tuple(_FORMATS)
 

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.reports.exports.clock import utc_stamps
+from solver.astro.utc import utc_stamps
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
-from solver.result.schema import Solution, Trade, TradePoint
+from solver.result.burn_table import described
+from solver.result.schema import OrbitAfter, Solution, Trade, TradePoint
 from solver.result.steering import Steering, burn_masses_kg
 
 Columns = dict[str, Sequence[object]]
@@ -48,8 +49,21 @@ def burns_csv(solution: Solution) -> str:
             "propellant_kg": (start_mass_kg - end_mass_kg).tolist(),
             "end_mass_kg": end_mass_kg.tolist(),
             **_utc_columns(solution, start_utc=start_s, end_utc=end_s),
+            "start_mass_kg": start_mass_kg.tolist(),
+            **_operator_columns(solution),
         }
     )
+
+
+def _operator_columns(solution: Solution) -> Columns:
+    spec = resolve(parse_request(solution.request))
+    burns = described(solution.burns, solution.trajectory, spec)
+    columns: Columns = {f"end_{x}": [getattr(burn.orbit_after, x) for burn in burns] for x in OrbitAfter.model_fields}
+    if spec.rules.is_held:
+        held = [burn.held for burn in burns if burn.held]
+        columns |= {name: [getattr(x, name) for x in held] for name in ("pitch_deg", "yaw_deg")}
+        columns |= {f"direction_{axis}": [x.inertial[index] for x in held] for index, axis in enumerate("xyz")}
+    return columns
 
 
 def trade_csv(trade: Trade) -> str:

@@ -86,6 +86,24 @@ export const SECTIONS = [
     ],
   },
   {
+    path: "operations",
+    title: "Operating rules",
+    folded: true,
+    fields: [
+      field("operations.max_burns", "Burns, at most", ""),
+      field("operations.min_coast_s", "Coast, at least", "s"),
+      field("operations.min_burn_s", "A burn, at least", "s"),
+      field("operations.max_burn_s", "A burn, at most", "s"),
+      choice("operations.steering", "Steering", { "": "Free", local: "Held, local frame", inertial: "Held, inertial" }),
+      field("operations.max_turn_rate_deg_s", "Turn rate, at most", "deg/s"),
+      field("operations.no_thrust_s", "No thrust: from and to on each line", "s, or UTC", {
+        kind: "pairs",
+        wide: true,
+        hint: "0 43200",
+      }),
+    ],
+  },
+  {
     path: "model",
     title: "Epoch and model",
     folded: true,

@@ -67,6 +67,12 @@ const CONTROLS = {
     const print = (table) => table[columns[0]].map((_, row) => columns.map((name) => table[name][row]).join(" ")).join("\n");
     return textControl({ ...properties, rows: 3 }, parse, print, "textarea");
   },
+  /** Two times on each line. A date with a space in it needs a tab, a semicolon, a comma or "to" after it. */
+  pairs(properties) {
+    const cells = (line) => line.split(/[\t;,]| to /.test(line) ? /\s*[\t;,]\s*|\s+to\s+/ : /\s+/).map(toNumber);
+    const print = (rows) => rows.map((row) => row.join("; ")).join("\n");
+    return textControl({ ...properties, rows: 3 }, (text) => text.split(/\s*\n\s*/).map(cells), print, "textarea");
+  },
   flag(properties) {
     const input = h("input", { ...properties, type: "checkbox" });
     return { inputs: [input], read: () => input.checked || undefined, write: (value) => (input.checked = !!value) };

@@ -1,8 +1,9 @@
 // A solved transfer.
 
+import { burnsCard } from "./burns.js";
 import { card, facts, h, notes, table } from "./dom.js";
 import { downloadsCard } from "./downloads.js";
-import { duration, fixed, significant, timeUnit } from "./format.js";
+import { duration, fixed, significant } from "./format.js";
 import { histories } from "./histories.js";
 import { orbitView } from "./orbit-view.js";
 
@@ -36,8 +37,8 @@ export function solutionCards(solution, path) {
     solution.summary.duration_s > 0 && card("Histories", histories(solution)),
     notes(solution.notes),
     forces(solution),
-    burns(solution),
-    downloads(path),
+    burnsCard(solution),
+    downloads(path, solution),
     solver(solution.solver),
   ];
 }
@@ -56,7 +57,7 @@ function summary({ propellant_kg, final_mass_kg, delta_v_m_s, duration_s, thrust
   return h("section", { class: "card", "aria-label": "Summary" }, facts(figures, "figures"));
 }
 
-function verification({ verification: flight, optimality }) {
+function verification({ verification: flight, optimality, operations }) {
   const verdict = (holds, text) => h("span", { class: holds ? "good" : "doubtful" }, text);
   const { switching_agrees: agrees, switching_violation: violation, impulsive_delta_v_m_s: impulsive } = optimality;
   const miss = `${flight.miss.toExponential(1)} of ${flight.allowed_miss.toExponential(1)} allowed`;
@@ -68,6 +69,7 @@ function verification({ verification: flight, optimality }) {
       ["Altitude flown", `${rounded(flight.lowest_altitude_km, 1)} to ${rounded(flight.highest_altitude_km, 1)} km`],
       ["Switching function", verdict(agrees, agrees ? "agrees" : `disagrees by ${violation.toExponential(1)}`)],
       ...(impulsive == null ? [] : [["Impulsive delta-v", `${significant(impulsive)} m/s`]]),
+      ...(operations ? [["Rules that bind", operations.binding.map((x) => x.split(".")[1]).join(", ") || "none"]] : []),
     ]),
     h("p", { class: "muted" }, optimality.statement),
   );
@@ -94,27 +96,8 @@ function forces({ forces: sizes = [] }) {
   return rows.length > 1 && card("Forces", table(["Force", "Mean [m/s²]", "Largest [m/s²]"], rows));
 }
 
-function burns({ burns: plan, summary: { duration_s }, trajectory }) {
-  if (!plan.length) return card("Burns", h("p", {}, "None: the spacecraft reaches its target without thrust."));
-  const { symbol, unit_s } = timeUnit(duration_s);
-  let row = 0;
-  const massAt = (time_s) => {
-    while (row < trajectory.time_s.length - 1 && trajectory.time_s[row] < time_s - 1e-6) row++;
-    return trajectory.mass_kg[row];
-  };
-  const rows = plan.map(({ start_s, end_s, delta_v_m_s }, index) => [
-    String(index + 1),
-    fixed(start_s / unit_s, 4),
-    fixed(end_s / unit_s, 4),
-    fixed(end_s - start_s, 1),
-    fixed(delta_v_m_s, 3),
-    fixed(massAt(start_s) - massAt(end_s), 4),
-  ]);
-  const headings = ["Burn", `Start [${symbol}]`, `End [${symbol}]`, "Length [s]", "Delta-v [m/s]", "Propellant [kg]"];
-  return card("Burns", h("div", { class: "overflow tall", tabindex: 0 }, table(headings, rows)));
-}
-
-function downloads(path) {
+function downloads(path, { request }) {
+  const isHeld = ["local", "inertial"].includes(request.operations?.steering);
   const plots = (ending) =>
     PLOTS.map((label) => {
       const fileName = `${label.toLowerCase()}.${ending}`;
@@ -126,6 +109,7 @@ function downloads(path) {
     ["Burns CSV", `${path}/results?format=burns-csv`],
     ["CCSDS OEM", `${path}/results?format=oem`],
     ["OEM 1.0, for GMAT", `${path}/results?format=oem&oem_version=1.0`],
+    ...(isHeld ? [["CCSDS OPM", `${path}/results?format=opm`]] : []),
   ];
   return downloadsCard([["Data", data], ["PNG plots", plots("png")], ["SVG plots", plots("svg")]]);
 }

@@ -13,7 +13,10 @@ from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.impulses.chain import Chain
 from solver.transfer.impulses.laps import Sharing, sharings
 from solver.transfer.impulses.meeting import in_phase
+from solver.transfer.impulses.resting import rested
+from solver.transfer.impulses.survey import Survey
 from solver.transfer.impulses.widening import widened
+from solver.transfer.monitor import Monitor
 from solver.transfer.problem.candidate import SAME_COST, Candidate, Start
 from solver.transfer.problem.transfer import Transfer
 
@@ -32,10 +35,11 @@ def starts(outlook: Outlook) -> Iterator[Start]:
     transfer, survey = outlook.transfer, outlook.survey
     if transfer.goal != "fuel":
         near = [chain for merit, chain in survey.seeds if merit < NEARLY_AS_FAST * survey.seeds[0][0]]
-        yield from (partial(_candidate, chain, transfer, 0.0) for chain in near[:MOST_FAST_SEEDS])
+        yield from (partial(_candidate, rested(chain, transfer), transfer, 0.0) for chain in near[:MOST_FAST_SEEDS])
         return
     ladders = [sharings(transfer, optimum) for optimum in survey.optima]
-    ladders = sorted((x for x in ladders if _is_like_impulses(x[-1])), key=lambda x: x[-1].delta_v)
+    ladders = sorted((x for x in ladders if x and _is_like_impulses(x[-1])), key=lambda x: x[-1].delta_v)
+    ladders = [x for x in ladders if x[0].use <= 1 or not transfer.spec.rules]
     if not ladders:
         return
     best = ladders[0][-1]
@@ -46,6 +50,18 @@ def starts(outlook: Outlook) -> Iterator[Start]:
     for sharing in [fewest[0], *(x for x in rivals if _may_win(x, fewest[0])), *filter(_is_like_impulses, roomier)]:
         forgone = transfer.propellant(sharing.delta_v) - transfer.propellant(best.delta_v)
         yield partial(_candidate, sharing.chain, transfer, forgone if sharing is fewest[0] else 0.0)
+
+
+def fewest_kicks(transfer: Transfer, monitor: Monitor) -> Sharing | None:
+    """The thrifty impulses, in as few pieces as the rules allow."""
+    thrifty = replace(transfer, goal="fuel")
+    firsts = (x for optimum in Survey(thrifty, monitor).optima for x in sharings(thrifty, optimum)[:1])
+    return min(filter(_is_like_impulses, firsts), key=lambda x: x.chain.duration, default=None)
+
+
+def kicks(outlook: Outlook) -> Candidate | None:
+    sharing = fewest_kicks(outlook.transfer, outlook.monitor)
+    return _candidate(sharing.chain, outlook.transfer, 0.0) if sharing else None
 
 
 def _is_like_impulses(sharing: Sharing) -> bool:
@@ -61,7 +77,7 @@ def _reshared(sharing: Sharing) -> list[Sharing]:
     """With one piece moved from an impulse to another."""
     moves = itertools.permutations(range(len(sharing.pieces)), 2)
     moved = (sharing.with_piece(giver, -1).with_piece(taker) for giver, taker in moves if sharing.pieces[giver] > 1)
-    return [x for x in moved if x.use <= 1]
+    return [x for x in moved if x.keeps_rules and x.use <= 1]
 
 
 def _may_win(rival: Sharing, best: Sharing) -> bool:

@@ -11,10 +11,12 @@ from solver.ocp.arrays import Floats, Ints
 from solver.transfer.impulses.arcs import periods
 from solver.transfer.impulses.chain import Chain
 from solver.transfer.impulses.optimum import Optimum
+from solver.transfer.impulses.resting import rested
 from solver.transfer.impulses.widening import burn_times
 from solver.transfer.problem.transfer import Transfer
 
-MOST_BURNS = 40  # more are the averaged guess's work
+MOST_BURNS, MOST_RULED_BURNS = 40, 120  # more are the averaged guess's work, unless a rule makes them short
+BURN_ROOM = 1.002  # times an impulse's, which a burn takes at the least
 # Even where the primer is flat, a burn this wide starts to crowd the next, and its loss climbs steeply from there.
 CROWDED_RAD, CROWDED_LOSS, CROWDING_POWER = 2.6, 1e-4, 8
 MOST_BOUGHT = 0.1  # of a limit that binds already: so much of it may go to laps, at its price
@@ -49,12 +51,12 @@ class Sharing:
     def _burn_times(self) -> Floats:
         return burn_times(self.transfer, self.optimum.chain.sizes, self.transfer.thrust) / self.pieces
 
-    @property
+    @cached_property
     def chain(self) -> Chain:
         chain = self.optimum.chain
         for index in reversed(range(len(self.pieces))):
             chain = chain.lapped(index, self._between(index))
-        return chain
+        return rested(chain, self.transfer)
 
     @cached_property
     def widths_rad(self) -> Floats:
@@ -73,6 +75,9 @@ class Sharing:
     @cached_property
     def _extra(self) -> Floats:
         """The time and the angle that the laps take."""
+        if self.transfer.spec.rules:
+            plain = self.optimum.chain
+            return np.maximum([self.chain.duration - plain.duration, self.chain.span - plain.span], 0.0)
         return np.array([self._lap_times.sum(), math.tau * len(self._lap_times)])
 
     @cached_property
@@ -96,16 +101,33 @@ class Sharing:
         )
         return float(np.max(self._extra / np.maximum(np.where(is_priced, MOST_BOUGHT * limits, room), 1 / FAR)))
 
+    @property
+    def keeps_rules(self) -> bool:
+        """Those on the number and the length of burns. An impulse that is too small by itself is left as it is."""
+        rules, lengths_s = self.transfer.spec.rules, self._burn_times * self.transfer.units.time_s
+        is_long_enough = (lengths_s >= rules.min_burn_s) | (self.pieces == _least_pieces(self.transfer, self.optimum))
+        return bool(
+            self.pieces.sum() <= rules.max_burns and is_long_enough.all() and lengths_s.max() <= rules.max_burn_s
+        )
+
     def with_piece(self, index: int, count: int = 1) -> "Sharing":
         return Sharing(self.transfer, self.optimum, self.pieces + count * (np.arange(len(self.pieces)) == index))
 
 
+def _least_pieces(transfer: Transfer, optimum: Optimum) -> Ints:
+    lengths_s = burn_times(transfer, optimum.chain.sizes, transfer.thrust) * transfer.units.time_s
+    return np.ceil(lengths_s * BURN_ROOM / transfer.spec.rules.max_burn_s).astype(int).clip(1)
+
+
 def sharings(transfer: Transfer, optimum: Optimum) -> list[Sharing]:
-    """From no laps to as many as fit, each with one more piece where that saves most for the room that it takes."""
-    found = [Sharing(transfer, optimum, np.ones(len(optimum.sharpness), dtype=int))]
+    """From the fewest laps to as many as fit, each with one more piece where that saves most for its room."""
+    found = [Sharing(transfer, optimum, _least_pieces(transfer, optimum))]
+    if transfer.spec.rules and (found[0].pieces.sum() > MOST_RULED_BURNS or not found[0].keeps_rules):
+        return []
     while found[-1].pieces.sum() < MOST_BURNS:
         last = found[-1]
-        options = [x for x in map(last.with_piece, range(len(last.pieces))) if x.use <= 1 and x.delta_v < last.delta_v]
+        options = [x for x in map(last.with_piece, range(len(last.pieces))) if x.keeps_rules]
+        options = [x for x in options if x.use <= 1 and x.delta_v < last.delta_v]
         if not options:
             break
         found.append(max(options, key=lambda x: (last.delta_v - x.delta_v) / max(x.use - last.use, 1 / FAR)))

@@ -43,7 +43,7 @@ def optimised(chain: Chain, transfer: Transfer, base: Settings) -> Optimum | Non
         interval_width=float(np.ptp(start.arcs.edges)),
         degree=2,
         max_rounds=MOST_ROUNDS,
-        max_growths=MOST_GROWTHS,
+        max_growths=0 if transfer.spec.rules else MOST_GROWTHS,
         max_iterations=MOST_ITERATIONS,
         least_gain=LEAST_GAIN,
         last_barrier=1e-7,

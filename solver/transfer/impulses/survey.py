@@ -86,7 +86,8 @@ def _seeds(transfer: Transfer) -> list[Seed]:
     kept: list[Seed] = []
     for merit, whole in sorted(found, key=lambda x: x[0]):
         chain = whole.without_slivers(SLIVER)
-        if chain.delta_v > 0 and not any(merit < (1 + SAME_MERIT) * x or _is_alike(chain, y) for x, y in kept):
+        is_allowed = chain.delta_v > 0 and len(chain.sizes) <= transfer.spec.rules.max_burns
+        if is_allowed and not any(merit < (1 + SAME_MERIT) * x or _is_alike(chain, y) for x, y in kept):
             kept.append((merit, chain))
     return kept
 

@@ -25,6 +25,10 @@ DISAGREES = (
     "The plan flies, but in places the switching function disagrees with it, so it may be short of a local optimum."
 )
 SPARED = "The switching function asks for a burn or a gap that was left out, as it would save under 0.01% of the cost."
+RULED = (
+    "These burns are a local optimum under the operating rules. The switching function knows nothing of those, so it "
+    "asks for thrust or coasts where they forbid it."
+)
 UNSEEN = 0.01  # of the function's range: a wrong sign that is smaller does not show on its plot
 
 
@@ -55,6 +59,8 @@ def optimality(plan: Plan, switching: Floats, impulsive_m_s: float | None) -> Op
 
 
 def _verdict(violation: float, size: float, candidate: Candidate) -> str:
+    if violation > AGREEMENT and candidate.transfer.spec.rules:
+        return RULED
     if violation > AGREEMENT:
         return SPARED if candidate.forgone else DISAGREES
     if violation <= UNSEEN * size:

@@ -13,6 +13,7 @@ from solver.astro.orbit import Orbit
 from solver.ocp.arrays import Floats
 from solver.request.forces import atmosphere_of
 from solver.request.specification import Specification
+from solver.result.burn_table import LONGEST_AXIS_KM, described
 from solver.result.ends import classical_as_asked, quarry_path, quarry_start, target_at
 from solver.result.flight import BurnTable, FlightError
 from solver.result.mean_orbit import mean_state
@@ -35,10 +36,10 @@ from solver.transfer.plan.force_sizes import force_sizes
 from solver.transfer.plan.notes import gap_notes, plan_notes
 from solver.transfer.plan.omissions import omission_notes
 from solver.transfer.plan.optimality import optimality, switching_function
+from solver.transfer.plan.rule_cost import rule_cost, rule_notes
 
 DRAWN_DIGITS = 11  # enough to interpolate the path to a millimetre, and a third smaller as JSON
 RANGE_DIGITS = 6
-LONGEST_AXIS_KM = 1e15  # a parabola's is infinite, which JSON cannot hold
 IMPULSIVE_DOUBT = 1e-4  # a plan that uses its allowed miss can cost so much less than the impulses
 
 
@@ -47,6 +48,7 @@ class Findings(NamedTuple):
 
     starts: list[Start]
     impulsive_delta_v: float | None
+    free: Plan | None = None  # under operating rules, the best plan without them
 
 
 def publish(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) -> Solution:
@@ -59,6 +61,10 @@ def _own_flight(plan: Plan, findings: Findings, monitor: Monitor, notes: list[st
     delta_v_m_s = _delta_v_m_s(plan, 0, -1)
     impulsive_m_s = _impulsive_m_s(plan, findings.impulsive_delta_v, delta_v_m_s)
     burns, air = [_burn(plan, table) for table in plan.tables], atmosphere_of(spec.request.model)
+    trajectory, rules = _trajectory(plan, switching), rule_cost(plan, findings.free)
+    is_ruled = bool(rules and rules.binding)
+    notes = [*notes, *plan_notes(plan), *rule_notes(plan, rules)]
+    notes += [] if is_ruled else gap_notes(plan, delta_v_m_s, impulsive_m_s)
     return Solution(
         request=spec.echo,
         summary=Summary(
@@ -72,8 +78,8 @@ def _own_flight(plan: Plan, findings: Findings, monitor: Monitor, notes: list[st
         ),
         initial_state=_state(spec, spec.initial, (flight.position_km[0], flight.velocity_km_s[0])),
         final_state=_state(spec, target_at(spec, plan.time_s[-1]), (flight.position_km[-1], flight.velocity_km_s[-1])),
-        burns=burns,
-        trajectory=_trajectory(plan, switching),
+        burns=described(burns, trajectory, spec),
+        trajectory=trajectory,
         verification=Verification(
             miss=plan.miss,
             allowed_miss=plan.allowed_miss,
@@ -82,9 +88,10 @@ def _own_flight(plan: Plan, findings: Findings, monitor: Monitor, notes: list[st
         ),
         optimality=optimality(plan, switching, impulsive_m_s),
         solver=_report(plan, findings.starts, monitor),
-        notes=[*notes, *plan_notes(plan), *gap_notes(plan, delta_v_m_s, impulsive_m_s), *omission_notes(plan)],
+        notes=[*notes, *omission_notes(plan)],
         forces=force_sizes(plan),
         atmosphere=DensityTable(**asdict(air)) if air else None,
+        operations=rules,
     )
 
 

@@ -61,6 +61,8 @@ def timeline(candidate: Candidate, tolerance_rad: float) -> Timeline:
     states = solution.sample(places).states
     known_s = np.maximum.accumulate(states[:, CLOCK] * unit_s)
     fill_s = known_s[~np.isin(places, marks) & (known_s > 0) & (known_s < end_s)]
+    if transfer.spec.rules.limits_pointing:  # the flight must show where the splines point between their rows
+        fill_s = np.concatenate([fill_s, *((table.time_s[1:] + table.time_s[:-1]) / 2 for table in tables)])
     time_s = np.unique(np.concatenate([[0.0, end_s], *(table.time_s for table in tables), fill_s]))
     known_s[[0, -1]] = 0.0, end_s
     first, last = end_elements(solution)
@@ -100,6 +102,8 @@ def _table_rows(solution: Solution, tolerance_rad: float) -> _Rows:
 def _table_numbers(solution: Solution) -> Ints:
     """For each arc. The solver may keep a gap of no length where the steering reverses, which is no cut-off."""
     idle, mesh = solution.arcs.idle, solution.mesh
+    if solution.problem.schedule is not None:
+        return np.cumsum(idle)
     lengths = np.diff(solution.states[mesh.offsets[mesh.changes], CLOCK])
     return np.cumsum(idle & (lengths > NO_GAP * lengths[~idle].mean()))
 

@@ -20,6 +20,7 @@ class Form(NamedTuple):
     is_convex: bool = False
     is_guarded: bool = False  # by the altitude limits
     is_cartesian: bool = False
+    is_smooth: bool = False  # the direction is a spline, which holds it where the primer vector cannot
     steadying: tuple[float, ...] = ()  # the constants of a price on unstable steering, if there is one
 
 

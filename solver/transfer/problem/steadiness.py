@@ -38,7 +38,7 @@ def steadying_constants(horizon: tuple[float, float], prices: Floats) -> tuple[f
 
 def _reward(at: Point, of: Constants) -> list[Scalar]:
     """Per radian, for a unit of throttle along each local axis."""
-    (start, end, *prices), place = of.extra, Place(at.state, at.time)
+    (start, end, *prices), place = of.extra[: 2 + KNOTS], Place(at.state, at.time)
     price = mean_flow(of) * dot(prices, knot_shares(ca.fmin(ca.fmax((at.time - start) / (end - start), -0.5), 1.5)))
     return [price * component for component in restoring_axis(place.e_cos, place.e_sin)]
 

@@ -4,13 +4,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from solver.astro import bounds
 from solver.request.specification import Specification
 from solver.transfer.guesses.outlook import expected_span
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.phasing import mean_longitude, mean_motion
 from solver.transfer.problem.transfer import Transfer
-from solver.transfer.search.diagnosis import least, rounded_up
+from solver.transfer.rules.layout import without_rules
+from solver.transfer.search.diagnosis import rounded_up
+from solver.transfer.search.rule_diagnosis import Shortest, shortest, stretched
 
 # Multiples of the shortest transfer. The later ones serve only if no plan is found within the earlier.
 ALLOWANCES = (1.5, 3.0, 8.0)
@@ -19,6 +23,7 @@ MOST_COUNTED_REVOLUTIONS = 3.0  # a longer transfer is limited by its duration, 
 MOST_WAITED_REVOLUTIONS, DRIFT_REVOLUTIONS, SAME_NODE_RAD = 1000.0, 12.0, 1e-3
 # Burns a hundredth of the transfer long are within about 0.01% of impulses, so more revolutions only add burns.
 USEFUL_OVER_LEAST, LEAST_USEFUL_REVOLUTIONS, MOST_REVOLUTIONS = 100.0, 12.0, 2000.0
+SPARE_BURNS = 2  # beyond those that the thrust time needs, for burns that are not full
 
 
 def is_unlimited(transfer: Transfer) -> bool:
@@ -28,11 +33,12 @@ def is_unlimited(transfer: Transfer) -> bool:
 def limited_requests(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[Specification, str]]:
     """The request with a limit, each more generous than the last, and a note that says so."""
     if transfer.must_catch_up or (transfer.target.turns and transfer.gains_by_waiting):
-        yield from _with_time_to_wait(transfer)
+        yield from _with_time_to_wait(transfer, monitor)
         return
-    span, duration = transfer.least_span, transfer.burn_time(transfer.spiral.delta_v)
-    if span > math.pi and (shortest := least(transfer, "time", monitor, probes=1)) is not None:
-        span, duration = shortest.span, shortest.duration
+    rested = without_rules(transfer, transfer.spec.rules.duty)
+    estimate = Shortest(rested.least_span, rested.burn_time(rested.spiral.delta_v))
+    found = shortest(transfer, monitor) if estimate.span > math.pi else None
+    span, duration = found or stretched(transfer, estimate, monitor)
     waits = sum(orbit.true_anomaly_rad is not None for orbit in (transfer.initial, transfer.target))
     for allowance in ALLOWANCES:
         if span / math.tau <= MOST_COUNTED_REVOLUTIONS:
@@ -47,7 +53,7 @@ def limited_requests(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[Spe
         yield transfer.spec.with_limits(**{name: value}), note
 
 
-def _with_time_to_wait(transfer: Transfer) -> Iterator[tuple[Specification, str]]:
+def _with_time_to_wait(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[Specification, str]]:
     """For a target that moves: time for the transfer, and for its phase or its node to come round if they soon do."""
     still = (
         replace(transfer.spec.target, raan_rad=None, arg_periapsis_rad=None)
@@ -60,8 +66,9 @@ def _with_time_to_wait(transfer: Transfer) -> Iterator[tuple[Specification, str]
     turn = math.tau * transfer.spiral.time_per_radian
     waits = [x for x in (_phase_wait(transfer), _node_wait(transfer)) if x is not None]
     wait = max((x if x < MOST_WAITED_REVOLUTIONS * turn else DRIFT_REVOLUTIONS * turn for x in waits), default=0.0)
+    burning = stretched(transfer, Shortest(0.0, transfer.burn_time(delta_v) / transfer.spec.rules.duty), monitor)
     for allowance in ALLOWANCES:
-        value = rounded_up(allowance * (transfer.burn_time(delta_v) + wait + 2 * turn) * transfer.units.time_s)
+        value = rounded_up(allowance * (burning.duration + wait + 2 * turn) * transfer.units.time_s)
         note = (
             f"With time unlimited a moving target has no least propellant, so limits.max_duration_s was set to "
             f"{value:.10g}: time for the transfer, and to wait or drift. Raise it to save propellant."
@@ -98,6 +105,7 @@ def within_use(transfer: Transfer) -> tuple[Transfer, list[str]]:
     if transfer.goal != "fuel" or transfer.is_time_exact:
         return transfer, []
     useful = max(LEAST_USEFUL_REVOLUTIONS, USEFUL_OVER_LEAST * transfer.least_span / math.tau)
+    useful += _laps_for_rules(transfer)
     reason = "more would add burns and save next to nothing"
     if useful > MOST_REVOLUTIONS or transfer.gains_by_waiting:
         useful = max(MOST_REVOLUTIONS, useful / USEFUL_OVER_LEAST * ALLOWANCES[0])
@@ -106,3 +114,13 @@ def within_use(transfer: Transfer) -> tuple[Transfer, list[str]]:
         return transfer, []
     note = f"The search kept within {math.ceil(useful)} revolutions: {reason}."
     return replace(transfer, max_span=math.tau * math.ceil(useful)), [note]
+
+
+def _laps_for_rules(transfer: Transfer) -> float:
+    """Generously: a lap and a rest for each burn that they ask for, and all of the windows."""
+    rules, time_s = transfer.spec.rules, transfer.units.time_s
+    if not rules:
+        return 0.0
+    burns = rules.least_burns(transfer.burn_time(transfer.spiral.delta_v) * time_s) + SPARE_BURNS
+    rests_s = burns * max(rules.gap_s, math.pi / rules.max_turn_rad_s) + np.diff(rules.windows).sum()
+    return burns + float(rests_s) / (math.tau * time_s * min(transfer.spiral.first[0], transfer.spiral.last[0]) ** 1.5)

@@ -14,7 +14,7 @@ SWITCH_REACH_RAD = 0.5
 MOVE_PRICE, CONTROL_PRICE, START_PRICE = 3e-3, 5e-3, 1e-3
 # A long spiral's optimum is flat, so its tethers stiffen by up to this factor, and it is stopped sooner.
 LONG_REVOLUTIONS, MOST_STIFFENING = 30, 5
-INTERVALS_PER_REVOLUTION = 4.5
+INTERVALS_PER_REVOLUTION, SPLINE_INTERVALS = 4.5, 8.0  # a spline of the direction needs more than the states do
 COARSE_TOLERANCE = 2e-3
 CARTESIAN_TOLERANCE = 1e-4  # the same error in a position means more, since gravity is in it
 MOST_ROUNDS, MOST_GROWTHS = 20, 3
@@ -39,7 +39,7 @@ def burn_settings(candidate: Candidate, base: Settings, tolerance: float | None 
     return replace(
         base,
         mesh_tolerance=tolerance or (CARTESIAN_TOLERANCE if candidate.form.is_cartesian else COARSE_TOLERANCE),
-        interval_width=min(math.tau / INTERVALS_PER_REVOLUTION, width / 4),
+        interval_width=min(math.tau / _intervals_per_revolution(candidate), width / 4),
         mesh_margin=10.0,
         wild_error=0.3,
         degree=_degree(candidate),
@@ -61,6 +61,12 @@ def burn_settings(candidate: Candidate, base: Settings, tolerance: float | None 
         most_new_arcs=MOST_NEW_WHILE_WAITING if _is_waiting(candidate) else base.most_new_arcs,
         usual_width=candidate.transfer.least_span if candidate.arcs.idle.all() else math.inf,
     )
+
+
+def _intervals_per_revolution(candidate: Candidate) -> float:
+    rules = candidate.transfer.spec.rules
+    is_spline = (rules.limits_pointing or candidate.form.is_smooth) and not rules.is_held
+    return SPLINE_INTERVALS if is_spline else INTERVALS_PER_REVOLUTION
 
 
 def _is_waiting(candidate: Candidate) -> bool:

@@ -19,6 +19,7 @@ from solver.transfer.problem.cartesian import cartesian_statement
 from solver.transfer.problem.constants import physics_of
 from solver.transfer.problem.ends.views import views_of, with_views_made_exact
 from solver.transfer.problem.equations import burn_model, relaxed_model
+from solver.transfer.problem.limits import with_rules
 from solver.transfer.problem.spiral import response
 from solver.transfer.problem.state import CLOCK, Scales, closeness, elements_of, end_elements
 from solver.transfer.problem.statement import CORNER_ROUNDING, statement
@@ -65,7 +66,11 @@ def with_burns(candidate: Candidate, base: Settings) -> Candidate | None:
 
 def _in_any_form(candidate: Candidate, thrust: float, base: Settings) -> Candidate | None:
     """Each form copes with more than the one before."""
-    found = at_thrust(candidate, thrust, base)
+    found, rules = at_thrust(candidate, thrust, base), candidate.transfer.spec.rules
+    if rules and not (
+        rules.limits_pointing or candidate.form.is_smooth or (found.solution.converged and found.arrives)
+    ):
+        return _in_any_form(replace(candidate, form=candidate.form._replace(is_smooth=True)), thrust, base)
     if candidate.form.is_cartesian:
         return found if found.solution.converged else None
     if candidate.transfer.leaves_its_orbits and _nears_limits(candidate.transfer, found.path, (1.0, 1.0)):
@@ -73,7 +78,7 @@ def _in_any_form(candidate: Candidate, thrust: float, base: Settings) -> Candida
     if not (candidate.form.is_guarded or _stalls(found)) and _nears_limits(candidate.transfer, found.path, (1.0, 1.0)):
         candidate = replace(candidate, form=candidate.form._replace(is_guarded=True))
         found = at_thrust(candidate, thrust, base)
-    if not (found.solution.converged or _stalls(found) or candidate.form.is_convex):
+    if not (found.solution.converged or _stalls(found) or candidate.form.is_convex or rules):
         found = at_thrust(replace(candidate, form=candidate.form._replace(is_convex=True)), thrust, base)
     if found.solution.converged and not _stalls(found):
         return found
@@ -136,6 +141,10 @@ def _problem(candidate: Candidate, scales: Scales, horizon: Range) -> Problem:
 
 
 def _stated(transfer: Transfer, form: Form, scales: Scales, horizon: Range) -> Problem:
+    return with_rules(_without_rules(transfer, form, scales, horizon), transfer, scales, form)
+
+
+def _without_rules(transfer: Transfer, form: Form, scales: Scales, horizon: Range) -> Problem:
     physics = physics_of(transfer)
     if form.is_cartesian:
         return cartesian_statement(transfer, scales)

@@ -53,7 +53,7 @@ def with_fewest_burns(candidate: Candidate, most_cost: float, base: Settings) ->
 
 def _without_vanished(candidate: Candidate) -> Candidate:
     arcs = candidate.arcs
-    if arcs.idle.all():
+    if arcs.idle.all() or candidate.transfer.spec.rules:  # under rules the least gap is one that is needed
         return candidate
     return replace(candidate, arcs=arcs.without(arcs.widths < NO_WIDTH * arcs.widths[~arcs.idle].mean()))
 
@@ -75,6 +75,8 @@ def _runs_together(candidate: Candidate, losses: Floats, room: float) -> list[Mo
     """On a flat optimum, such as a spiral between circles, the first burns can be one."""
     transfer = candidate.transfer
     if candidate.form.is_cartesian or transfer.gates or transfer.is_time_exact or transfer.gains_by_waiting:
+        return []
+    if math.isfinite(transfer.spec.rules.max_burn_s) or transfer.spec.rules.windows_s or transfer.spec.rules.is_held:
         return []
     gaps = np.flatnonzero(candidate.arcs.idle & np.isfinite(losses))
     runs = [gaps[: int(share * len(gaps))] for share in RUN_SHARES]

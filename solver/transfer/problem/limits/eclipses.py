@@ -94,7 +94,7 @@ class Eclipses(Limit):
         spec, time_s = flown.spec, flown.time_s
         if not (spec.eclipses and spec.sky and flown.tables):
             return None
-        switches_s = np.ravel([table.time_s[[0, -1]] for table in flown.tables])
+        switches_s = flown.burns_s.ravel()
         rows = (np.searchsorted(switches_s, time_s) % 2 == 1) | np.isin(time_s, switches_s)
         sun_km = spec.sky.apparent_sun_km(time_s[rows])
         margins = shadow_margin_rad(flown.flight.position_km[rows], sun_km, spec.body.radius_km)

@@ -8,9 +8,10 @@ import numpy as np
 from solver.astro.units import Units
 from solver.astro.vectors import Scalar
 from solver.ocp.arrays import Floats
-from solver.ocp.problem import Constraint, Path
+from solver.ocp.problem import Constraint, Path, Problem
 from solver.request.specification import Specification
 from solver.result.flight import BurnTable, Flight
+from solver.transfer.problem.candidate import Form
 from solver.transfer.problem.gate import Gate
 from solver.transfer.problem.state import Scales
 from solver.transfer.problem.transfer import Transfer
@@ -36,6 +37,11 @@ class Flown:
     flight: Flight
     revolutions: float
 
+    @property
+    def burns_s(self) -> Floats:
+        """A row for each burn: its ignition and its cut-off."""
+        return np.array([table.time_s[[0, -1]] for table in self.tables]).reshape(-1, 2)
+
 
 class Limit:
     """A limit overrides what concerns it. One that the request does not set answers as this base does."""
@@ -51,6 +57,10 @@ class Limit:
     def blackouts(self, transfer: Transfer, scales: Scales, path: Path) -> Floats:
         """The exact form, for burns against true longitude: (start, end) rows of the path's independent variable."""
         return np.empty((0, 2))
+
+    def imposed(self, problem: Problem, transfer: Transfer, scales: Scales, form: Form) -> Problem:
+        """If it binds single burns: the burn stage's problem with it."""
+        return problem
 
     def breach(self, flown: Flown) -> str | None:
         """How the flight breaks it, as the end of a sentence that starts with "the plan"."""

@@ -5,10 +5,8 @@ from datetime import UTC, datetime
 import numpy as np
 from erfa import ufunc as erfa  # The bare functions do not warn of years beyond the table of leap seconds.
 
-from solver.result.steering import Array
 
-
-def utc_stamps(epoch: datetime, elapsed_s: Array) -> list[str]:
+def utc_stamps(epoch: datetime, elapsed_s: np.ndarray) -> list[str]:
     """ISO 8601 times to the microsecond, with the known leap seconds counted."""
     start = epoch.astimezone(UTC)
     *utc, _ = erfa.dtf2d(b"UTC", *start.timetuple()[:5], start.second + start.microsecond / 1e6)

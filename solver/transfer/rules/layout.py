@@ -1,0 +1,62 @@
+"""From a plan that knows nothing of the rules to a start that all but keeps them."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.ocp.mesh import Arcs, Mode
+from solver.request.rules import Rules
+from solver.transfer.problem.candidate import Candidate, Form
+from solver.transfer.problem.state import CLOCK, SPENT
+from solver.transfer.problem.transfer import Transfer
+from solver.transfer.rules.slots import slots_of
+from solver.transfer.rules.timetable import timetable
+from solver.transfer.stages.course import course_of
+
+
+class Layout(NamedTuple):
+    start: Candidate
+    work: float  # that its burns can do, over what is needed
+
+
+def without_rules(transfer: Transfer, duty: float = 1.0) -> Transfer:
+    """An engine that fires for a share of the time is, over many burns, like a weaker one that never rests."""
+    spec = transfer.spec
+    return replace(transfer, spec=replace(spec, rules=Rules(), max_thrust_n=duty * spec.max_thrust_n))
+
+
+def laid_out(reference: Candidate, transfer: Transfer) -> Layout | None:
+    """None if no burn fits."""
+    if not reference.burn_count:
+        return None
+    form = Form(is_guarded=reference.form.is_guarded, is_cartesian=reference.form.is_cartesian)
+    reference = replace(reference, transfer=transfer, form=form, miss=0.0, forgone=0.0, unsteady_cost=None)
+    slots = slots_of(reference)
+    table = timetable(slots, transfer.spec.rules, is_thrifty=transfer.goal == "fuel")
+    if table is None:
+        return None
+    coast = Arcs(slots.places[[0, -1]], np.array([[Mode.LOWER]], dtype=int))
+    arcs = coast.painted(np.interp(table.burns_s, slots.edges_s, slots.places), 0, Mode.UPPER)
+    start = replace(reference, arcs=arcs, scales=replace(reference.scales, thrust=transfer.thrust))
+    return Layout(_with_propellant_as_burnt(start) if form.is_cartesian else start, table.work)
+
+
+def _with_propellant_as_burnt(start: Candidate) -> Candidate:
+    """In position and velocity the independent variable counts the delta-v, so it must be made anew."""
+    transfer, course = start.transfer, course_of(start).gated()
+    fired = np.cumsum(np.diff(course.states[:, CLOCK]) * course.is_burning) * start.scales.duration
+    states = course.states.copy()
+    states[1:, SPENT] = fired * transfer.thrust / transfer.exhaust / transfer.propellant(start.scales.delta_v)
+    return replace(course, states=states).candidate(start.guess, is_cartesian=True)
+
+
+def outside_windows(transfer: Transfer) -> Transfer:
+    """With the time and the revolutions that the windows leave it."""
+    rules, time_s, turn = transfer.spec.rules, transfer.units.time_s, transfer.spiral.time_per_radian
+
+    def left(time: float) -> float:
+        return time if math.isinf(time) else float(rules.open_s(time * time_s)) / time_s
+
+    return replace(transfer, max_time=left(transfer.max_time), max_span=left(transfer.max_span * turn) / turn)
