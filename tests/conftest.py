@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from app.examples import EXAMPLES
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.result.schema import Solution
@@ -31,6 +32,11 @@ def start_service(tmp_path: Path) -> Iterator[Callable[..., Service]]:
 @pytest.fixture(scope="session")
 def short() -> Solution:
     return solve(resolve(parse_request(DATED)))
+
+
+@pytest.fixture(scope="session")
+def held() -> Solution:
+    return solve(resolve(parse_request(EXAMPLES["three-held-burns"])))
 
 
 @pytest.fixture(scope="session")

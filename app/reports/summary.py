@@ -11,6 +11,8 @@ def solution_facts(solution: Solution) -> dict[str, str]:
     impulsive_m_s = optimality.impulsive_delta_v_m_s
     impulsive = "" if impulsive_m_s is None else f" (impulsive: {significant(impulsive_m_s)} m/s)"
     agreement = "agrees" if optimality.switching_agrees else f"disagrees by {optimality.switching_violation:.1e}"
+    if solution.operations and solution.operations.binding and not optimality.switching_agrees:
+        agreement = "overruled by the operating rules"
     met = "" if flight.miss_m is None else f" ({flight.miss_m:.1f} m, {flight.miss_m_s:.4f} m/s)"
     return {
         "Propellant": f"{significant(summary.propellant_kg)} kg",

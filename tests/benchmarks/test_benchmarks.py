@@ -2,14 +2,18 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from benchmarks import sweep
 from benchmarks.cases import LONG_SPIRAL, PAPER, SHORT_SPIRAL, Case
+from benchmarks.random_rules import ruled_request
 from benchmarks.tables import PAGE, write_into_page
+from solver.request.operations import Operations
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.request.screening import screen
+from solver.result.schema import Solution
 from tests.support.transfers import SHORT
 
 
@@ -54,3 +58,14 @@ def test_the_sweep_s_share_counts_every_failure(capsys: pytest.CaptureFixture[st
     assert "2 of 4 solved (50.0%)" in printed
     assert [index for index in range(len(codes)) if f'"n{index}"' in printed] == [2, 4]
     assert sweep.report(7, outcomes[:2])
+
+
+def test_the_sweep_draws_every_rule_in_requests_that_are_taken() -> None:
+    requests = [ruled_request(np.random.default_rng([0, index])) for index in range(20)]
+    assert all(resolve(parse_request(request)).rules for request in requests)
+    assert {name for request in requests for name in request["operations"]} == set(Operations.model_fields)
+
+
+def test_the_sweep_sees_a_plan_that_is_cheaper_than_without_its_rules(held: Solution) -> None:
+    cheaper = held.model_copy(update={"summary": held.summary.model_copy(update={"propellant_kg": 800.0})})
+    assert sweep.gain_by_rules(cheaper, 60) == pytest.approx(1 - 800 / 822.51, abs=1e-4)

@@ -51,12 +51,12 @@ def test_the_script_flies_a_solution(
     assert distance_km < short.verification.allowed_miss * short.final_state.semi_major_axis_km
 
 
-def test_the_pages_name_every_option_field_column_and_plot(short: Solution) -> None:
+def test_the_pages_name_every_option_field_column_and_plot(held: Solution) -> None:
     commands = (DOCS / "cli.md").read_text()
     for option in typer.main.get_command(cli).commands["solve"].params[1:]:
         assert any(f"| `{flag} " in commands for flag in option.opts)
 
-    columns = [export(short, form).content.decode().splitlines()[0].split(",") for form in ("csv", "burns-csv")]
-    parts = (short, short.summary, short.burns[0], short.trajectory, short.verification, short.optimality)
+    columns = [export(held, form).content.decode().splitlines()[0].split(",") for form in ("csv", "burns-csv")]
+    parts = (held, held.summary, held.burns[0], held.trajectory, held.verification, held.optimality)
     names = {*columns[0], *columns[1], *PLOT_NAMES, *(name for part in parts for name, _ in part)}
     assert names <= set(re.findall(r"`(\w+)`", (DOCS / "solution.md").read_text()))

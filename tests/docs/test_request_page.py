@@ -2,6 +2,7 @@ import json
 import re
 from pathlib import Path
 
+from app.examples import EXAMPLES
 from solver.astro import bounds
 from solver.astro.bodies import BODIES, Body
 from solver.request.resolution import resolve
@@ -13,6 +14,7 @@ from solver.transfer.solve import solve
 PAGE = (Path(__file__).parents[2] / "docs" / "request.md").read_text(encoding="utf-8")
 FORCES_PAGE = (Path(__file__).parents[2] / "docs" / "forces.md").read_text(encoding="utf-8")
 TARGETS_PAGE = (Path(__file__).parents[2] / "docs" / "targets.md").read_text(encoding="utf-8")
+RULES_PAGE = (Path(__file__).parents[2] / "docs" / "operations.md").read_text(encoding="utf-8")
 
 
 def cells(first):
@@ -23,7 +25,7 @@ def cells(first):
 def test_every_field_is_documented():
     schema = TradeRequest.model_json_schema()
     names = {name for part in (schema, *schema["$defs"].values()) for name in part["properties"]}
-    pages = PAGE + FORCES_PAGE + TARGETS_PAGE
+    pages = PAGE + FORCES_PAGE + TARGETS_PAGE + RULES_PAGE
     assert {name for name in names if f"`{name}`" not in pages and f'`"{name}":' not in pages} == set()
 
 
@@ -31,6 +33,11 @@ def test_the_request_on_the_page_of_forces_is_taken():
     spec = resolve(parse_request(json.loads(re.search("```json(.*?)```", FORCES_PAGE, re.DOTALL)[1])))
     screen(spec)
     assert len(spec.forces.members) == 6
+
+
+def test_the_rules_on_their_page_are_the_example_s():
+    rules = json.loads(re.search("```json(.*?)```", RULES_PAGE, re.DOTALL)[1])
+    assert rules.items() <= EXAMPLES["three-held-burns"].items()
 
 
 def test_each_request_on_the_page_of_targets_is_taken():

@@ -61,13 +61,15 @@ function verification({ verification: flight, optimality, operations }) {
   const verdict = (holds, text) => h("span", { class: holds ? "good" : "doubtful" }, text);
   const { switching_agrees: agrees, switching_violation: violation, impulsive_delta_v_m_s: impulsive } = optimality;
   const miss = `${flight.miss.toExponential(1)} of ${flight.allowed_miss.toExponential(1)} allowed`;
+  const agreement = agrees ? "agrees" : `disagrees by ${violation.toExponential(1)}`;
+  const isOverruled = !agrees && operations?.binding.length > 0;
   return card(
     "Verification",
     facts([
       ["Miss in flight", verdict(flight.miss <= flight.allowed_miss, miss)],
       ...(flight.miss_m == null ? [] : [["From the target", `${fixed(flight.miss_m, 1)} m, ${fixed(flight.miss_m_s, 4)} m/s`]]),
       ["Altitude flown", `${rounded(flight.lowest_altitude_km, 1)} to ${rounded(flight.highest_altitude_km, 1)} km`],
-      ["Switching function", verdict(agrees, agrees ? "agrees" : `disagrees by ${violation.toExponential(1)}`)],
+      ["Switching function", isOverruled ? "overruled by the operating rules" : verdict(agrees, agreement)],
       ...(impulsive == null ? [] : [["Impulsive delta-v", `${significant(impulsive)} m/s`]]),
       ...(operations ? [["Rules that bind", operations.binding.map((x) => x.split(".")[1]).join(", ") || "none"]] : []),
     ]),

@@ -87,11 +87,16 @@ class Sharing:
         time_price = optimum.time_price + held * self.transfer.is_nearly_round
         return optimum.chain.delta_v + self.loss + float(self._extra @ [time_price, optimum.angle_price])
 
+    @property
+    def has_laps(self) -> bool:
+        """Whether the orbit between each two pieces can be flown round."""
+        return all(fits(self.transfer, x, self._between(i)) for i, x in enumerate(self.optimum.chain.positions))
+
     @cached_property
     def use(self) -> float:
         """The share that the laps take of the room that the tighter limit leaves them."""
         transfer, optimum = self.transfer, self.optimum
-        if not all(fits(transfer, x, self._between(i)) for i, x in enumerate(optimum.chain.positions)):
+        if not self.has_laps:
             return math.inf
         limits = np.array([transfer.max_time, transfer.max_span])
         room = limits - [optimum.chain.duration, optimum.chain.span]
@@ -122,11 +127,11 @@ def _least_pieces(transfer: Transfer, optimum: Optimum) -> Ints:
 def sharings(transfer: Transfer, optimum: Optimum) -> list[Sharing]:
     """From the fewest laps to as many as fit, each with one more piece where that saves most for its room."""
     found = [Sharing(transfer, optimum, _least_pieces(transfer, optimum))]
-    if transfer.spec.rules and (found[0].pieces.sum() > MOST_RULED_BURNS or not found[0].keeps_rules):
+    if found[0].pieces.sum() > MOST_RULED_BURNS or not (found[0].keeps_rules and found[0].has_laps):
         return []
     while found[-1].pieces.sum() < MOST_BURNS:
         last = found[-1]
-        options = [x for x in map(last.with_piece, range(len(last.pieces))) if x.keeps_rules]
+        options = [x for x in map(last.with_piece, range(len(last.pieces))) if x.keeps_rules and x.has_laps]
         options = [x for x in options if x.use <= 1 and x.delta_v < last.delta_v]
         if not options:
             break

@@ -11,6 +11,7 @@ from solver.transfer.problem.state import CLOCK, SPENT, Scales, span_of
 from solver.transfer.problem.transfer import Transfer
 
 MISS_OF_CHEAP_STAGE = 1e-4  # of the delta-v
+MISS_UNDER_RULES = 1e-7  # no burn will be added that could mend more
 SAME_COST = 1e-4  # a share of the cost that is not worth another burn
 
 
@@ -51,7 +52,7 @@ class Outcome:
 
     @property
     def arrives(self) -> bool:
-        return self.miss < MISS_OF_CHEAP_STAGE * self.scales.delta_v
+        return self.miss < (MISS_UNDER_RULES if self.transfer.spec.rules else MISS_OF_CHEAP_STAGE * self.scales.delta_v)
 
     @property
     def rank(self) -> tuple[float, float]:

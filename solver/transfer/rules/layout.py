@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.ocp.arrays import Floats
 from solver.ocp.mesh import Arcs, Mode
 from solver.request.rules import Rules
 from solver.transfer.problem.candidate import Candidate, Form
 from solver.transfer.problem.state import CLOCK, SPENT
 from solver.transfer.problem.transfer import Transfer
-from solver.transfer.rules.slots import slots_of
+from solver.transfer.rules.slots import burn_places, slots_of
 from solver.transfer.rules.timetable import timetable
 from solver.transfer.stages.course import course_of
+
+WIDEST_CUT = 2.0  # times a burn: a longer gap would put its halves too far from where it acts
 
 
 class Layout(NamedTuple):
@@ -37,10 +40,30 @@ def laid_out(reference: Candidate, transfer: Transfer) -> Layout | None:
     table = timetable(slots, transfer.spec.rules, is_thrifty=transfer.goal == "fuel")
     if table is None:
         return None
-    coast = Arcs(slots.places[[0, -1]], np.array([[Mode.LOWER]], dtype=int))
-    arcs = coast.painted(np.interp(table.burns_s, slots.edges_s, slots.places), 0, Mode.UPPER)
-    start = replace(reference, arcs=arcs, scales=replace(reference.scales, thrust=transfer.thrust))
-    return Layout(_with_propellant_as_burnt(start) if form.is_cartesian else start, table.work)
+    return Layout(_with_burns_at(reference, np.interp(table.burns_s, slots.edges_s, slots.places)), table.work)
+
+
+def halved(candidate: Candidate) -> Candidate | None:
+    """With its longest burn cut in two, for a plan of too few held burns to meet every element. None if barred."""
+    rules, slots, burns = candidate.transfer.spec.rules, slots_of(candidate), burn_places(candidate)
+    burns_s = np.interp(burns, slots.places, slots.edges_s)
+    longest = int(np.diff(burns_s).argmax())
+    (start_s, end_s), gap_s = burns_s[longest], rules.gap_s
+    halves_s = (start_s + end_s) / 2 + np.array(
+        [[start_s - end_s - gap_s, -gap_s], [gap_s, end_s - start_s + gap_s]]
+    ) / 2
+    burns_s = np.vstack([burns_s[:longest], halves_s, burns_s[longest + 1 :]])
+    has_room = gap_s < WIDEST_CUT * (end_s - start_s) and np.all(np.diff(burns_s.ravel()) > 0)
+    if not has_room or len(burns_s) > rules.max_burns or end_s - start_s < 2 * rules.min_burn_s:
+        return None
+    return _with_burns_at(replace(candidate, miss=0.0), np.interp(burns_s, slots.edges_s, slots.places))
+
+
+def _with_burns_at(reference: Candidate, burns: Floats) -> Candidate:
+    coast = Arcs(reference.arcs.edges[[0, -1]], np.array([[Mode.LOWER]], dtype=int))
+    scales = replace(reference.scales, thrust=reference.transfer.thrust)
+    start = replace(reference, arcs=coast.painted(burns, 0, Mode.UPPER), scales=scales)
+    return _with_propellant_as_burnt(start) if start.form.is_cartesian else start
 
 
 def _with_propellant_as_burnt(start: Candidate) -> Candidate:

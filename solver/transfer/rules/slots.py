@@ -50,7 +50,7 @@ def slots_of(reference: Candidate) -> Slots:
     """The reference has the ruled transfer, and a path that knows nothing of the rules."""
     rules, known = reference.transfer.spec.rules, _grid(reference)
     known_s = _times_s(reference, known)
-    burns_s = np.interp(_burn_places(reference), known, known_s)
+    burns_s = np.interp(burn_places(reference), known, known_s)
     middles_s, halves_s = _pulses(reference, burns_s)
     marks_s = [known_s, rules.windows, middles_s[:, None] + np.outer(halves_s, PULSE_SLOTS)]
     edges_s = _distinct(np.clip(np.concatenate([np.ravel(x) for x in marks_s]), known_s[0], known_s[-1]))
@@ -91,7 +91,7 @@ def _shadows(reference: Candidate) -> Floats:
     return blackouts(reference.transfer, reference.scales, reference.path)
 
 
-def _burn_places(reference: Candidate) -> Floats:
+def burn_places(reference: Candidate) -> Floats:
     arcs = reference.arcs
     return np.column_stack([arcs.edges[:-1], arcs.edges[1:]])[~arcs.idle]
 
@@ -104,7 +104,7 @@ def _distinct(times_s: Floats) -> Floats:
 def _pulses(reference: Candidate, burns_s: Floats) -> tuple[Floats, Floats]:
     """The middles and half lengths of pulses at full thrust, which do the work of each burn where it did."""
     rules, throttle = reference.transfer.spec.rules, reference.throttle
-    lengths_s, widths = np.diff(burns_s)[:, 0], np.diff(_burn_places(reference))[:, 0]
+    lengths_s, widths = np.diff(burns_s)[:, 0], np.diff(burn_places(reference))[:, 0]
     counts = np.maximum(1, np.ceil(throttle * lengths_s / rules.max_burn_s))
     if throttle < FULL:
         counts = np.maximum(counts, np.minimum(np.round(widths / math.pi), _room(rules, lengths_s, throttle)))

@@ -1,7 +1,7 @@
 """The search under operating rules. The best plan without them comes first: it may keep them, and it prices them."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -10,14 +10,15 @@ from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.publication import Findings
 from solver.transfer.problem.transfer import Transfer
-from solver.transfer.rules.layout import laid_out, without_rules
+from solver.transfer.rules.layout import halved, laid_out, without_rules
 from solver.transfer.search.contest import Search
 from solver.transfer.search.rule_diagnosis import check_thrust_time, rule_failure
 from solver.transfer.search.ruled_starts import ENOUGH_WORK, RuledStarts
-from solver.transfer.search.starts import Attempt, from_candidate
+from solver.transfer.search.starts import Attempt, from_candidate, is_mendable
 
 RULED_WORK = 3.0  # times the usual, since a start may need the plan of a freer transfer first
 NEAR_FREE = {"quick": 1.05, "normal": 1.002, "thorough": 1.0001}  # times the free cost, at which the search stops
+MOST_HALVINGS = 2
 
 
 class RuledSearch(Search):
@@ -53,12 +54,23 @@ class RuledSearch(Search):
 
     def _usual_starts(self) -> Iterator[Attempt]:
         starts = RuledStarts(self.outlook, self.free.candidate if self.free else None)
-        likely = starts.likely(self.effort.starts)
+        likely = starts.likely(self.effort.starts, lambda: bool(self._arrived))
         while not (self._is_settled() or self.monitor.is_over_budget) and (attempt := next(likely, None)):
             self._try([attempt])
         if self._arrived and self.effort.tries_neighbours and not self._is_near_free():
             self._try(self._laid_out_again())
         return itertools.chain(likely, starts.spares())
+
+    def _try(self, starts: Iterable[Attempt]) -> None:
+        for attempt in starts:
+            super()._try([attempt])
+            for _ in range(MOST_HALVINGS):
+                last = self.tried[-1][1]
+                if last is None or last.arrives or not (self.transfer.spec.rules.is_held and is_mendable(last)):
+                    break
+                if (start := self.monitor.attempt(partial(halved, last))) is None:
+                    break
+                super()._try([from_candidate(start)])
 
     def _is_settled(self) -> bool:
         return self._is_near_free() or len(self._arrived) >= self.effort.starts + self.effort.tries_neighbours

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -34,16 +34,16 @@ class RuledStarts:
         self._weakened_plan = self._weakened(self.transfer)
         self._fastest_plan = self._weakened(replace(self.transfer, goal="time", max_time=math.inf))
 
-    def likely(self, impulsive_count: int) -> Iterator[Attempt]:
-        impulsive = list(itertools.islice(self._impulsive, impulsive_count))
-        yield from impulsive
-        direct = list(self._if_enough(self._layout(self.free))) if self.free is not None else []
+    def likely(self, impulsive_count: int, has_arrived: Callable[[], bool]) -> Iterator[Attempt]:
+        yield from itertools.islice(self._impulsive, impulsive_count)
+        are_impulses = has_arrived() and (self.free is None or self.free.guess == "impulsive")
+        direct = [] if self.free is None or are_impulses else list(self._if_enough(self._layout(self.free)))
         yield from direct
-        if not impulsive and (self.rules.duty < FULL_DUTY or self.rules.windows_s or not direct):
+        if not are_impulses and (self.rules.duty < FULL_DUTY or self.rules.windows_s or not direct):
             yield from self._weakened_plan
-        if not impulsive:
+        if not are_impulses:
             yield from self._hurried_plans
-        if self.transfer.goal != "fuel" and math.isfinite(self.rules.max_burn_s):
+        if self.transfer.goal != "fuel" and self.rules.duty < FULL_DUTY:
             yield Attempt("impulsive", partial(kicks, self.outlook))
 
     def spares(self) -> Iterator[Attempt]:

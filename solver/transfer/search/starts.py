@@ -90,7 +90,7 @@ def finished(outlook: Outlook, start: Start) -> Candidate | None:
 
     def finish() -> Candidate | None:
         candidate = start()
-        if candidate is None or not (candidate.arrives or _is_mendable(candidate)):
+        if candidate is None or not (candidate.arrives or is_mendable(candidate)):
             return None
         with outlook.monitor.stage("burns") as settings:
             return with_burns(candidate, settings)
@@ -98,6 +98,6 @@ def finished(outlook: Outlook, start: Start) -> Candidate | None:
     return outlook.monitor.attempt(finish, start_work(outlook))
 
 
-def _is_mendable(candidate: Candidate) -> bool:
+def is_mendable(candidate: Candidate) -> bool:
     is_near = candidate.miss <= MENDABLE_MISS * candidate.scales.delta_v
     return is_near and candidate.span <= math.tau * MOST_MIXED_REVOLUTIONS

@@ -16,7 +16,7 @@ from solver.transfer.problem.state import CLOCK, POSITION, SPENT
 from solver.transfer.stages.burn_moves import NEIGHBOURS_RAD, Warped
 from solver.transfer.stages.burns import at_thrust
 
-MOST_REFUSALS = 3  # moves that cost too much, after which no more are tried
+MOST_REFUSALS = 3  # moves that cost too much, after which no more are tried. Under rules the losses are poorly known
 MOST_ROUNDS = 3  # a move that needs more solves is no small change
 CELLS = 6  # in each arc, in which the switching function is read
 # A burn is needed if the others cannot do its work, which the switching function does not show. So the loss from
@@ -40,7 +40,7 @@ def with_fewest_burns(candidate: Candidate, most_cost: float, base: Settings) ->
     settings, refusals = replace(base, max_growths=0, max_rounds=MOST_ROUNDS), 0
     candidate = _without_vanished(candidate)
     moves = _moves(candidate, most_cost)
-    while moves and refusals < MOST_REFUSALS:
+    while moves and refusals < (1 if candidate.transfer.spec.rules else MOST_REFUSALS):
         found = _without_vanished(at_thrust(moves.pop(0)(), candidate.scales.thrust, settings))
         is_sound = found.solution.converged and found.arrives and found.burn_count < candidate.burn_count
         if is_sound and found.cost <= most_cost:
@@ -76,7 +76,7 @@ def _runs_together(candidate: Candidate, losses: Floats, room: float) -> list[Mo
     transfer = candidate.transfer
     if candidate.form.is_cartesian or transfer.gates or transfer.is_time_exact or transfer.gains_by_waiting:
         return []
-    if math.isfinite(transfer.spec.rules.max_burn_s) or transfer.spec.rules.windows_s or transfer.spec.rules.is_held:
+    if transfer.spec.rules.timed_fields or transfer.spec.rules.is_held:
         return []
     gaps = np.flatnonzero(candidate.arcs.idle & np.isfinite(losses))
     runs = [gaps[: int(share * len(gaps))] for share in RUN_SHARES]
@@ -94,9 +94,21 @@ def _losses(candidate: Candidate) -> Floats:
     beside = np.minimum(np.append(np.inf, shares[:-1]), np.append(shares[1:], np.inf))
     moved = np.minimum(beside, arcs.widths / arcs.widths[~arcs.idle].sum())
     losses = np.where(arcs.idle, switching * moved, (switching + LEAST_LOSS) * shares)
+    losses[_needed_gaps(candidate)] = np.inf
     losses[[0, -1]] = np.where(arcs.idle[[0, -1]], np.inf, losses[[0, -1]])
     losses[~arcs.idle & (shares > NEEDED_SHARE) & (candidate.burn_count <= 2)] = np.inf
     return losses
+
+
+def _needed_gaps(candidate: Candidate) -> Ints:
+    """Those that a rule asks for: they hold a window or a change of attitude, or keep a burn short enough."""
+    rules, arcs = candidate.transfer.spec.rules, candidate.arcs
+    gaps = 1 + np.flatnonzero(arcs.idle[1:-1])
+    unit_s = candidate.scales.duration * candidate.transfer.units.time_s
+    edges_s = candidate.path.sample(arcs.edges).states[:, CLOCK] * unit_s
+    lengths_s, windows = np.diff(edges_s), np.searchsorted(rules.windows.mean(axis=1), edges_s)
+    is_too_long = lengths_s[gaps - 1] + lengths_s[gaps + 1] > rules.max_burn_s
+    return gaps[is_too_long | (windows[gaps + 1] > windows[gaps]) | rules.is_held]
 
 
 def _without(candidate: Candidate, chosen: list[int]) -> Candidate:

@@ -49,6 +49,29 @@ def test_the_burns_add_up_to_the_summary(spiral: Solution) -> None:
     assert float(table["end_mass_kg"][-1]) == pytest.approx(summary.final_mass_kg)
 
 
+def test_a_held_burn_has_its_date_its_direction_and_the_orbit_after_it(held: Solution) -> None:
+    table = columns(held, "burns-csv")
+    assert table["start_utc"] == [burn.start_utc for burn in held.burns]
+    assert table["start_utc"][0].startswith("2027-03-20T15:28")
+    assert table["start_mass_kg"] == ["1982.0", *table["end_mass_kg"][:-1]]
+    apsides_km = numbers(table, "end_periapsis_altitude_km", "end_apoapsis_altitude_km")
+    assert np.all(np.diff(apsides_km[:, 0]) > 0)
+    assert [apsides_km[-1, 0], *apsides_km[:, 1]] == pytest.approx([35786] * 4, abs=1)
+    pitch, yaw = np.radians(numbers(table, "pitch_deg", "yaw_deg").T)
+    local = np.column_stack([np.cos(yaw) * np.sin(pitch), np.cos(yaw) * np.cos(pitch), np.sin(yaw)])
+    assert local == pytest.approx(np.array([burn.direction_rtn[0] for burn in held.burns]))
+    # From the apogee at +x, one impulse to the equator points along the difference of the two velocities.
+    impulse = np.array([0, 3.0747 - 1.5948 * np.cos(np.radians(19.3)), -1.5948 * np.sin(np.radians(19.3))])
+    inertial = numbers(table, "direction_x", "direction_y", "direction_z")
+    assert inertial == pytest.approx(np.tile(impulse / np.linalg.norm(impulse), (3, 1)), abs=2e-3)
+
+
+def test_a_plan_saved_without_those_terms_gets_them(held: Solution) -> None:
+    later = {"start_utc", "start_mass_kg", "end_mass_kg", "orbit_after", "held"}
+    saved = Solution.model_validate(held.model_dump(exclude={"burns": {"__all__": later}}))
+    assert columns(saved, "burns-csv") == columns(held, "burns-csv")
+
+
 @pytest.mark.parametrize("file_format", ["csv", "burns-csv"])
 def test_dates_need_an_epoch_and_the_name_is_never_a_cell(short: Solution, file_format: str) -> None:
     undated = {name: cells for name, cells in columns(short, file_format).items() if not name.endswith("_utc")}
@@ -57,6 +80,6 @@ def test_dates_need_an_epoch_and_the_name_is_never_a_cell(short: Solution, file_
 
 @pytest.mark.parametrize("file_format", EXPORT_FORMATS)
 @pytest.mark.parametrize(("name", "stem"), [(ODD_NAME, "1-1-b-id-x-zoe"), ("軌道", "guidao"), (None, "transfer")])
-def test_the_file_name_is_plain(short: Solution, file_format: str, name: str | None, stem: str) -> None:
-    header = export(with_request(short, name=name), file_format).content_disposition
-    assert re.fullmatch(rf'attachment; filename="{stem}[a-z0-9-]*\.(csv|oem)"', header)
+def test_the_file_name_is_plain(held: Solution, file_format: str, name: str | None, stem: str) -> None:
+    header = export(with_request(held, name=name), file_format).content_disposition
+    assert re.fullmatch(rf'attachment; filename="{stem}[a-z0-9-]*\.(csv|oem|opm)"', header)

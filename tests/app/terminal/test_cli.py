@@ -118,3 +118,19 @@ def test_a_wrong_address_is_said(service: Service) -> None:
     assert result.exit_code == 1
     assert "does not answer" in result.stderr
     assert "no route" in run(f"solve request.json --server {service.url}/elsewhere").stderr
+
+
+def test_export_makes_the_files_of_a_saved_solution(held: Solution) -> None:
+    Path("s.json").write_text(held.model_dump_json())
+    assert run("export s.json --burns-csv b.csv --opm p.opm").exit_code == 0
+    assert Path("b.csv").read_bytes() == export(held, "burns-csv").content
+    assert Path("p.opm").read_text().count("MAN_EPOCH_IGNITION") == 3
+    shown = run("export s.json").stdout
+    assert all(burn.start_utc[:19] in shown and f"{burn.held.yaw_deg:.3f}" in shown for burn in held.burns)
+    assert [run(words).exit_code for words in ("export request.json", "export s.json --csv s.json")] == [2, 2]
+
+
+def test_an_opm_of_free_steering_is_refused_before_the_solve() -> None:
+    result = run("solve - --opm p.opm", LONG)
+    assert result.exit_code == 2
+    assert "operations.steering" in result.stderr

@@ -4,7 +4,7 @@ import json
 import shlex
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from playwright.sync_api import Locator, Page, expect
 
@@ -122,8 +122,9 @@ def test_the_form_holds_every_field_and_every_example(page: Page, service: Servi
 
     paths = set()
     for name, info in TradeRequest.model_fields.items():
-        is_section = isinstance(info.annotation, type) and issubclass(info.annotation, Section)
-        paths |= {f"{name}.{part}" for part in info.annotation.model_fields} if is_section else {name}
+        kinds = (info.annotation, *get_args(info.annotation))
+        sections = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Section)]
+        paths |= {f"{name}.{part}" for section in sections for part in section.model_fields} or {name}
     assert set(page.locator("#fields label").evaluate_all("labels => labels.map(label => label.htmlFor)")) == paths
 
 
@@ -137,6 +138,19 @@ def test_forces_are_chosen_in_the_form_and_shown_with_mean_elements(page: Page, 
     expect(card(page, "Orbits")).to_contain_text("6,828.1")
     flown = service.client.get(f"/v1/jobs/{open_job_id(page)}/results").json()["atmosphere"]
     assert flown == {"altitude_km": [300, 450, 700], "density_kg_m3": [2e-11, 1.5e-12, 3e-14]}
+
+
+def test_rules_are_typed_in_the_form_and_held_burns_come_as_an_opm(page: Page, service: Service) -> None:
+    page.goto(service.url)
+    page.get_by_label("Start from an example").select_option("three-held-burns")
+    field(page, "operations.no_thrust_s").fill("0 600\n2027-03-20 00:05 to 2027-03-20 12:00\n100\t200")
+    press(page, "Solve")
+    expect(card(page, "Verification")).to_contain_text("max_burns, no_thrust_s, steering")
+    expect(card(page, "Burns")).to_contain_text("2027-03-20 15:28")
+    expect(card(page, "Burns")).to_contain_text("EME2000 z")
+    flown = service.client.get(f"/v1/jobs/{open_job_id(page)}/results").json()["request"]["operations"]
+    assert flown["no_thrust_s"] == [[0, 600], [300, 43200], [100, 200]]
+    assert download(page, "Data", "CCSDS OPM")[1].count(b"MAN_DURATION") == 3
 
 
 def test_a_spacecraft_that_is_met_is_drawn_with_its_range(page: Page, service: Service) -> None:

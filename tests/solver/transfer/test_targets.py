@@ -151,6 +151,15 @@ def test_a_spiral_escapes_a_little_sooner_than_by_thrust_along_the_velocity(solv
 
 
 @pytest.mark.filterwarnings("error")
+def test_a_long_spiral_to_escape_is_not_taken_for_unstable(solved):
+    start = {"altitude_km": 1760, "inclination_deg": 58}
+    plan = solved(
+        3.9, 2500, start, {"c3_km2_s2": 0.5}, mass_kg=2130, objective="min_time", solver={"time_limit_s": 120}
+    )
+    assert plan.summary.burn_count == 1
+    assert not any("steadily" in note for note in plan.notes)
+
+
 def test_a_capture_at_mars_is_near_the_impulse_at_periapsis(solved):
     mu, low_km, high_km = 42828.37, 3796.19, 36396.19
     position, velocity = classical_to_cartesian([-mu / 2.5**2, 1 + low_km * 2.5**2 / mu, 0.5, 0, 0, -1.9], mu)
