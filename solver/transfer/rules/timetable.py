@@ -21,12 +21,14 @@ IGNITION, HELD_IGNITION = 1e-4, 1e-2
 HIGHEST_PRICE = 1.4  # of a second, over the mean worth of one in the reference
 PRICES, IGNITION_PRICES, ZOOMS = 9, 7, 3
 NEAR_STARTS, FAR_STARTS = 96, 24  # the slots at which a burn is tried to start: the latest, and a few before
+WORK_PRICE, LEAST_WORK = 3.0, 1e-9
 LEAST_KEPT = 0.2  # of a burn, when gaps are cut out of it
 
 
 class Timetable(NamedTuple):
     burns_s: Floats  # a row for each: its ignition and its cut-off
     work: float  # over the reference's
+    fired: float  # the thrust time, likewise
 
 
 def timetable(slots: Slots, rules: Rules, is_thrifty: bool) -> Timetable | None:
@@ -41,8 +43,8 @@ def timetable(slots: Slots, rules: Rules, is_thrifty: bool) -> Timetable | None:
         options = [(row, fewest) for row, x in enumerate(tables) if (fewest := _first_within(x, rules)) is not None]
         if not options:
             break
-        row, column = min(options, key=lambda at: _mismatch(tables[at[0]][at[1]]))
-        best = min(filter(None, [tables[row][column], best]), key=_mismatch) if is_thrifty else tables[row][column]
+        row, column = min(options, key=lambda at: _demerit(tables[at[0]][at[1]]))
+        best = min(filter(None, [tables[row][column], best]), key=_demerit) if is_thrifty else tables[row][column]
         prices, ignitions = _zoomed(prices, row - 1, row + 1), _zoomed(ignitions, column - 1, column + (column > 0))
         if len(prices) * len(ignitions) == 1:
             break
@@ -58,8 +60,10 @@ def _first_within(tables: list[Timetable], rules: Rules) -> int | None:
     return next((i for i, table in enumerate(tables) if 0 < len(table.burns_s) <= rules.max_burns), None)
 
 
-def _mismatch(table: Timetable) -> float:
-    return abs(math.log(max(table.work, np.finfo(float).tiny)))
+def _demerit(table: Timetable) -> float:
+    """Its thrust time for the work that it does, and a price on doing more or less than is needed."""
+    work = max(table.work, LEAST_WORK)
+    return table.fired / work + WORK_PRICE * abs(math.log(work))
 
 
 def _zoomed(values: Floats, low: int, high: int) -> Floats:
@@ -124,4 +128,5 @@ class _Planner:
             end = last_ends[self.rested[starts[end]]]
         edges = np.array(burns[::-1], dtype=int).reshape(-1, 2)
         work_s = np.linalg.norm(np.diff(self.worth[edges], axis=1), axis=2).sum()
-        return Timetable(self.slots.edges_s[edges], float(work_s) / self.slots.needed_s)
+        burns_s, needed_s = self.slots.edges_s[edges], self.slots.needed_s
+        return Timetable(burns_s, float(work_s) / needed_s, float(np.diff(burns_s).sum()) / needed_s)

@@ -13,7 +13,9 @@ from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.rules.layout import Layout, laid_out, outside_windows, without_rules
 from solver.transfer.rules.pausing import paused
+from solver.transfer.search.diagnosis import least
 from solver.transfer.search.starts import Attempt, finished, from_candidate, impulsive_attempts, spiral_attempts
+from solver.transfer.stages.fewer_burns import FEW_BURNS
 
 REFERENCE_TRIES, CALIBRATIONS = 3, 3
 # The work of a layout, over what is needed. Below the first it is put off, and the burn stage can mend the second.
@@ -22,6 +24,7 @@ AIMED_SPARE = 0.3  # of what can be mended: a plan is more easily shortened than
 FULL_DUTY = 0.98
 KEPT_GAPS = 0.7  # times the share of the free plan's burns that the rules allow: the share of its spare time to use
 LEAST_SHARE = 0.05
+MOST_JOINED = 1.5  # times the burns allowed; a plan of many with more is too unlike the answer to start from
 
 
 class RuledStarts:
@@ -37,18 +40,25 @@ class RuledStarts:
     def likely(self, impulsive_count: int, has_arrived: Callable[[], bool]) -> Iterator[Attempt]:
         yield from itertools.islice(self._impulsive, impulsive_count)
         are_impulses = has_arrived() and (self.free is None or self.free.guess == "impulsive")
-        direct = [] if self.free is None or are_impulses else list(self._if_enough(self._layout(self.free)))
-        yield from direct
-        if not are_impulses and (self.rules.duty < FULL_DUTY or self.rules.windows_s or not direct):
-            yield from self._weakened_plan
         if not are_impulses:
-            yield from self._hurried_plans
+            yield from self._from_freer_plans()
         if self.transfer.goal != "fuel" and self.rules.duty < FULL_DUTY:
             yield Attempt("impulsive", partial(kicks, self.outlook))
 
-    def spares(self) -> Iterator[Attempt]:
-        yield from self._weakened_plan
+    def _from_freer_plans(self) -> Iterator[Attempt]:
+        free = self.free
+        if free is not None and free.burn_count > max(FEW_BURNS, MOST_JOINED * self.rules.max_burns):
+            yield from itertools.islice(self._hurried_plans, 2)
+            return
+        direct = [] if free is None else list(self._if_enough(self._layout(free)))
+        yield from direct
+        if self.rules.duty < FULL_DUTY or self.rules.windows_s or not direct:
+            yield from self._weakened_plan
         yield from self._hurried_plans
+
+    def spares(self) -> Iterator[Attempt]:
+        yield from self._hurried_plans
+        yield from self._weakened_plan
         yield from (from_candidate(x.start) for x in sorted(self._doubtful, key=lambda x: abs(x.work - 1)))
         yield from itertools.islice(self._impulsive, 1)
         yield Attempt("impulsive", partial(kicks, self.outlook))
@@ -76,8 +86,8 @@ class RuledStarts:
         if layout is None:
             return
         is_late = layout.start.duration > self.transfer.max_time * (1 + _mendable(layout))
-        least = ENOUGH_WORK if self.transfer.goal == "fuel" else 1 - _mendable(layout)
-        if layout.work >= least and not is_late:
+        enough = ENOUGH_WORK if self.transfer.goal == "fuel" else 1 - _mendable(layout)
+        if layout.work >= enough and not is_late:
             yield from_candidate(layout.start)
         elif not is_late:
             self._doubtful.append(layout)
@@ -114,9 +124,11 @@ class RuledStarts:
         if transfer.goal != "fuel" or transfer.is_time_exact or (free and free.burn_count <= self.rules.max_burns):
             return
         if free is not None and (share := KEPT_GAPS * self.rules.max_burns / free.burn_count) > LEAST_SHARE:
-            least_span = transfer.least_span / self.rules.duty
-            if least_span < free.span:
-                yield from self._weakened(replace(transfer, max_span=least_span + share * (free.span - least_span)))
+            weakened = without_rules(replace(transfer, max_time=math.inf), self.rules.duty)
+            if (fastest := least(weakened, "time", self.monitor, probes=1)) and fastest.duration < free.duration:
+                max_time = fastest.duration + share * (free.duration - fastest.duration)
+                max_time = float(self.rules.elapsed_s(max_time * transfer.units.time_s)) / transfer.units.time_s
+                yield from self._weakened(replace(transfer, max_time=min(max_time, transfer.max_time)))
         yield from self._fastest_plan
 
 
