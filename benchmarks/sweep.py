@@ -71,12 +71,13 @@ def verdict(fields: Json, time_limit_s: float) -> tuple[str, str, Solution | Non
     return SOLVED, f"{summary.revolutions:.1f} revolutions, {summary.burn_count} burns, miss {miss:.0e}", solution
 
 
-def gain_by_rules(solution: Solution, time_limit_s: float) -> float:
-    """The share of the cost by which a plan beats that of its own request without the rules, solved apart."""
-    free = verdict({name: x for name, x in solution.request.items() if name != "operations"}, time_limit_s)[2]
-    figure = "duration_s" if solution.request["objective"] == "min_time" else "propellant_kg"
-    costs = [getattr(x.summary, figure) for x in (solution, free) if x is not None]
-    return 1 - costs[0] / costs[-1] if costs[-1] else 0.0
+def gain_by_rules(solution: Solution) -> float:
+    """The share of its cost by which a plan beats the solver's answer to the same request without the rules."""
+    rules, summary = solution.operations, solution.summary
+    assert rules is not None
+    if solution.request["objective"] == "min_time":
+        return -(rules.extra_duration_s or 0.0) / (summary.duration_s or 1.0)
+    return -(rules.extra_propellant_kg or 0.0) / (summary.propellant_kg or 1.0)
 
 
 def attempt(seed: int, index: int, time_limit_s: float, keep: Path | None, has_rules: bool) -> Outcome:
@@ -86,7 +87,7 @@ def attempt(seed: int, index: int, time_limit_s: float, keep: Path | None, has_r
     began_s = time.perf_counter()
     code, detail, solution = verdict(request, time_limit_s)
     elapsed_s = time.perf_counter() - began_s
-    if has_rules and solution and (gain := gain_by_rules(solution, time_limit_s)) > SAME_COST:
+    if has_rules and solution and (gain := gain_by_rules(solution)) > SAME_COST:
         code, detail = "cheaper_by_rules", f"The plan costs {gain:.2%} less than the one without rules."
     if keep:
         path = keep / f"{seed}-{index:03d}.solution.json"

@@ -26,7 +26,7 @@ class Solution(schema.Solution):
     trajectory: Trajectory  # type: ignore[assignment]
 
     def plot(self, name: str = "trajectory") -> "Figure":
-        """A new figure: `trajectory`, `elements`, `mass`, `control` or `switching`."""
+        """A new figure: trajectory, elements, apsides, angles, mass, control, steering, burns or switching."""
         from app.reports.plots import solution_figure
 
         return solution_figure(self._with_lists(), name)
@@ -36,7 +36,7 @@ class Solution(schema.Solution):
     @overload
     def export(self, format: str, path: FilePath, *, oem_version: str = "2.0") -> None: ...
     def export(self, format: str, path: FilePath | None = None, *, oem_version: str = "2.0") -> str | None:
-        """Write `csv`, `burns-csv`, `oem` or `opm` to the path, or without one return its text."""
+        """Write `csv`, `burns-csv`, `oem`, `opm` or `report` to the path, or without one return its text."""
         from app.reports.exports import export
 
         return _deliver(export(self._with_lists(), format, str(oem_version)).content.decode(), path)
@@ -76,11 +76,9 @@ class Trade(schema.Trade):
     def export(self, format: Literal["csv"], path: FilePath) -> None: ...
     def export(self, format: Literal["csv"], path: FilePath | None = None) -> str | None:
         """Write the points as `csv` to the path, or without one return that text."""
-        from app.reports.exports.tables import trade_csv
+        from app.reports.exports import export
 
-        if format != "csv":
-            raise refusal("format", "A trade comes as csv alone. For other files, solve one of its points' requests.")
-        return _deliver(trade_csv(self), path)
+        return _deliver(export(self, format).content.decode(), path)
 
     def save(self, path: FilePath) -> None:
         """Write the JSON that `thrustarc.load` reads."""

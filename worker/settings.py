@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from solver.request.durations import read_duration
 from worker.connection import connection_options
 
 ENV_PREFIX = "THRUSTARC_"
@@ -28,6 +29,11 @@ class WorkerSettings(BaseSettings):
         if url:
             connection_options(url.get_secret_value())
         return url
+
+    @field_validator("time_limit_s", "lease_s", mode="before")
+    @classmethod
+    def _read_units(cls, duration: object) -> float:
+        return read_duration(duration)
 
     @field_validator("log_level", mode="before")
     @classmethod

@@ -33,6 +33,7 @@ def describe_bodies(document: Json) -> None:
     document["components"]["schemas"].update(schemas["$defs"])
     document["paths"]["/v1/jobs"]["post"]["requestBody"] = request_body(Request, EXAMPLES)
     document["paths"]["/v1/trades"]["post"]["requestBody"] = request_body(TradeRequest, {FIRST: EXAMPLES[FIRST]})
+    document["paths"]["/v1/requests"]["post"]["requestBody"] = request_body(TradeRequest, {FIRST: EXAMPLES[FIRST]})
 
 
 def describe_echoed_requests(document: Json) -> None:
@@ -42,6 +43,7 @@ def describe_echoed_requests(document: Json) -> None:
         schemas[result]["properties"]["request"] = reference(model)
     either = {"anyOf": [reference(Request), reference(TradeRequest)]}
     answer_content(document, "/v1/jobs/{id}/request")["application/json"] = {"schema": either}
+    answer_content(document, "/v1/requests", "post")["application/json"] = {"schema": reference(TradeRequest)}
 
 
 def describe_events(document: Json) -> None:
@@ -50,8 +52,8 @@ def describe_events(document: Json) -> None:
     answer_content(document, "/v1/jobs/{id}/events")["text/event-stream"] = {"schema": text}
 
 
-def answer_content(document: Json, path: str) -> Json:
-    content: Json = document["paths"][path]["get"]["responses"]["200"]["content"]
+def answer_content(document: Json, path: str, method: str = "get") -> Json:
+    content: Json = document["paths"][path][method]["responses"]["200"]["content"]
     return content
 
 

@@ -15,11 +15,13 @@ from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
 from app.api.context import Context, ServiceContext
 from app.api.jobs import NO_SUCH_JOB, POLL_AFTER_S, FoundJob
 from app.api.problems import documented, retry_later
-from solver.errors import FieldError, RequestError
+from app.reports.labels import PLOT_NAMES, TRADE_PLOT, file_name
+from app.reports.readout import Readout
+from solver.request.validation import refusal
 from solver.result.schema import Solution, Trade
-from worker.record import Job
+from worker.record import Job, Kind
 
-PLOT_NAMES = ("trajectory", "elements", "mass", "control", "switching")
+JSON = "application/json"
 IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
 BYTES = {"type": "string", "format": "binary"}
 # One at a time: more would only share the interpreter's lock, and take it from the status polls.
@@ -44,54 +46,74 @@ async def stored_result(job: Job, context: ServiceContext) -> bytes:
 
 
 @lru_cache(maxsize=1)
-def parse_solution(result_gzip: bytes) -> Solution:
+def parse_result(result_gzip: bytes, kind: Kind) -> Solution | Trade:
     """Cached, since plots and files of one job are asked for together."""
-    return Solution.model_validate_json(gzip.decompress(result_gzip))
+    return (Trade if kind == "trade" else Solution).model_validate_json(gzip.decompress(result_gzip))
 
 
-def as_file(solution: Solution, file_format: str, oem_version: str) -> Response:
+def named_after(job: Job, ending: str) -> dict[str, str]:
+    return {"Content-Disposition": f'inline; filename="{file_name(job.name, ending)}"'}
+
+
+def as_file(result: Solution | Trade, file_format: str, oem_version: str) -> Response:
     from app.reports.exports import export
 
-    download = export(solution, file_format, oem_version)
+    download = export(result, file_format, oem_version)
     headers = {"Content-Disposition": download.content_disposition, "X-Content-Type-Options": "nosniff"}
     return Response(download.content, headers=headers, media_type=download.media_type)
 
 
-def as_image(solution: Solution, name: str, extension: str) -> Response:
+def as_image(result: Solution | Trade, job: Job, name: str, extension: str) -> Response:
     from app.reports.plots import plot
 
-    return Response(plot(solution, name, extension), media_type=IMAGE_TYPES[extension])
+    headers = named_after(job, f"-{name}.{extension}")
+    return Response(plot(result, name, extension), headers=headers, media_type=IMAGE_TYPES[extension])
 
 
-async def render(job: Job, context: ServiceContext, field: str, draw: Callable[[Solution], Response]) -> Response:
-    if job.kind == "trade":
-        detail = "A trade comes as JSON alone. For files and plots, post one of its points' requests to /v1/jobs."
-        raise RequestError(FieldError(field, detail))
+def as_histories(result: Solution | Trade, may_compress: bool) -> Response:
+    from app.reports.histories import Histories
+
+    if isinstance(result, Trade):
+        raise refusal("id", "A trade has no histories. Post one of its points' requests to /v1/jobs.")
+    content = Histories(result).readout().model_dump_json().encode()
+    headers = {"Vary": "Accept-Encoding"} | ({"Content-Encoding": "gzip"} if may_compress else {})
+    return Response(gzip.compress(content, 1) if may_compress else content, headers=headers, media_type=JSON)
+
+
+async def render(job: Job, context: ServiceContext, draw: Callable[[Solution | Trade], Response]) -> Response:
     result_gzip = await stored_result(job, context)
-    return await to_thread.run_sync(lambda: draw(parse_solution(result_gzip)), limiter=RENDERING)
+    return await to_thread.run_sync(lambda: draw(parse_result(result_gzip, job.kind)), limiter=RENDERING)
 
 
 @router.get(
     "/v1/jobs/{id}/results",
     response_model=Solution | Trade,
-    responses={200: {"content": {"text/csv": {}, "text/plain": {}}}},
+    responses={200: {"content": {"text/csv": {}, "text/plain": {}, "text/html": {}}}},
 )
 async def get_results(
     job: FoundJob,
     http: Request,
     context: Context,
-    file_format: Annotated[Literal["json", "csv", "burns-csv", "oem", "opm"], Query(alias="format")] = "json",
+    file_format: Annotated[Literal["json", "csv", "burns-csv", "oem", "opm", "report"], Query(alias="format")] = "json",
     oem_version: Annotated[Literal["1.0", "2.0"], Query(description="Of an OEM file. GMAT takes only 1.0.")] = "2.0",
 ) -> Response:
-    """The solution of a transfer or the points of a trade; or a transfer as CSV, or as a CCSDS OEM or OPM."""
+    """The solution or the trade. Either comes as CSV too, and a solution as a CCSDS OEM or OPM or an HTML report."""
     if file_format != "json":
-        return await render(job, context, "format", lambda solution: as_file(solution, file_format, oem_version))
-    content, headers = await stored_result(job, context), {"Vary": "Accept-Encoding"}
+        return await render(job, context, lambda result: as_file(result, file_format, oem_version))
+    content = await stored_result(job, context)
+    headers = {"Vary": "Accept-Encoding"} | named_after(job, "-trade.json" if job.kind == "trade" else "-solution.json")
     if accepts_gzip(http.headers.get("accept-encoding", "")):
         headers["Content-Encoding"] = "gzip"
     else:
         content = await to_thread.run_sync(gzip.decompress, content)
-    return Response(content, headers=headers, media_type="application/json")
+    return Response(content, headers=headers, media_type=JSON)
+
+
+@router.get("/v1/jobs/{id}/histories", response_model=Readout)
+async def get_histories(job: FoundJob, http: Request, context: Context) -> Response:
+    """What the page draws beside the solution's own columns: apsides, angles, steering, shadows and the two ends."""
+    may_compress = accepts_gzip(http.headers.get("accept-encoding", ""))
+    return await render(job, context, lambda result: as_histories(result, may_compress))
 
 
 @router.get(
@@ -102,10 +124,10 @@ async def get_results(
 async def get_plot(
     job: FoundJob,
     context: Context,
-    name: Annotated[str, Path(json_schema_extra={"enum": list(PLOT_NAMES)})],
+    name: Annotated[str, Path(json_schema_extra={"enum": [*PLOT_NAMES, TRADE_PLOT]})],
     extension: Literal["png", "svg"],
 ) -> Response:
-    """A plot of a transfer, fit for a report."""
-    if name not in PLOT_NAMES:
-        raise HTTPException(404, f"There is no such plot. Choose from {', '.join(PLOT_NAMES)}.")
-    return await render(job, context, "name", lambda solution: as_image(solution, name, extension))
+    """A plot of a transfer, or the curve of a trade, fit for a report."""
+    if name not in (*PLOT_NAMES, TRADE_PLOT):
+        raise HTTPException(404, f"There is no such plot. Choose from {', '.join(PLOT_NAMES)}, or {TRADE_PLOT}.")
+    return await render(job, context, lambda result: as_image(result, job, name, extension))

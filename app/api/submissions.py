@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass
 from email.message import Message
-from typing import Annotated
+from typing import Annotated, Any
 
 from celery import Celery
 from fastapi import APIRouter, BackgroundTasks, Depends, Header, HTTPException, Request, Response
@@ -17,7 +17,7 @@ from solver.errors import FieldError, RequestError
 from solver.request.decoding import read_json
 from solver.request.resolution import resolve
 from solver.request.schema import Request as TransferRequest
-from solver.request.schema import parse_request, parse_trade_request
+from solver.request.schema import parse_any_request, parse_request, parse_trade_request
 from solver.request.screening import screen
 from worker.client_store import RefusedError, Submission
 from worker.record import Job, Kind
@@ -55,11 +55,15 @@ async def read_body(http: Request, max_bytes: int) -> bytes:
     return bytes(body)
 
 
-def understand(kind: Kind, body: bytes, content_type: str, settings: Settings) -> TransferRequest:
+def decoded(body: bytes, content_type: str, settings: Settings) -> object:
     """The body is JSON whatever its type claims, since `curl -d` calls everything a form."""
     header = Message()
     header["content-type"] = content_type
-    data = read_json(body, header.get_content_charset(), settings.max_nesting)
+    return read_json(body, header.get_content_charset(), settings.max_nesting)
+
+
+def understand(kind: Kind, body: bytes, content_type: str, settings: Settings) -> TransferRequest:
+    data = decoded(body, content_type, settings)
     request = parse_trade_request(data) if kind == "trade" else parse_request(data)
     screen(resolve(request), settings.max_revolutions)
     return request
@@ -126,3 +130,11 @@ async def submit_transfer(submitter: Annotated[Submitter, Depends()]) -> Job:
 async def submit_trade(submitter: Annotated[Submitter, Depends()]) -> Job:
     """Queue a job whose result is the curve of propellant against duration."""
     return await submitter.submit("trade")
+
+
+@router.post("/v1/requests")
+async def read_request(http: Request, context: Context, _: Owner) -> dict[str, Any]:
+    """A request in any accepted form, in its plain form. Nothing is queued, and its physics is not judged."""
+    body, content_type = await read_body(http, context.settings.max_body_bytes), http.headers.get("content-type", "")
+    request = await run_in_threadpool(lambda: parse_any_request(decoded(body, content_type, context.settings)))
+    return request.model_dump(mode="json", exclude_unset=True)

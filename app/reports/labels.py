@@ -1,12 +1,16 @@
 """How names and durations are shown to people."""
 
 import math
+import re
 
 from anyascii import anyascii
 
+from solver.request.durations import time_unit
 from solver.result.schema import Solution, Trade
 
-_TIME_UNITS = (("d", 86400.0), ("h", 3600.0), ("min", 60.0))
+PLOT_NAMES = ("trajectory", "elements", "apsides", "angles", "mass", "control", "steering", "burns", "switching")
+TRADE_PLOT, IMAGE_FORMATS = "trade", ("png", "svg")
+_STEM_CHARACTERS = 60
 
 
 def one_line(text: str) -> str:
@@ -24,16 +28,17 @@ def name_of(result: Solution | Trade) -> str:
     return one_line(result.request.get("name") or "")
 
 
+def file_name(name: str | None, ending: str) -> str:
+    """For a download: the job's name in ASCII letters and digits, or else "transfer"."""
+    words = re.findall(r"[a-z0-9]+", ascii_line(name or "").lower())
+    return ("-".join(words)[:_STEM_CHARACTERS].rstrip("-") or "transfer") + ending
+
+
 def significant(value: float, figures: int = 5) -> str:
     """At least this many significant figures, and every digit before the point."""
     if abs(value) < 1e-4:
         return f"{value:.1e}" if value else "0"
     return f"{value:,.{max(0, figures - 1 - math.floor(math.log10(abs(value))))}f}"
-
-
-def time_unit(duration_s: float) -> tuple[str, float]:
-    """The largest unit of which the duration holds at least three, and its length in seconds."""
-    return next((unit for unit in _TIME_UNITS if duration_s >= 3 * unit[1]), ("s", 1.0))
 
 
 def format_duration(duration_s: float) -> str:

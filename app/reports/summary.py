@@ -3,7 +3,8 @@
 from app.reports.labels import format_duration, significant
 from solver.result.schema import Solution, Trade
 
-TRADE_HEADINGS = ("Duration", "Duration [s]", "Propellant [kg]", "Delta-v [m/s]", "Revolutions", "Basis")
+FORCE_HEADINGS = ("Force", "Mean [m/s2]", "Largest [m/s2]")
+TRADE_HEADINGS = ("Duration", "Allowed", "Propellant [kg]", "Delta-v [m/s]", "Revolutions", "Basis")
 
 
 def solution_facts(solution: Solution) -> dict[str, str]:
@@ -28,12 +29,18 @@ def solution_facts(solution: Solution) -> dict[str, str]:
     }
 
 
+def force_rows(solution: Solution) -> list[tuple[str, ...]]:
+    """Under `FORCE_HEADINGS`. None if there is only the thrust, which says nothing by itself."""
+    rows = [(force.name, f"{force.mean_m_s2:.2e}", f"{force.largest_m_s2:.2e}") for force in solution.forces]
+    return [*rows] if len(rows) > 1 else []
+
+
 def trade_rows(trade: Trade) -> list[tuple[str, ...]]:
     """One for each point, under `TRADE_HEADINGS`."""
     return [
         (
             format_duration(point.duration_s),
-            f"{point.duration_s:.0f}",
+            format_duration(point.limit_s or point.duration_s),
             significant(point.propellant_kg),
             significant(point.delta_v_m_s),
             f"{point.revolutions:,.1f}",

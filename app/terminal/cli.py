@@ -1,6 +1,7 @@
 """The `thrustarc` command. Each command imports what it needs when it runs, so that `api` never loads CasADi."""
 
 import os
+from importlib import metadata
 from pathlib import Path
 from typing import Annotated
 
@@ -14,6 +15,7 @@ cli = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Its boxes cut words in a narrow terminal.
 )
 
 RequestFile = Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The request; - reads standard input.")]
@@ -27,11 +29,27 @@ Server = Annotated[
     ),
 ]
 Plots = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plots here, as PNG and SVG.")]
-Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the trajectory as CSV.")]
+Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the trajectory, or a trade's points, as CSV.")]
 BurnsCsv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the burn table as CSV.")]
 Oem = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CCSDS OEM; needs an epoch.")]
 OemVersion = Annotated[str, typer.Option(metavar="1.0|2.0", help="The version of the OEM file.")]
 Opm = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CCSDS OPM; needs an epoch and held steering.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Write one HTML file for a design review.")]
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"thrustarc {metadata.version('thrustarc')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 @cli.command()
@@ -45,11 +63,12 @@ def solve(
     oem: Oem = None,
     oem_version: OemVersion = "2.0",
     opm: Opm = None,
+    report: Report = None,
 ) -> None:
     """Solve a transfer. Exits with 0 if solved, 1 if not, 2 for a bad request."""
     from app.terminal.commands import Outputs, solve_transfer
 
-    wanted = {"json": output, "csv": csv, "burns-csv": burns_csv, "oem": oem, "opm": opm}
+    wanted = {"json": output, "csv": csv, "burns-csv": burns_csv, "oem": oem, "opm": opm, "report": report}
     solve_transfer(request, server, Outputs(wanted, plots, oem_version))
 
 
@@ -62,19 +81,23 @@ def export(
     oem: Oem = None,
     oem_version: OemVersion = "2.0",
     opm: Opm = None,
+    report: Report = None,
 ) -> None:
-    """Make files from a saved solution, with no solve."""
-    from app.terminal.commands import Outputs, export_solution
+    """Make files from a saved solution or trade, with no solve."""
+    from app.terminal.commands import Outputs, export_result
 
-    export_solution(solution, Outputs({"csv": csv, "burns-csv": burns_csv, "oem": oem, "opm": opm}, plots, oem_version))
+    wanted = {"csv": csv, "burns-csv": burns_csv, "oem": oem, "opm": opm, "report": report}
+    export_result(solution, Outputs(wanted, plots, oem_version))
 
 
 @cli.command()
-def trade(request: RequestFile, output: Output = None, server: Server = None) -> None:
+def trade(
+    request: RequestFile, output: Output = None, server: Server = None, plots: Plots = None, csv: Csv = None
+) -> None:
     """Tabulate propellant against duration."""
-    from app.terminal.commands import solve_trade
+    from app.terminal.commands import Outputs, solve_trade
 
-    solve_trade(request, server, output)
+    solve_trade(request, server, Outputs({"json": output, "csv": csv}, plots))
 
 
 @cli.command()

@@ -6,6 +6,7 @@ from app.examples import EXAMPLES
 from app.reports.labels import one_line
 from app.terminal import files
 from app.terminal.failure import BAD_REQUEST, CommandError, plain_failures
+from app.terminal.summary import wrapped
 from solver.request.validation import nearest
 
 
@@ -13,10 +14,11 @@ def print_example(name: str | None) -> None:
     with plain_failures():
         if name is None:
             width = max(map(len, EXAMPLES))
-            files.show("".join(f"{key:<{width}}  {request['name']}\n" for key, request in EXAMPLES.items()))
+            files.show("".join(wrapped(x["name"], f"{key:<{width}}  ") + "\n" for key, x in EXAMPLES.items()))
             return
         key = one_line(name).lower().removesuffix(".json").replace("_", "-").replace(" ", "-")
         if key not in EXAMPLES:
-            advice = f"The nearest is {nearest(key, EXAMPLES)}; `thrustarc example` lists them all."
+            hint = f"The nearest is {near}; " if (near := nearest(key, EXAMPLES)) else ""
+            advice = f"{hint}`thrustarc example` lists them all."
             raise CommandError(f"There is no example {name}. {advice}", BAD_REQUEST)
         files.show(json.dumps(EXAMPLES[key], indent=2) + "\n")

@@ -1,81 +1,71 @@
-"""A solution or a trade as plain text."""
+"""A solution or a trade as plain text, laid out for the width of the terminal so that no word or number is cut."""
 
+import shutil
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 
-from app.reports.labels import name_of, one_line, time_unit
-from app.reports.summary import TRADE_HEADINGS, solution_facts, trade_rows
+from app.reports.burns import burn_tables
+from app.reports.ends import ends_table
+from app.reports.labels import name_of, one_line
+from app.reports.summary import FORCE_HEADINGS, TRADE_HEADINGS, force_rows, solution_facts, trade_rows
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
-from solver.result.burn_table import described
-from solver.result.schema import Burn, Solution, Trade
+from solver.result.schema import Solution, Trade
 
-_BURNS_AT_EACH_END = 12
-_WIDTH = 100
+_ROWS_AT_EACH_END = 12
+_WIDEST, _TERM_COLUMNS, _GAP = 110, 20, "  "
 
-Cell = Callable[[Burn], object]  # None where the plan has no such column
+Rows = Sequence[Sequence[str]]
 
 
 def solution_text(solution: Solution) -> str:
-    lines = [f"{term:<20}{value}" for term, value in solution_facts(solution).items()]
-    return _paragraphs(
-        [name_of(solution)], lines, _force_table(solution), *_burn_tables(solution), _notes(solution.notes)
-    )
+    spec = resolve(parse_request(solution.request))
+    facts = [wrapped(value, f"{term:<{_TERM_COLUMNS}}") for term, value in solution_facts(solution).items()]
+    ends = ends_table(solution, spec)
+    tables = [*_tables(ends.headings, ends.rows), *_tables(FORCE_HEADINGS, force_rows(solution))]
+    for table in burn_tables(solution, spec):
+        tables += map(_shortened, _tables(table.headings, table.rows))
+    return _paragraphs([wrapped(name_of(solution))], facts, *tables, _notes(solution.notes))
 
 
 def trade_text(trade: Trade) -> str:
-    return _paragraphs([name_of(trade)], _table(TRADE_HEADINGS, trade_rows(trade)), _notes(trade.notes))
+    return _paragraphs([wrapped(name_of(trade))], *_tables(TRADE_HEADINGS, trade_rows(trade)), _notes(trade.notes))
 
 
-def _force_table(solution: Solution) -> list[str]:
-    """The thrust is always listed, and says nothing by itself."""
-    rows = [(force.name, f"{force.mean_m_s2:.2e}", f"{force.largest_m_s2:.2e}") for force in solution.forces]
-    return _table(("Force", "Mean [m/s2]", "Largest [m/s2]"), rows) if len(rows) > 1 else []
+def wrapped(text: str, lead: str = "") -> str:
+    wrapper = textwrap.TextWrapper(_width(), lead, " " * len(lead), break_long_words=False, break_on_hyphens=False)
+    return wrapper.fill(text)
 
 
-def _burn_tables(solution: Solution) -> list[list[str]]:
-    """When each burn fires, and what it does: in two tables, so that each fits a terminal."""
-    burns = described(solution.burns, solution.trajectory, resolve(parse_request(solution.request)))
-    symbol, unit_s = time_unit(solution.summary.duration_s)
-    timing: dict[str, Cell] = {
-        "Ignition [UTC]": lambda x: x.start_utc and x.start_utc[: len("2027-03-20T00:00:00.0")],
-        f"Start [{symbol}]": lambda x: f"{x.start_s / unit_s:,.4f}",
-        "Length [s]": lambda x: f"{x.end_s - x.start_s:,.1f}",
-        "Delta-v [m/s]": lambda x: f"{x.delta_v_m_s:,.3f}",
-        "Before [kg]": lambda x: f"{x.start_mass_kg:,.4f}",
-        "After [kg]": lambda x: f"{x.end_mass_kg:,.4f}",
-    }
-    effect: dict[str, Cell] = {
-        "Periapsis [km]": lambda x: x.orbit_after and f"{x.orbit_after.periapsis_altitude_km:,.1f}",
-        "Apoapsis [km]": lambda x: x.orbit_after and _apoapsis(x.orbit_after.apoapsis_altitude_km),
-        "Incl. [deg]": lambda x: x.orbit_after and f"{x.orbit_after.inclination_deg:.4f}",
-        "Pitch [deg]": lambda x: x.held and f"{x.held.pitch_deg:.3f}",
-        "Yaw [deg]": lambda x: x.held and f"{x.held.yaw_deg:.3f}",
-        "Inertial x, y, z": lambda x: x.held and " ".join(f"{share:8.5f}" for share in x.held.inertial),
-    }
-    return [_burn_table(burns, columns) for columns in (timing, effect) if burns]
+def _width() -> int:
+    return min(_WIDEST, shutil.get_terminal_size((_WIDEST, 0)).columns)
 
 
-def _apoapsis(altitude_km: float | None) -> str:
-    return "open" if altitude_km is None else f"{altitude_km:,.1f}"
+def _tables(headings: Sequence[str], rows: Rows) -> Iterator[list[str]]:
+    """Columns that do not fit go to another table, which repeats the first."""
+    if not rows:
+        return
+    first, *others = (
+        [cell.rjust(max(map(len, column))) for cell in column] for column in zip(headings, *rows, strict=True)
+    )
+    lines = first = first if first[1].strip()[:1].isdigit() else [cell.strip().ljust(len(cell)) for cell in first]
+    for column in others:
+        if lines is not first and len(lines[0] + _GAP + column[0]) > _width():
+            yield lines
+            lines = first
+        lines = [line + _GAP + cell for line, cell in zip(lines, column, strict=True)]
+    yield lines
 
 
-def _burn_table(burns: list[Burn], columns: dict[str, Cell]) -> list[str]:
-    given = {heading: cell for heading, cell in columns.items() if cell(burns[0]) is not None}
-    rows = [[str(number), *(str(cell(burn)) for cell in given.values())] for number, burn in enumerate(burns, 1)]
-    lines = _table(["Burn", *given], rows)
-    if (left_out := len(rows) - 2 * _BURNS_AT_EACH_END) > 1:
-        lines[1 + _BURNS_AT_EACH_END : -_BURNS_AT_EACH_END] = [f" ... {left_out:,} more; --burns-csv FILE lists all"]
-    return lines
-
-
-def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
-    return ["  ".join(map(str.rjust, row, widths)) for row in (headings, *rows)]
+def _shortened(lines: list[str]) -> list[str]:
+    if (left_out := len(lines) - 1 - 2 * _ROWS_AT_EACH_END) <= 1:
+        return lines
+    gap = wrapped(f"{left_out:,} more; --burns-csv FILE lists all", " ... ")
+    return [*lines[: 1 + _ROWS_AT_EACH_END], gap, *lines[-_ROWS_AT_EACH_END:]]
 
 
 def _notes(notes: Sequence[str]) -> list[str]:
-    return [textwrap.fill(one_line(note), _WIDTH, initial_indent="- ", subsequent_indent="  ") for note in notes]
+    return [wrapped(one_line(note), "- ") for note in notes]
 
 
 def _paragraphs(*paragraphs: Sequence[str]) -> str:

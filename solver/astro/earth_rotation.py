@@ -26,6 +26,18 @@ def east_longitude_rad(sky: Sky, time_s: float, position: np.ndarray) -> float:
     return math.atan2(y, x)
 
 
+def east_longitudes_rad(sky: Sky, time_s: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """For many rows at once. The equator and the equinox move so slowly that they are taken once a day."""
+    days = time_s / DAY_S
+    whole, of_row = np.unique(np.round(days), return_inverse=True)
+    precessed = terrestrial_days(sky.epoch) + whole
+    x, y, _ = np.einsum("iab,ib->ai", erfa.pnm80(J2000_JULIAN_DAY, precessed)[of_row], positions @ sky.frame)
+    sidereal = (
+        erfa.gmst82(J2000_JULIAN_DAY, utc_days(sky.epoch) + days) + erfa.eqeq94(J2000_JULIAN_DAY, precessed)[of_row]
+    )
+    return (np.arctan2(y, x) - sidereal + math.pi) % math.tau - math.pi
+
+
 def past_node_at_longitude_rad(sky: Sky, longitude_rad: float, inclination_rad: float, raan_rad: float) -> float:
     """Where an orbit is over an east longitude at the epoch. A polar one has no such place."""
     east = np.array([-math.sin(longitude_rad), math.cos(longitude_rad), 0.0]) @ to_earth(sky, 0.0)

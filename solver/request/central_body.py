@@ -49,10 +49,10 @@ def _check_own_body(request: Request, name: str | None) -> None:
     """A body that is not built in must give its own figures."""
     given = request.body
     if given.mu_km3_s2 is None:
+        hint = f"; the nearest name is {near}" if (near := nearest(name or "", BODIES)) else ""
         raise refusal(
             "body.name",
-            f"'{name}' is not built in; the nearest name is {nearest(name or '', BODIES)}. "
-            f"Give one of {', '.join(BODIES)}, or add mu_km3_s2 and radius_km.",
+            f"'{name}' is not built in{hint}. Give one of {', '.join(BODIES)}, or add mu_km3_s2 and radius_km.",
         )
     if name is None and any(
         abs(given.mu_km3_s2 / body.mu_km3_s2 / M3_PER_KM3 - 1) < SAME_MU for body in BODIES.values()

@@ -5,29 +5,30 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from solver.request.quantities import NUMBER, WORD, Duration
-from solver.request.spellings import read_date, read_number, read_whole, shown
+from solver.request.durations import read_duration
+from solver.request.quantities import NUMBER, SECONDS, WORD, Duration
+from solver.request.spellings import read_date, read_whole, shown
 from solver.request.validation import Section, refusal
 
 MAX_WINDOWS, MAX_BURNS = 1000, 100_000
 LATEST_S = 1e15
-_WINDOW_REMEDY = "Give a list of [from, to] pairs, such as [[0, 43200]], in seconds from the start or as UTC dates."
+_WINDOW_REMEDY = "Give a list of [from, to] pairs, such as [[0, 43200]], as times from the start or as UTC dates."
 
 Instant = float | datetime
-Pause = Annotated[float, Field(ge=0, le=LATEST_S), NUMBER]
+Pause = Annotated[float, Field(ge=0, le=LATEST_S), SECONDS]
 
 
 def _read_instant(value: object) -> Instant:
     """A number is seconds, even in quotes."""
     try:
-        seconds = read_number(value)
+        seconds = read_duration(value)
     except ValueError:
         if isinstance(value, datetime) or (isinstance(value, str) and any(mark in value[1:] for mark in "-/:")):
             return read_date(value)
         try:
             return read_date(value)
         except ValueError:
-            raise ValueError(f"{shown(value)} is neither seconds nor a date. {_WINDOW_REMEDY}") from None
+            raise ValueError(f"{shown(value)} is neither a duration nor a date. {_WINDOW_REMEDY}") from None
     if not 0 <= seconds <= LATEST_S:
         raise ValueError(f"{shown(value)} is not a time in the transfer. Count seconds from its start, which is 0.")
     return seconds

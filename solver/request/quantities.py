@@ -5,12 +5,13 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
+from solver.request.durations import read_duration
 from solver.request.spellings import read_number, read_switch, read_word
 
 MAX_LENGTH_KM = 1e13
 LIGHT_SPEED_KM_S = 299_792.458
 
-NUMBER, WORD = BeforeValidator(read_number), BeforeValidator(read_word)
+NUMBER, WORD, SECONDS = BeforeValidator(read_number), BeforeValidator(read_word), BeforeValidator(read_duration)
 Mass = Annotated[float, Field(ge=1e-6, le=1e12), NUMBER]
 DryMass = Annotated[float, Field(ge=0, le=1e12), NUMBER]
 Length = Annotated[float, Field(ge=1e-3, le=MAX_LENGTH_KM), NUMBER]
@@ -19,7 +20,7 @@ Offset = Annotated[float, Field(ge=-MAX_LENGTH_KM, le=MAX_LENGTH_KM), NUMBER]
 Ceiling = Annotated[float, Field(ge=0, le=1e30), NUMBER]
 Speed = Annotated[float, Field(ge=-LIGHT_SPEED_KM_S, le=LIGHT_SPEED_KM_S), NUMBER]
 Angle = Annotated[float, Field(ge=-720, le=720), NUMBER]
-Duration = Annotated[float, Field(ge=1e-3, le=1e15), NUMBER]
+Duration = Annotated[float, Field(ge=1e-3, le=1e15), SECONDS]
 Switch = Annotated[bool, BeforeValidator(read_switch)]
 Area = Annotated[float, Field(gt=0, le=1e10), NUMBER]
 

@@ -21,10 +21,10 @@ from solver.request.quantities import (
     Mass,
     list_of,
 )
-from solver.request.spellings import read_date, read_line, read_text, shown, tidy
+from solver.request.spellings import read_date, read_line, read_text, read_word, shown, tidy
 from solver.request.validation import Section, parse, refusal
 
-MAX_TRADE_POINTS = 50
+MAX_TRADE_POINTS, MAX_NAME_CHARACTERS = 50, 200
 
 
 def _label(value: str) -> str:
@@ -139,7 +139,7 @@ class Request(Section):
 
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
-    name: Annotated[str, Field(max_length=200), BeforeValidator(read_line)] | None = Field(
+    name: Annotated[str, Field(max_length=MAX_NAME_CHARACTERS), BeforeValidator(read_line)] | None = Field(
         default=None, description="A label for lists, plots and files."
     )
     spacecraft: Spacecraft
@@ -199,3 +199,9 @@ def parse_request(data: object) -> Request:
 def parse_trade_request(data: object) -> TradeRequest:
     """Read decoded JSON, or raise `RequestError`."""
     return parse(TradeRequest, data)
+
+
+def parse_any_request(data: object) -> Request:
+    """As a trade's, if it has durations."""
+    is_trade = isinstance(data, dict) and "durations_s" in map(read_word, data)
+    return parse_trade_request(data) if is_trade else parse_request(data)

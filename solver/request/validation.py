@@ -1,6 +1,7 @@
 """What every part of a request shares: forgiving names, and faults that name the field and the remedy."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar, get_args
 
@@ -12,6 +13,8 @@ from solver.request.spellings import SHOWN_CHARACTERS, read_word, shown
 
 MAX_REPORTED_ERRORS = 20
 WHOLE_REQUEST = "request"
+NEAR = 0.65  # the share of two names' letters that match, from which one is a slip for the other
+LEAST_WORD, VAGUE_WORDS = 3, ("max", "min", "deg", "rad")
 
 
 class Section(BaseModel):
@@ -47,10 +50,8 @@ class Section(BaseModel):
                 name in getattr(kind, "model_fields", ()) for kind in (field.annotation, *get_args(field.annotation))
             ):
                 return f"Unknown field here. Move it into a section, as in {section}.{name}."
-        return (
-            f"Unknown field. The nearest known name is {nearest(name, cls.model_fields)}; "
-            f"the fields here are {', '.join(cls.model_fields)}."
-        )
+        hint = f"The nearest known name is {near}; the" if (near := nearest(name, cls.model_fields)) else "The"
+        return f"Unknown field. {hint} fields here are {', '.join(cls.model_fields)}."
 
 
 SectionT = TypeVar("SectionT", bound=Section)
@@ -60,10 +61,18 @@ def refusal(field: str, detail: str) -> RequestError:
     return RequestError(FieldError(field, detail))
 
 
-def nearest(name: str, known: Iterable[str]) -> str:
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """None unless one is near: much the same letters, or a word of the name in it."""
     name = name[:SHOWN_CHARACTERS]
-    # A name typed without its unit is nearer than a short one that happens to share letters.
-    return max(known, key=lambda x: x.startswith(name) + difflib.SequenceMatcher(None, name, x).ratio())
+    words = [word for word in re.split("[_ -]", name) if len(word) >= LEAST_WORD and word not in VAGUE_WORDS]
+
+    def nearness(other: str) -> float:
+        shares_word = any(part.startswith(word) for word in words for part in re.split("[_-]", other))
+        # A name typed without its unit is nearer than a short one that happens to share letters.
+        is_start = bool(name) and other.startswith(name)
+        return is_start + NEAR * shares_word + difflib.SequenceMatcher(None, name, other).ratio()
+
+    return best if nearness(best := max(known, key=nearness)) >= NEAR else None
 
 
 def parse(model: type[SectionT], data: object) -> SectionT:

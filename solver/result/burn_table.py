@@ -19,7 +19,7 @@ def described(burns: list[Burn], path: Trajectory, spec: Specification) -> list[
         return []
     positions_km, velocities_km_s = np.array(path.position_km), np.array(path.velocity_km_s)
     starts_s = np.array([burn.start_s for burn in burns])
-    starts, ends = np.searchsorted(path.time_s, [starts_s, [burn.end_s for burn in burns]])
+    starts, ends = np.searchsorted(path.time_s, np.array([starts_s, [burn.end_s for burn in burns]]))
     stamps = [f"{x}Z" for x in utc_stamps(spec.epoch, starts_s)] if spec.epoch else [None] * len(burns)
     orbits = _orbits(positions_km[ends] @ spec.frame.T, velocities_km_s[ends] @ spec.frame.T, spec)
     terms = (

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.astro.earth_rotation import east_longitude_rad, node_at_local_time_rad
+from solver.astro.earth_rotation import east_longitude_rad
 from solver.astro.elements import angle_past_node_rad, cartesian_to_classical, classical_to_cartesian, conic
 from solver.astro.orbit import Orbit
 from solver.astro.tle import TleError, tle_path
@@ -13,6 +13,7 @@ from solver.request.specification import Specification
 from solver.result.flight import FlightError, fly
 from solver.result.mean_orbit import State, mean_state
 from solver.result.miss import misses
+from solver.result.target import target_at
 
 MEAN_PASSES = 2  # each gains about three digits
 PHASE_ALLOWANCE = 10.0  # times the usual miss, for a longitude and for a spacecraft to meet
@@ -92,18 +93,6 @@ def quarry_path(spec: Specification, time_s: np.ndarray) -> State:
     flight = fly(spec.body, spec.forces.gravity, 1.0, 1.0, 1.0, *quarry_start(spec), [], grid_s)
     rows = np.searchsorted(grid_s, time_s)
     return flight.position_km[rows], flight.velocity_km_s[rows]
-
-
-def target_at(spec: Specification, time_s: float) -> Orbit:
-    """With its node and its periapsis where they have turned to."""
-    target = spec.target
-    raan_rad = None if target.raan_rad is None else target.raan_rad + target.node_rad_s * time_s
-    if target.node_local_time_h is not None and spec.sky is not None:
-        raan_rad = node_at_local_time_rad(spec.sky, time_s, target.node_local_time_h, target.inclination_rad or 0.0)
-    periapsis_rad = target.arg_periapsis_rad
-    if periapsis_rad is not None and target.eccentricity != 0:
-        periapsis_rad += target.periapsis_rad_s * time_s
-    return replace(target, raan_rad=raan_rad, arg_periapsis_rad=periapsis_rad)
 
 
 def arrival_miss(spec: Specification, state: State, time_s: float) -> float:

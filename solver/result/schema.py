@@ -182,12 +182,13 @@ class Solution(Part):
 
 
 class TradePoint(Part):
-    duration_s: float
+    duration_s: float = Field(description="What the transfer takes, which may be less than it is allowed.")
     propellant_kg: float
     delta_v_m_s: float
     revolutions: float
     flown: bool = Field(description="False for an averaged estimate.")
     request: dict[str, Any] = Field(description="The request that solves this point in full.")
+    limit_s: float | None = Field(default=None, description="The duration that it was allowed.")
 
 
 class Trade(Part):

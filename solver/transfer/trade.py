@@ -9,7 +9,8 @@ import numpy as np
 from solver.astro.bodies import G0_KM_S2
 from solver.errors import SolveError
 from solver.progress import Progress, Report
-from solver.request.schema import Request, TradeRequest
+from solver.request.durations import time_unit
+from solver.request.schema import MAX_NAME_CHARACTERS, Request, TradeRequest
 from solver.request.specification import Specification
 from solver.result.schema import Trade, TradePoint
 from solver.transfer.guesses.outlook import Outlook
@@ -29,6 +30,7 @@ DEFAULT_POINTS = 10
 LEAST_EXTRA, LEAST_OVER_SHORTEST, MOST_OVER_SHORTEST = 0.02, 1.5, 6.0
 LEAST_TURNS = 3  # that the longest point has time for
 ESTIMATE_DOUBT = 2e-3
+FLOWN_ROUNDING, ESTIMATE_ROUNDING = 1e-5, 2e-2  # of a limit; an interior point stops so far short of one that binds
 LEAST_ESTIMATED_REVOLUTIONS = 15.0  # with fewer, an averaged estimate can be more than 1% out
 # IPOPT stops once the cost has settled, which leaves an estimate up to 0.3% high.
 EARLY_STOP = {
@@ -69,15 +71,29 @@ def trade(spec: Specification, report: Report | None = None) -> Trade:
         raise failure
     if not all(point.flown for point in points):
         notes.append("A point that is not flown is an averaged estimate. Post its request for the burn plan.")
+    points.sort(key=lambda point: point.duration_s)
     return Trade(request=spec.echo, points=points, notes=notes, wall_s=round(monitor.wall_s, 4))
 
 
 def _limited(spec: Specification, duration_s: float | None) -> Specification:
     """The transfer of one point. An exact duration stays exact."""
     fields = {name: getattr(spec.request, name) for name in Request.model_fields} | {"objective": "min_fuel"}
+    if duration_s is not None:
+        fields["name"] = _point_name(spec, duration_s)
     point = replace(spec, request=Request.model_construct(None, **fields), objective="min_fuel")
     exact_s, most_s = (None, duration_s) if spec.duration_s is None else (duration_s, None)
     return point.with_limits(duration_s=exact_s, max_duration_s=most_s)
+
+
+def _point_name(spec: Specification, duration_s: float) -> str:
+    symbol, unit_s = time_unit(duration_s)
+    ending = f"{'within' if spec.duration_s is None else 'in'} {duration_s / unit_s:.5g} {symbol}"
+    name = (spec.request.name or "Transfer")[: MAX_NAME_CHARACTERS - len(ending) - len(", ")]
+    return f"{name.rstrip()}, {ending}"
+
+
+def _taken_s(duration_s: float, limit_s: float, rounding: float) -> float:
+    return limit_s if duration_s > limit_s * (1 - rounding) else duration_s
 
 
 def _default_durations_s(spec: Specification, monitor: Monitor, notes: list[str]) -> list[float]:
@@ -109,7 +125,8 @@ def _point(spec: Specification, earlier: Averaged | None, monitor: Monitor) -> t
         return _estimated_point(estimate, duration_s, spec.echo), estimate
     solution = solve(spec, monitor.relay)
     figures = {name: getattr(solution.summary, name) for name in ("propellant_kg", "delta_v_m_s", "revolutions")}
-    return TradePoint(duration_s=duration_s, flown=True, request=solution.request, **figures), None
+    taken_s = _taken_s(solution.summary.duration_s, duration_s, FLOWN_ROUNDING)
+    return TradePoint(duration_s=taken_s, limit_s=duration_s, flown=True, request=solution.request, **figures), None
 
 
 def _estimate(transfer: Transfer, outlook: Outlook, earlier: Averaged | None) -> Averaged | None:
@@ -129,7 +146,8 @@ def _estimate(transfer: Transfer, outlook: Outlook, earlier: Averaged | None) ->
 def _estimated_point(estimate: Outcome, duration_s: float, request: dict[str, Any]) -> TradePoint:
     spec = estimate.transfer.spec
     return TradePoint(
-        duration_s=duration_s,
+        duration_s=_taken_s(estimate.duration * estimate.transfer.units.time_s, duration_s, ESTIMATE_ROUNDING),
+        limit_s=duration_s,
         propellant_kg=estimate.propellant * spec.mass_kg,
         delta_v_m_s=-1e3 * G0_KM_S2 * spec.isp_s * math.log1p(-estimate.propellant),
         revolutions=estimate.span / math.tau,

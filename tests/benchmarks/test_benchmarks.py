@@ -67,5 +67,5 @@ def test_the_sweep_draws_every_rule_in_requests_that_are_taken() -> None:
 
 
 def test_the_sweep_sees_a_plan_that_is_cheaper_than_without_its_rules(held: Solution) -> None:
-    cheaper = held.model_copy(update={"summary": held.summary.model_copy(update={"propellant_kg": 800.0})})
-    assert sweep.gain_by_rules(cheaper, 60) == pytest.approx(1 - 800 / 822.51, abs=1e-4)
+    cheaper = held.model_copy(update={"operations": held.operations.model_copy(update={"extra_propellant_kg": -1.0})})
+    assert sweep.gain_by_rules(held) < 0 < sweep.SAME_COST < sweep.gain_by_rules(cheaper)

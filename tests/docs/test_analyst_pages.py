@@ -10,7 +10,7 @@ import pytest
 import typer
 
 from app.reports.exports import export
-from app.reports.plots import IMAGE_FORMATS, PLOT_NAMES
+from app.reports.labels import IMAGE_FORMATS, PLOT_NAMES
 from app.terminal.cli import cli
 from solver.result.schema import Solution
 from tests.support.processes import THRUSTARC, environment
@@ -35,8 +35,23 @@ def test_the_commands_work(service: Service, tmp_path: Path) -> None:
     assert {path.name for path in (tmp_path / "plots").iterdir()} == images
     assert (tmp_path / "path.oem").read_text().startswith("CCSDS_OEM_VERS")
     assert "\nburn,start_s," in done.stdout
+
+
+def test_the_tutorial_leads_to_a_plan_that_keeps_its_rules_and_has_the_stated_figures(tmp_path: Path) -> None:
+    env = environment() | {"PATH": f"{Path(THRUSTARC).parent}{os.pathsep}{os.environ['PATH']}"}
+    script, page = "".join(blocks("tutorial.md", "sh")), (DOCS / "tutorial.md").read_text()
+    done = subprocess.run(
+        ["bash", "-eo", "pipefail", "-c", script], cwd=tmp_path, env=env, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+
+    first, plan = (Solution.model_validate_json((tmp_path / f"{x}.json").read_bytes()) for x in ("first", "plan"))
+    assert all(f"{x.summary.propellant_kg:,.0f} kg" in page for x in (first, plan))
     points = json.loads((tmp_path / "trade.json").read_bytes())["points"]
-    assert len(re.findall(r" (flown|estimate)$", done.stdout, re.MULTILINE)) == len(points) > 1
+    assert len(re.findall(r" flown$", done.stdout, re.MULTILINE)) == len(points) > 1
+    assert (tmp_path / "plan.opm").read_text().count("MAN_DURATION") == plan.summary.burn_count <= 3
+    assert plan.burns[0].start_s >= 12 * 3600
+    assert "East longitude" in (tmp_path / "review.html").read_text()
 
 
 def test_the_script_flies_a_solution(

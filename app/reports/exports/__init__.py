@@ -1,20 +1,21 @@
 """A solution as files for other tools."""
 
-import re
 from dataclasses import dataclass
 
 from app.reports.exports.oem import oem_text
 from app.reports.exports.opm import opm_text
-from app.reports.exports.tables import burns_csv, trajectory_csv
-from app.reports.labels import ascii_line, name_of
-from solver.errors import FieldError, RequestError
-from solver.result.schema import Solution
+from app.reports.exports.report import report_html
+from app.reports.exports.tables import burns_csv, trade_csv, trajectory_csv
+from app.reports.labels import file_name, name_of
+from solver.request.validation import refusal
+from solver.result.schema import Solution, Trade
 
 _FORMATS = {
     "csv": (trajectory_csv, "text/csv; charset=utf-8", "-trajectory.csv"),
     "burns-csv": (burns_csv, "text/csv; charset=utf-8", "-burns.csv"),
     "oem": (oem_text, "text/plain; charset=utf-8", ".oem"),
     "opm": (opm_text, "text/plain; charset=utf-8", ".opm"),
+    "report": (report_html, "text/html; charset=utf-8", "-report.html"),
 }
 EXPORT_FORMATS = tuple(_FORMATS)
 
@@ -26,11 +27,18 @@ class Download:
     content_disposition: str
 
 
-def export(solution: Solution, format: str, oem_version: str = "2.0") -> Download:
-    """The solution in one of `EXPORT_FORMATS`. Raises RequestError if its request lacks what the format needs."""
+def export(result: Solution | Trade, format: str, oem_version: str = "2.0") -> Download:
+    """A solution in one of `EXPORT_FORMATS`, or a trade as CSV. Raises RequestError if that cannot be made of it."""
+    if isinstance(result, Trade):
+        if format != "csv":
+            raise refusal("format", "A trade comes as csv alone. For other files, solve one of its points' requests.")
+        return _download(trade_csv(result), _FORMATS["csv"][1], file_name(name_of(result), "-trade.csv"))
     if format not in _FORMATS:
-        raise RequestError(FieldError("format", f"There is no such format. Use one of {', '.join(_FORMATS)}."))
+        raise refusal("format", f"There is no such format. Use one of {', '.join(_FORMATS)}.")
     write, media_type, ending = _FORMATS[format]
-    stem = "-".join(re.findall(r"[a-z0-9]+", ascii_line(name_of(solution)).lower()))[:60].rstrip("-") or "transfer"
-    text = oem_text(solution, oem_version) if format == "oem" else write(solution)
-    return Download(text.encode("ascii"), media_type, f'attachment; filename="{stem}{ending}"')
+    text = oem_text(result, oem_version) if format == "oem" else write(result)
+    return _download(text, media_type, file_name(name_of(result), ending))
+
+
+def _download(text: str, media_type: str, name: str) -> Download:
+    return Download(text.encode("ascii"), media_type, f'attachment; filename="{name}"')

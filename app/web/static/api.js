@@ -41,13 +41,21 @@ export async function submit(collection, request) {
   return (await call(`v1/${collection}`, { method: "POST", headers, body: JSON.stringify(request) })).json();
 }
 
-/** Saves a route's answer under the service's name for it, or else under `fileName`. */
-export async function download(path, fileName) {
+/** Saves a route's answer under the service's name for it. */
+export async function download(path) {
   const response = await call(path);
-  const named = /filename="([^"]+)"/.exec(response.headers.get("Content-Disposition") ?? "");
-  const href = URL.createObjectURL(await response.blob());
-  h("a", { href, download: named?.[1] ?? fileName }).click();
+  save(await response.blob(), /filename="([^"]+)"/.exec(response.headers.get("Content-Disposition"))[1]);
+}
+
+export function save(blob, fileName) {
+  const href = URL.createObjectURL(blob);
+  h("a", { href, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** A successful job's result, and for a transfer what the service derives from it. */
+export function resultOf({ id, kind }, signal) {
+  return Promise.all([get(`${jobPath(id)}/results`, signal), kind === "trade" ? null : get(`${jobPath(id)}/histories`, signal)]);
 }
 
 /** Reports each state of a job and returns its last. It outlasts a restart of the service. */

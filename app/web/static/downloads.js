@@ -3,14 +3,14 @@
 import { download } from "./api.js";
 import { card, errorLine, h, say } from "./dom.js";
 
-/** A card with a row for each `[title, files]`. A file is `[label, path, name if the service gives none]`. */
+/** A card with a row for each `[title, files]`. A file is `[label, path]`. */
 export function downloadsCard(groups) {
   const trouble = errorLine();
-  const button = ([label, path, fileName]) => {
+  const button = ([label, path]) => {
     const save = async ({ currentTarget: pressed }) => {
       say(trouble, "");
       pressed.setAttribute("aria-busy", "true");
-      await download(path, fileName).catch((error) => say(trouble, error.message));
+      await download(path).catch((error) => say(trouble, error.message));
       pressed.removeAttribute("aria-busy");
     };
     return h("button", { click: save }, label);

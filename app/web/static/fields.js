@@ -1,10 +1,14 @@
-// Every field of a request, as the form shows it. `kind` is "number" unless it says otherwise.
+// Every field of a request, as the form shows it. `kind` is "number" unless it says otherwise, and what a first request
+// does without is `extra`, and folded away.
 
 const field = (path, label, unit, options = {}) => ({ path, label, unit, kind: "number", ...options });
 const choice = (path, label, choices) => field(path, label, "", { kind: "choice", choices });
+const time = (path, label) => field(path, label, "", { kind: "duration" });
 const flag = (path, label) => field(path, label, "", { kind: "flag" });
 
-const BODIES = ["earth", "moon", "mars", "sun"];
+const extra = (...fields) => fields.map((each) => ({ ...each, extra: true }));
+
+export const BODIES = ["earth", "moon", "mars", "sun"];
 const THIRD_BODIES = { "": "None", sun: "Sun", moon: "Moon", "moon sun": "Sun and Moon" };
 const ANGLES = ["inclination_deg", "raan_deg", "arg_periapsis_deg", "true_anomaly_deg", "mean", "moving"];
 const APSIDES = ["periapsis_altitude_km", "apoapsis_altitude_km"];
@@ -34,7 +38,7 @@ function orbit(path, title, isTarget) {
   const part = (name, ...rest) => field(`${path}.${name}`, ...rest);
   const inTarget = (...parts) => (isTarget ? parts : []);
   const fields = [
-    part("altitude_km", "Altitude", "km", { ...freeInTarget, wide: true }),
+    part("altitude_km", "Altitude", "km", freeInTarget),
     part("periapsis_altitude_km", "Periapsis altitude", "km", freeInTarget),
     part("apoapsis_altitude_km", "Apoapsis altitude", "km", freeInTarget),
     part("periapsis_radius_km", "Periapsis radius", "km", freeInTarget),
@@ -44,20 +48,27 @@ function orbit(path, title, isTarget) {
     ...inTarget(part("c3_km2_s2", "C3", "km²/s²")),
     part("inclination_deg", "Inclination", "deg", freeInTarget),
     part("sun_synchronous", "Sun-synchronous", "", { kind: "flag", wide: true }),
-    part("raan_deg", "RAAN", "deg", free),
     part("node_local_time_h", "Local time of the node", "h", free),
-    part("arg_periapsis_deg", "Arg. of periapsis", "deg", free),
-    part("true_anomaly_deg", "True anomaly", "deg", free),
     part("mean_anomaly_deg", "Mean anomaly", "deg", free),
     part("longitude_deg", "East longitude", "deg", free),
-    part("mean", "Mean elements", "", { kind: "flag" }),
     part("position_km", isTarget ? "Position, at arrival unless moving" : "Position", "km", { kind: "vector", wide: true }),
     part("velocity_km_s", "Velocity", "km/s", { kind: "vector", wide: true }),
-    ...inTarget(part("moving", "Moving from time 0", "", { kind: "flag" })),
     part("tle", "The two lines", "", { kind: "lines", wide: true }),
+    ...extra(
+      part("raan_deg", "RAAN", "deg", free),
+      part("arg_periapsis_deg", "Arg. of periapsis", "deg", free),
+      part("true_anomaly_deg", "True anomaly", "deg", free),
+      part("mean", "Mean elements", "", { kind: "flag" }),
+      ...inTarget(part("moving", "Moving from time 0", "", { kind: "flag" })),
+    ),
   ];
-  return { path, title, forms: isTarget ? { ...ORBIT_FORMS, ...TARGET_FORMS } : ORBIT_FORMS, presets: PRESETS, fields };
+  return { path, title, more: isTarget ? "Angles, mean elements, moving" : "Angles, mean elements", forms: isTarget ? { ...ORBIT_FORMS, ...TARGET_FORMS } : ORBIT_FORMS, presets: PRESETS, fields };
 }
+
+// The fields whose values belong to another's, and are cleared when that changes.
+export const DEPENDENTS = {
+  "body.name": ["body.mu_km3_s2", "body.radius_km", "body.j2", "body.frame", "limits.min_altitude_km", "limits.max_altitude_km"],
+};
 
 export const SECTIONS = [
   { fields: [field("name", "Name", "", { kind: "text", wide: true })] },
@@ -66,9 +77,9 @@ export const SECTIONS = [
     title: "Spacecraft",
     fields: [
       field("spacecraft.mass_kg", "Mass", "kg"),
-      field("spacecraft.dry_mass_kg", "Dry mass", "kg", { hint: "1% of the mass" }),
       field("spacecraft.max_thrust_n", "Maximum thrust", "N"),
       field("spacecraft.isp_s", "Specific impulse", "s"),
+      field("spacecraft.dry_mass_kg", "Dry mass", "kg", { hint: "1% of the mass" }),
     ],
   },
   orbit("initial_orbit", "Initial orbit", false),
@@ -76,13 +87,16 @@ export const SECTIONS = [
   {
     path: "limits",
     title: "Objective and limits",
+    more: "Exact duration, altitudes",
     fields: [
       choice("objective", "Objective", { "": "Least fuel", min_time: "Least time" }),
       field("limits.max_revolutions", "Revolutions, at most", ""),
-      field("limits.max_duration_s", "Duration, at most", "s"),
-      field("limits.duration_s", "Duration, exactly", "s"),
-      field("limits.min_altitude_km", "Lowest altitude", "km", { hint: "default" }),
-      field("limits.max_altitude_km", "Highest altitude", "km", { hint: "default" }),
+      time("limits.max_duration_s", "Duration, at most"),
+      ...extra(
+        time("limits.duration_s", "Duration, exactly"),
+        field("limits.min_altitude_km", "Lowest altitude", "km", { hint: "default" }),
+        field("limits.max_altitude_km", "Highest altitude", "km", { hint: "default" }),
+      ),
     ],
   },
   {
@@ -91,15 +105,15 @@ export const SECTIONS = [
     folded: true,
     fields: [
       field("operations.max_burns", "Burns, at most", ""),
-      field("operations.min_coast_s", "Coast, at least", "s"),
-      field("operations.min_burn_s", "A burn, at least", "s"),
-      field("operations.max_burn_s", "A burn, at most", "s"),
+      time("operations.min_coast_s", "Coast, at least"),
+      time("operations.min_burn_s", "A burn, at least"),
+      time("operations.max_burn_s", "A burn, at most"),
       choice("operations.steering", "Steering", { "": "Free", local: "Held, local frame", inertial: "Held, inertial" }),
       field("operations.max_turn_rate_deg_s", "Turn rate, at most", "deg/s"),
-      field("operations.no_thrust_s", "No thrust: from and to on each line", "s, or UTC", {
+      field("operations.no_thrust_s", "No thrust: from and to on each line", "s, with a unit, or UTC", {
         kind: "pairs",
         wide: true,
-        hint: "0 43200",
+        hint: "0 to 12 h",
       }),
     ],
   },
@@ -164,12 +178,12 @@ export const SECTIONS = [
         averaged: "Averaged",
       }),
       field("solver.tolerance", "Tolerance", "", { hint: "default" }),
-      field("solver.time_limit_s", "Time limit", "s", { hint: "default" }),
+      time("solver.time_limit_s", "Time limit"),
     ],
   },
   {
     title: "Trade curve",
     folded: true,
-    fields: [field("durations_s", "Durations, with spaces between", "s", { kind: "list", wide: true, hint: "default" })],
+    fields: [field("durations_s", "Durations", "", { kind: "list", wide: true, hint: "such as 30 d; 45 d; 60 d" })],
   },
 ];

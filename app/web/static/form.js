@@ -1,83 +1,8 @@
 // The request form: reads it, fills it, and puts each error at its field. The service alone judges the values.
 
+import { CONTROLS } from "./controls.js";
 import { errorLine, h, say } from "./dom.js";
-import { SECTIONS } from "./fields.js";
-
-/** What is not plainly a number is sent as typed, so that the service can say what is wrong with it. */
-function toNumber(text) {
-  const plain = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) && Number.isFinite(Number(text));
-  return plain ? Number(text) : text;
-}
-
-function textControl(properties, parse, print = String, tag = "input") {
-  const input = h(tag, { ...properties, spellcheck: "false" });
-  return {
-    inputs: [input],
-    read: () => (input.value.trim() ? parse(input.value.trim()) : undefined),
-    write: (value) => (input.value = value == null ? "" : print(value)),
-  };
-}
-
-// Each gives `inputs`, `read()` (undefined if left blank) and `write(value)`.
-const CONTROLS = {
-  number: (properties) => textControl(properties, toNumber),
-  text: (properties) => textControl(properties, String),
-  suggested(properties, { suggestions }) {
-    const list = h("datalist", { id: `${properties.id}-names` }, suggestions.map((value) => h("option", { value })));
-    const control = textControl({ ...properties, list: list.id }, String);
-    return { ...control, inputs: [...control.inputs, list] };
-  },
-  list: (properties) => textControl(properties, (text) => text.split(/,?\s+/).map(toNumber), (list) => list.join(" ")),
-  lines(properties) {
-    const size = { rows: 3, wrap: "off" };
-    return textControl({ ...properties, ...size }, (text) => text.split(/\s*\n/), (list) => list.join("\n"), "textarea");
-  },
-  vector({ id, ...properties }, { label }) {
-    const parts = [..."xyz"].map((axis, index) => {
-      const names = { id: index ? `${id}.${index}` : id, placeholder: axis, "aria-label": `${label}, ${axis}` };
-      return textControl({ ...properties, ...names }, toNumber);
-    });
-    return {
-      inputs: parts.flatMap((part) => part.inputs),
-      read: () => (parts.some((part) => part.read() != null) ? parts.map((part) => part.read() ?? null) : undefined),
-      write: (vector) => parts.forEach((part, index) => part.write(vector?.[index])),
-    };
-  },
-  choice(properties, { choices }) {
-    const input = h("select", properties, Object.entries(choices).map(([value, text]) => h("option", { value }, text)));
-    return {
-      inputs: [input],
-      read: () => input.value || undefined,
-      write: (value) => (input.value = value in choices ? value : ""),
-    };
-  },
-  /** A choice that stands for a list of words, in any order. */
-  words(properties, field) {
-    const control = CONTROLS.choice(properties, field);
-    const write = (words) => control.write([words ?? []].flat().toSorted().join(" "));
-    return { ...control, read: () => control.read()?.split(" "), write };
-  },
-  /** A table, pasted with spaces, tabs, commas or semicolons between its columns. */
-  columns(properties, { columns }) {
-    const parse = (text) => {
-      const rows = text.split(/\s*\n\s*/).map((line) => line.split(/[;\s]/.test(line) ? /\s*;\s*|,?\s+/ : ","));
-      const cell = (row, index) => (row.length === columns.length ? toNumber(row[index]) : row.join(" ; "));
-      return Object.fromEntries(columns.map((name, index) => [name, rows.map((row) => cell(row, index))]));
-    };
-    const print = (table) => table[columns[0]].map((_, row) => columns.map((name) => table[name][row]).join(" ")).join("\n");
-    return textControl({ ...properties, rows: 3 }, parse, print, "textarea");
-  },
-  /** Two times on each line. A date with a space in it needs a tab, a semicolon, a comma or "to" after it. */
-  pairs(properties) {
-    const cells = (line) => line.split(/[\t;,]| to /.test(line) ? /\s*[\t;,]\s*|\s+to\s+/ : /\s+/).map(toNumber);
-    const print = (rows) => rows.map((row) => row.join("; ")).join("\n");
-    return textControl({ ...properties, rows: 3 }, (text) => text.split(/\s*\n\s*/).map(cells), print, "textarea");
-  },
-  flag(properties) {
-    const input = h("input", { ...properties, type: "checkbox" });
-    return { inputs: [input], read: () => input.checked || undefined, write: (value) => (input.checked = !!value) };
-  },
-};
+import { BODIES, DEPENDENTS, SECTIONS } from "./fields.js";
 
 function buildField(field) {
   const { path, kind, label, unit, hint, wide } = field;
@@ -89,7 +14,7 @@ function buildField(field) {
     h("label", { for: path }, label, unit ? h("span", { class: "unit" }, ` [${unit}]`) : null),
     h("div", { class: "inputs" }, control.inputs),
   );
-  return { ...control, path, label, name: path.split(".").at(-1), element, error };
+  return { ...control, path, label, extra: field.extra, name: path.split(".").at(-1), element, error };
 }
 
 /** The choice of how an orbit is given. Fields of the other ways are hidden, and not sent. */
@@ -115,20 +40,64 @@ export class RequestForm {
   #fields = [];
   #sections = [];
   #choosers = [];
+  #folds = [];
+  #owners = new Map(); // The value of each field that has dependents, when they were last looked at.
 
-  constructor(container) {
+  /** `tell` is given a sentence when the form clears a field by itself. */
+  constructor(container, tell) {
     container.append(...SECTIONS.map((section) => this.#buildSection(section)));
+    container.addEventListener("change", () => (this.#clearStale(tell), this.#labelFolds()));
     this.write({});
+  }
+
+  #field(path) {
+    return this.#fields.find((field) => field.path === path);
+  }
+
+  #owner(path) {
+    return this.#field(path).read()?.toLowerCase();
+  }
+
+  #clearStale(tell) {
+    for (const [path, dependents] of Object.entries(DEPENDENTS)) {
+      const was = this.#owners.get(path);
+      this.#owners.set(path, this.#owner(path));
+      // Figures that were typed with no name stay if the name that follows is none of the built-in ones.
+      const isOwnBody = !was && !BODIES.includes(this.#owner(path));
+      if (was === this.#owner(path) || isOwnBody) continue;
+      const stale = dependents.map((each) => this.#field(each)).filter((field) => field.read() !== undefined);
+      stale.forEach((field) => field.write(undefined));
+      if (stale.length) tell(`Cleared, as they were for ${was ?? "another body"}: ${stale.map(({ label }) => label.split(",")[0]).join(", ")}.`);
+    }
+  }
+
+  /** A closed fold says how many of its fields are set, so that none is sent unseen. */
+  #labelFolds() {
+    for (const { element, count, fields } of this.#folds) {
+      const shown = fields.filter((field) => !field.element.hidden);
+      const set = shown.filter((field) => field.read() !== undefined).length;
+      element.hidden = !shown.length;
+      count.textContent = set ? ` ${set} set` : "";
+    }
+  }
+
+  #buildFold(title, fields, ...content) {
+    const count = h("span", { class: "count" });
+    const element = h("details", {}, h("summary", {}, title, count), content);
+    this.#folds.push({ element, count, fields });
+    return element;
   }
 
   #buildSection(section) {
     const fields = section.fields.map(buildField);
     const chooser = section.forms && buildFormChooser(section, fields);
     const error = errorLine();
-    const grid = h("div", { class: "grid" }, chooser?.select, fields.flatMap((field) => [field.element, field.error]));
+    const grid = (members, first) => h("div", { class: "grid" }, first, members.flatMap((field) => [field.element, field.error]));
+    const [usual, extras] = [false, true].map((isExtra) => fields.filter(({ extra = false }) => extra === isExtra));
+    const more = extras.length > 0 && this.#buildFold(section.more, extras, grid(extras));
     const element = section.folded
-      ? h("details", {}, h("summary", {}, section.title), error, grid)
-      : h("fieldset", {}, section.title && h("legend", {}, section.title), error, grid);
+      ? this.#buildFold(section.title, fields, error, grid(fields))
+      : h("fieldset", {}, section.title && h("legend", {}, section.title), error, grid(usual, chooser?.select), more);
     this.#fields.push(...fields);
     if (section.path) this.#sections.push({ path: section.path, element, error, inputs: [] });
     if (chooser) this.#choosers.push(chooser);
@@ -152,10 +121,9 @@ export class RequestForm {
     if (typeof request.model === "string") request = { ...request, model: { full: true } };
     for (const { path, write } of this.#fields) write(path.split(".").reduce((part, key) => part?.[key], request));
     for (const chooser of this.#choosers) chooser.match();
-    for (const { element } of this.#fields) {
-      const fold = element.closest("details");
-      if (fold) fold.open = this.#fields.some((field) => fold.contains(field.element) && field.read() !== undefined);
-    }
+    for (const { element, fields } of this.#folds) element.open = fields.some((field) => field.read() !== undefined);
+    for (const path of Object.keys(DEPENDENTS)) this.#owners.set(path, this.#owner(path));
+    this.#labelFolds();
   }
 
   /** Replaces the errors on show, moves to the first, and returns those that belong to no field. */

@@ -1,11 +1,11 @@
 // One job: its progress while it runs, then its result or its reason.
 
-import { call, curlLine, follow, get, isFinished, jobPath } from "./api.js";
+import { call, curlLine, follow, get, isFinished, jobPath, resultOf } from "./api.js";
 import { card, errorLine, h, say } from "./dom.js";
 import { moment, significant } from "./format.js";
-import { jobName, statusBadge } from "./jobs.js";
+import { forgetJob, jobName, statusBadge } from "./jobs.js";
 import { solutionCards } from "./solution.js";
-import { tradeCards } from "./trade.js";
+import { pointRequest, tradeCards } from "./trade.js";
 
 export async function showJob(view, id, signal, editor) {
   const path = jobPath(id);
@@ -15,7 +15,7 @@ export async function showJob(view, id, signal, editor) {
 
   const trouble = errorLine();
   const status = h("span", { role: "status" }, statusBadge(job));
-  const buttons = h("div", { class: "buttons" }, h("button", { click: () => editor.edit(request) }, "Edit request"));
+  const buttons = h("div", { class: "buttons" }, h("button", { click: () => editor.edit(request) }, "New job from this"));
   const submitted = h("span", { class: "muted" }, moment(job.created));
   view.append(h("header", { class: "title" }, h("h1", {}, jobName(job)), status, submitted, buttons), trouble);
   const remove = () => call(path, { method: "DELETE" });
@@ -43,13 +43,14 @@ export async function showJob(view, id, signal, editor) {
   }
 
   const deleteJob = () =>
-    confirm("Delete this job and its result?") && remove().then(() => (location.hash = "#/"), complain);
+    confirm("Delete this job and its result?") && remove().then(() => (forgetJob(id), (location.hash = "#/")), complain);
   buttons.append(h("button", { click: deleteJob }, "Delete"));
 
   if (job.status === "successful") {
     const loading = view.appendChild(h("p", { class: "muted" }, "Loading the result…"));
-    const result = await get(`${path}/results`, signal).finally(() => loading.remove());
-    const cards = job.kind === "trade" ? tradeCards(result, path, editor.solve) : solutionCards(result, path);
+    const [result, readout] = await resultOf(job, signal).finally(() => loading.remove());
+    const solve = (point) => editor.solve(pointRequest(request, point));
+    const cards = job.kind === "trade" ? tradeCards(result, path, solve) : solutionCards(result, readout, path);
     view.append(...cards.filter(Boolean));
   } else if (job.status === "failed") {
     view.append(card("No plan was found", errorLine(job.error.detail), h("code", {}, job.error.code)));

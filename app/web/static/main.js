@@ -1,18 +1,22 @@
-// Ties the form, the API key and the two views together. The address after # names the view.
+// Ties the form, the API key and the views together. The address after # names the view.
 
 import { access, apiKey, curlLine, get, setApiKey, submit } from "./api.js";
+import { showComparison } from "./compare.js";
 import { errorLine, h, say } from "./dom.js";
 import { RequestForm } from "./form.js";
 import { showJob } from "./job.js";
-import { jobLink, showJobs } from "./jobs.js";
+import { MOST_COMPARED, jobLink, showJobs } from "./jobs.js";
+import { loadRequest, plainJson, saveRequest } from "./request-file.js";
 
+const [EDITED, NAME_CHARACTERS] = [" (edited)", 200];
 const byId = (id) => document.getElementById(id);
-const form = new RequestForm(byId("fields"));
+const form = new RequestForm(byId("fields"), (sentence) => say(byId("request-note"), sentence));
 let examples = {};
 let leaving = new AbortController();
 let posting = false;
 let hasUnsentEdits = false;
 let postedId = null;
+let inheritedName; // That of the example or job that filled the form, until the request is changed.
 
 function showCurl() {
   byId("curl").textContent = curlLine("jobs", form.read("jobs"));
@@ -20,7 +24,8 @@ function showCurl() {
 
 function fillForm(request, example = "own") {
   hasUnsentEdits = false;
-  postedId = null;
+  [postedId, inheritedName] = [null, request.name];
+  say(byId("request-note"), "");
   form.write(request);
   byId("example").value = example;
   say(byId("request-error"), "");
@@ -36,13 +41,33 @@ async function post(collection) {
     const job = await submit(collection, form.read(collection));
     [hasUnsentEdits, postedId] = [false, job.id];
     location.hash = jobLink(job);
-    byId("view").focus();
-  } catch ({ message, errors = [] }) {
-    const homeless = form.showErrors(errors).map(({ field, detail }) => (field ? `${field}: ${detail}` : detail));
-    say(byId("request-error"), errors.length ? homeless.join(" ") || "Not accepted: see the messages above." : message);
+  } catch (problem) {
+    showProblem(problem);
   } finally {
     posting = false;
   }
+}
+
+function showProblem({ message, errors = [] }) {
+  const homeless = form.showErrors(errors).map(({ field, detail }) => (field ? `${field}: ${detail}` : detail));
+  say(byId("request-error"), errors.length ? homeless.join(" ") || "Not accepted: see the messages above." : message);
+}
+
+/** A draft with a fault in it still fills the form, as far as it can, with each message at its field. */
+async function openFile(file) {
+  try {
+    fillForm(await loadRequest(file));
+  } catch (problem) {
+    const draft = await plainJson(file);
+    const before = form.read("trades");
+    try {
+      if (draft?.spacecraft) fillForm(draft);
+    } catch {
+      fillForm(before);
+    }
+    showProblem(problem);
+  }
+  hasUnsentEdits = true;
 }
 
 // What a view may do with the form.
@@ -67,8 +92,10 @@ async function route() {
   const view = h("div", { class: "stack" });
   byId("view").replaceChildren(view);
   document.title = "thrustarc";
+  const compared = /^#\/compare\/([\w,-]+)$/.exec(location.hash)?.[1].split(",").slice(0, MOST_COMPARED);
   try {
-    await (id ? showJob(view, id, signal, editor) : showJobs(view, signal));
+    if (compared) await showComparison(view, compared, signal);
+    else await (id ? showJob(view, id, signal, editor) : showJobs(view, signal));
   } catch (error) {
     if (!signal.aborted) view.append(errorLine(error.message));
   }
@@ -88,12 +115,21 @@ function askForKey(reason) {
 }
 
 byId("example").addEventListener("change", ({ target }) => fillForm(examples[target.value] ?? {}, target.value));
-byId("fields").addEventListener("input", () => {
+byId("fields").addEventListener("input", ({ target }) => {
+  // A name such as "LEO to GEO" would otherwise go on describing what the request no longer is.
+  if (target.id !== "name" && inheritedName && !inheritedName.endsWith(EDITED)) byId("name").value = inheritedName.slice(0, NAME_CHARACTERS - EDITED.length) + EDITED;
+  inheritedName = undefined;
   hasUnsentEdits = true;
   byId("example").value = "own";
   showCurl();
 });
 byId("fields").addEventListener("change", showCurl);
+byId("request-load").addEventListener("click", () => byId("request-file").click());
+byId("request-file").addEventListener("change", async ({ target }) => {
+  if (target.files.length) await openFile(target.files[0]);
+  target.value = ""; // So that the same file can be chosen again.
+});
+byId("request-save").addEventListener("click", () => saveRequest(form.read("trades")));
 byId("request").addEventListener("submit", (event) => {
   event.preventDefault();
   post(event.submitter.value);
@@ -110,7 +146,11 @@ byId("key-form").addEventListener("submit", (event) => {
   route();
 });
 
-addEventListener("hashchange", route);
+byId("skip").addEventListener("click", () => byId("view").focus());
+addEventListener("hashchange", () => {
+  route();
+  byId("view").focus(); // On a phone the view lies below the form.
+});
 showCurl();
 loadExamples();
 route();

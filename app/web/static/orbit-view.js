@@ -1,5 +1,6 @@
 // The path in three dimensions, projected orthographically onto a canvas.
 
+import { rowAt } from "./chart-drawing.js";
 import { colour, h, painter } from "./dom.js";
 import { MOST_DRAWN_ECCENTRICITY, ticks } from "./format.js";
 
@@ -53,6 +54,17 @@ function burnArcs({ position_km, throttle }) {
   return arcs;
 }
 
+/** The positions along each pass through shadow, with its ends between the rows. */
+function shadowArcs({ time_s, position_km }, shadows_s) {
+  const at = (moment_s) => {
+    const row = Math.min(rowAt(time_s, moment_s), time_s.length - 2);
+    const share = (moment_s - time_s[row]) / (time_s[row + 1] - time_s[row]);
+    return position_km[row].map((part, axis) => part + share * (position_km[row + 1][axis] - part));
+  };
+  const inside = (from_s, to_s) => position_km.slice(rowAt(time_s, from_s) + 1, rowAt(time_s, to_s) + 1);
+  return shadows_s.map(([from_s, to_s]) => [at(from_s), ...inside(from_s, to_s), at(to_s)]);
+}
+
 /** Unit vectors toward the viewer, to the right of the canvas and down it. */
 function viewAxes({ azimuth, elevation }) {
   const toward = [...scaled([Math.cos(azimuth), Math.sin(azimuth)], Math.cos(elevation)), Math.sin(elevation)];
@@ -61,7 +73,8 @@ function viewAxes({ azimuth, elevation }) {
 }
 
 class Scene {
-  constructor({ trajectory, initial_state, final_state, request, summary, target_path }) {
+  constructor({ trajectory, initial_state, final_state, request, summary, target_path }, shadows_s) {
+    this.shadows = shadowArcs(trajectory, shadows_s);
     this.trajectory = trajectory;
     this.revolution = revolutionOfRows(trajectory.position_km);
     this.burns = burnArcs(trajectory);
@@ -134,6 +147,9 @@ class Scene {
     const intervals = position_km.length - 1;
     const stride = isMoving ? Math.ceil(intervals / SMOOTH_INTERVALS) : 1;
     const isInHalf = (point) => dot(point, camera.toward) >= 0 === near;
+    context.strokeStyle = colour("shadow");
+    context.lineWidth = 5 * this.lineWidth;
+    this.shadows.forEach((arc, pass) => pass % stride || strokeRuns(context, camera, arc, (row) => isInHalf(arc[row])));
     context.strokeStyle = colour("target");
     context.lineWidth = Math.min(1 / devicePixelRatio, this.lineWidth);
     strokeRuns(context, camera, this.target, (row) => this.revolution[row] % stride === 0 && isInHalf(this.target[row]));
@@ -215,8 +231,8 @@ function drawTriad(context, x, y, right, down) {
   });
 }
 
-export function orbitView(solution) {
-  const scene = new Scene(solution);
+export function orbitView(solution, shadows_s) {
+  const scene = new Scene(solution, shadows_s);
   const view = scene.framed(HOME);
   const help = "Drag or arrow keys turn; + and − zoom; 0 resets.";
   const canvas = h("canvas", { class: "orbit", tabindex: 0, role: "img", "aria-label": `The path in 3-D. ${help}` });
@@ -274,6 +290,7 @@ export function orbitView(solution) {
     button("Reset", keys[0]),
   );
   const legend = Object.entries({ burn: "Burn", coast: "Coast", initial: "Start", final: "Arrival" });
+  if (shadows_s.length) legend.push(["shadow block", "Shadow"]);
   if (solution.target_path) legend.push(["target", "Target"]);
   const swatches = legend.map(([name, label]) => h("span", { class: `key ${name}` }, label));
   return [tools, canvas, h("p", { class: "legend" }, swatches, h("span", { class: "help" }, help))];

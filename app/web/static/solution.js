@@ -7,15 +7,7 @@ import { duration, fixed, significant } from "./format.js";
 import { histories } from "./histories.js";
 import { orbitView } from "./orbit-view.js";
 
-const PLOTS = ["Trajectory", "Elements", "Mass", "Control", "Switching"];
-const ELEMENTS = [
-  ["Semi-major axis [km]", "semi_major_axis_km", 2],
-  ["Eccentricity", "eccentricity", 6],
-  ["Inclination [deg]", "inclination_deg", 4],
-  ["RAAN [deg]", "raan_deg", 4],
-  ["Arg. of periapsis [deg]", "arg_periapsis_deg", 4],
-  ["True anomaly [deg]", "true_anomaly_deg", 4],
-];
+const PLOTS = ["Trajectory", "Elements", "Apsides", "Angles", "Mass", "Control", "Steering", "Burns", "Switching"];
 const FORCE_LABELS = {
   thrust: "Thrust",
   j2: "J2",
@@ -29,12 +21,12 @@ const FORCE_LABELS = {
 /** Round the Sun, fractions of a kilometre would only crowd the card. */
 const rounded = (value, digits) => fixed(value, Math.abs(value) < 1e6 ? digits : 0);
 
-export function solutionCards(solution, path) {
-  const evidence = h("div", { class: "stack" }, verification(solution), ends(solution));
+export function solutionCards(solution, readout, path) {
+  const evidence = h("div", { class: "stack" }, verification(solution), ends(readout.ends));
   return [
     summary(solution.summary),
-    h("div", { class: "columns" }, card("Trajectory", orbitView(solution)), evidence),
-    solution.summary.duration_s > 0 && card("Histories", histories(solution)),
+    h("div", { class: "columns" }, card("Trajectory", orbitView(solution, readout.shadows_s)), evidence),
+    solution.summary.duration_s > 0 && card("Histories", histories(solution, readout)),
     notes(solution.notes),
     forces(solution),
     burnsCard(solution),
@@ -77,15 +69,8 @@ function verification({ verification: flight, optimality, operations }) {
   );
 }
 
-function ends({ initial_state, final_state }) {
-  const columns = [
-    ["Start", initial_state],
-    ["Start, mean", initial_state.mean_elements],
-    ["Arrival", final_state],
-    ["Arrival, mean", final_state.mean_elements],
-  ].filter(([, elements]) => elements);
-  const rows = ELEMENTS.map(([label, name, digits]) => [label, ...columns.map(([, all]) => rounded(all[name], digits))]);
-  return card("Orbits", h("div", { class: "overflow" }, table(["Element", ...columns.map(([title]) => title)], rows)));
+function ends({ headings, rows }) {
+  return card("Orbits", h("div", { class: "overflow", tabindex: 0 }, table(headings, rows)));
 }
 
 /** The thrust is always listed, and says nothing by itself. */
@@ -100,13 +85,10 @@ function forces({ forces: sizes = [] }) {
 
 function downloads(path, { request }) {
   const isHeld = ["local", "inertial"].includes(request.operations?.steering);
-  const plots = (ending) =>
-    PLOTS.map((label) => {
-      const fileName = `${label.toLowerCase()}.${ending}`;
-      return [label, `${path}/plots/${fileName}`, fileName];
-    });
+  const plots = (ending) => PLOTS.map((label) => [label, `${path}/plots/${label.toLowerCase()}.${ending}`]);
   const data = [
-    ["Solution JSON", `${path}/results`, "solution.json"],
+    ["Report", `${path}/results?format=report`],
+    ["Solution JSON", `${path}/results`],
     ["Trajectory CSV", `${path}/results?format=csv`],
     ["Burns CSV", `${path}/results?format=burns-csv`],
     ["CCSDS OEM", `${path}/results?format=oem`],

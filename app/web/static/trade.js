@@ -4,8 +4,8 @@ import { card, h, notes, svg, table } from "./dom.js";
 import { downloadsCard } from "./downloads.js";
 import { duration, fixed, significant, ticks, timeUnit } from "./format.js";
 
-const [WIDTH, HEIGHT] = [900, 360];
-const [LEFT, RIGHT, TOP, BOTTOM] = [76, WIDTH - 16, 12, HEIGHT - 46];
+const [NARROWEST, WIDEST, HEIGHT] = [320, 900, 360];
+const [LEFT, TOP, BOTTOM] = [76, 12, HEIGHT - 46];
 
 /** Maps the values, with some room on both sides, onto a stretch of pixels. */
 function scale(values, fromPixel, toPixel, tickCount) {
@@ -16,50 +16,63 @@ function scale(values, fromPixel, toPixel, tickCount) {
   return { place, marks: ticks(low, high, tickCount).map(({ value, label }) => [place(value), label]) };
 }
 
-function curve(points, solve) {
-  const { symbol, unit_s } = timeUnit(points.at(-1).duration_s);
-  const x = scale(points.map((point) => point.duration_s / unit_s), LEFT, RIGHT, 10);
-  const y = scale(points.map((point) => point.propellant_kg), BOTTOM, TOP, 7);
+/** Each series is `{points, tint}`. With `solve`, a click on a point calls it. */
+export function curves(series, solve) {
+  const all = series.flatMap(({ points }) => points);
+  const { symbol, unit_s } = timeUnit(Math.max(...all.map((point) => point.duration_s)));
+  const width = Math.min(WIDEST, Math.max(NARROWEST, innerWidth - 60)); // So that its text keeps its size on a phone.
+  const right = width - 16;
+  const x = scale(all.map((point) => point.duration_s / unit_s), LEFT, right, width / 90);
+  const y = scale(all.map((point) => point.propellant_kg), BOTTOM, TOP, 7);
   const position = (point) => [x.place(point.duration_s / unit_s), y.place(point.propellant_kg)];
   const marker = (point) => {
     const [cx, cy] = position(point);
-    const hint = `${duration(point.duration_s)}, ${significant(point.propellant_kg)} kg. Click to solve.`;
+    const hint = `${duration(point.duration_s)}, ${significant(point.propellant_kg)} kg${solve ? ". Click to solve." : ""}`;
     const look = { cx, cy, r: 6, class: point.flown ? "point flown" : "point" };
-    return svg("circle", { ...look, click: () => solve(point.request) }, svg("title", {}, hint));
+    return svg("circle", { ...look, click: solve && (() => solve(point)) }, svg("title", {}, hint));
   };
+  const line = ({ points, tint }) => svg("g", { class: tint }, svg("polyline", { points: points.map(position).join(" ") }), points.map(marker));
   return svg(
     "svg",
-    { class: "curve", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": "Propellant against duration" },
+    { class: "curve", viewBox: `0 0 ${width} ${HEIGHT}`, role: "img", "aria-label": "Propellant against duration" },
     x.marks.flatMap(([at, label]) => [
       svg("line", { x1: at, x2: at, y1: TOP, y2: BOTTOM }),
       svg("text", { x: at, y: BOTTOM + 16 }, label),
     ]),
     y.marks.flatMap(([at, label]) => [
-      svg("line", { x1: LEFT, x2: RIGHT, y1: at, y2: at }),
+      svg("line", { x1: LEFT, x2: right, y1: at, y2: at }),
       svg("text", { x: LEFT - 8, y: at + 4, class: "end" }, label),
     ]),
-    svg("text", { x: (LEFT + RIGHT) / 2, y: HEIGHT - 6 }, `Duration [${symbol}]`),
+    svg("text", { x: (LEFT + right) / 2, y: HEIGHT - 6 }, `Duration [${symbol}]`),
     svg("text", { transform: `translate(14 ${(TOP + BOTTOM) / 2}) rotate(-90)` }, "Propellant [kg]"),
-    svg("polyline", { points: points.map(position).join(" ") }),
-    points.map(marker),
+    series.map(line),
   );
+}
+
+/** The trade's request as it was typed, with the point's name and limit. The point's own has every default filled in. */
+export function pointRequest({ durations_s, objective, ...typed }, { request: { name, limits } }) {
+  return { ...typed, name, limits: { ...typed.limits, duration_s: limits.duration_s, max_duration_s: limits.max_duration_s } };
 }
 
 export function tradeCards({ points, notes: sentences }, path, solve) {
   const rows = points.map((point) => [
     duration(point.duration_s),
+    duration(point.limit_s ?? point.duration_s),
     significant(point.propellant_kg),
     significant(point.delta_v_m_s),
     fixed(point.revolutions, 1),
     point.flown ? "flown" : "estimate",
-    h("button", { click: () => solve(point.request), "aria-label": `Solve ${duration(point.duration_s)}` }, "Solve"),
+    h("button", { click: () => solve(point), "aria-label": `Solve within ${duration(point.limit_s ?? point.duration_s)}` }, "Solve"),
   ]);
   const help = "A filled point was flown; a hollow one is an averaged estimate. Click a point to solve it in full.";
-  const headings = ["Duration", "Propellant [kg]", "Delta-v [m/s]", "Revolutions", "Basis", "In full"];
+  const headings = ["Duration", "Allowed", "Propellant [kg]", "Delta-v [m/s]", "Revolutions", "Basis", "In full"];
   return [
-    points.length > 0 && card("Propellant against duration", curve(points, solve), h("p", { class: "legend" }, help)),
+    points.length > 0 && card("Propellant against duration", curves([{ points, tint: "coast" }], solve), h("p", { class: "legend" }, help)),
     notes(sentences),
-    card("Points", h("div", { class: "overflow" }, table(headings, rows))),
-    downloadsCard([["Data", [["Trade JSON", `${path}/results`, "trade.json"]]]]),
+    card("Points", h("div", { class: "overflow", tabindex: 0 }, table(headings, rows))),
+    downloadsCard([
+      ["Data", [["Trade JSON", `${path}/results`], ["Trade CSV", `${path}/results?format=csv`]]],
+      ["Plot", [["PNG", `${path}/plots/trade.png`], ["SVG", `${path}/plots/trade.svg`]]],
+    ]),
   ];
 }

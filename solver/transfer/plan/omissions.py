@@ -20,8 +20,8 @@ from solver.request.central_body import is_earth
 from solver.request.force_model import HIGHEST_DEGREE, THIRD_BODIES
 from solver.request.forces import Setting, forces_of
 from solver.request.specification import Specification
-from solver.result.ends import target_at
 from solver.result.miss import misses
+from solver.result.target import target_at
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.force_sizes import accelerations_km_s2
 

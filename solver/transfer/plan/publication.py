@@ -14,7 +14,7 @@ from solver.ocp.arrays import Floats
 from solver.request.forces import atmosphere_of
 from solver.request.specification import Specification
 from solver.result.burn_table import LONGEST_AXIS_KM, described
-from solver.result.ends import classical_as_asked, quarry_path, quarry_start, target_at
+from solver.result.ends import classical_as_asked, quarry_path, quarry_start
 from solver.result.flight import BurnTable, FlightError
 from solver.result.mean_orbit import mean_state
 from solver.result.schema import (
@@ -30,6 +30,7 @@ from solver.result.schema import (
     Trajectory,
     Verification,
 )
+from solver.result.target import target_at
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.force_sizes import force_sizes

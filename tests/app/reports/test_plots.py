@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from app.reports.plots import PLOT_NAMES, plot
+from app.reports.labels import PLOT_NAMES
+from app.reports.plots import plot, solution_figure
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.result.schema import Solution
@@ -19,6 +20,10 @@ from tests.support.cases import DATED, ODD_NAME, with_request
 LABELS = {
     "trajectory": {"x [10³ km]", "y [10³ km]", "z [10³ km]", "Burn", "Coast"},
     "elements": {"Semi-major axis [km]", "Eccentricity [-]", "Inclination [deg]", "Time [h]"},
+    "apsides": {"Apoapsis altitude [km]", "Periapsis altitude [km]", "Shadow"},
+    "angles": {"RAAN [deg]", "Arg. of periapsis [deg]"},
+    "steering": {"Pitch [deg]", "Yaw [deg]"},
+    "burns": {"Revolution", "True longitude [deg]", "Burn"},
     "mass": {"Mass [kg]", "Time [h]"},
     "control": {"Thrust [N]", "Radial [-]", "Transverse [-]", "Normal [-]", "Time [h]"},
     "switching": {"Switching function [-]", "Burn", "Time [h]"},
@@ -50,8 +55,26 @@ def test_the_shading_has_a_band_for_each_burn(short: Solution) -> None:
 @pytest.mark.filterwarnings("error")
 def test_the_name_is_drawn_as_text(short: Solution) -> None:
     title = '=1+1 <b id="x">Zoë</b> & $\\frac{$ [red] ../x"; \'y\' META_STO…'
-    assert title in texts(with_request(short, name=ODD_NAME), "mass")
-    assert "□□" in texts(with_request(short, name="軌道"), "mass")
+    assert title in texts(with_request(short, name=ODD_NAME.replace("軌道", "")), "mass")
+
+
+@pytest.mark.filterwarnings("error")  # Matplotlib warns of each glyph that it lacks.
+@pytest.mark.parametrize(
+    ("name", "titles"), [("軌道", {"軌道", "GuiDao"}), ("Орбита", {"Орбита"}), ("מסלול", {"mslvl"})]
+)
+def test_a_name_in_another_script_is_drawn_or_spelled(short: Solution, name: str, titles: set[str]) -> None:
+    assert titles & texts(with_request(short, name=name), "mass")
+
+
+def test_many_revolutions_become_a_band_and_a_map(spiral: Solution) -> None:
+    thrust, radial, *_ = solution_figure(spiral, "control").axes
+    mean_n = thrust.lines[0].get_ydata()
+    assert len(mean_n) == round(spiral.summary.revolutions)
+    assert np.mean(mean_n) == pytest.approx(0.7 * spiral.summary.thrust_time_s / spiral.summary.duration_s, rel=0.05)
+    band = radial.collections[0].get_paths()[0].vertices[:, 1]
+    assert band.max() == pytest.approx(max(way[0] for burn in spiral.burns for way in burn.direction_rtn), abs=1e-6)
+    boxes = solution_figure(spiral, "burns").axes[0].collections[1].get_paths()
+    assert sum(box.get_extents().y0 < 180 < box.get_extents().y1 for box in boxes) >= 100  # at each apogee
 
 
 @pytest.mark.filterwarnings("error")

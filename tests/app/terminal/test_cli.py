@@ -3,6 +3,7 @@
 import json
 import socket
 from collections.abc import Callable
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from typer.testing import CliRunner, Result
 
 from app.examples import EXAMPLES
 from app.reports.exports import export
+from app.reports.labels import PLOT_NAMES
 from app.terminal.cli import cli
 from app.terminal.summary import solution_text
 from solver.result.schema import Solution
@@ -134,3 +136,27 @@ def test_an_opm_of_free_steering_is_refused_before_the_solve() -> None:
     result = run("solve - --opm p.opm", LONG)
     assert result.exit_code == 2
     assert "operations.steering" in result.stderr
+
+
+def test_export_makes_a_report_and_a_trade_s_files(short: Solution) -> None:
+    Path("s.json").write_text(with_request(short, name=ODD_NAME).model_dump_json())
+    assert run("export s.json --report r.html").exit_code == 0
+    assert Path("r.html").read_text(encoding="ascii").count("<img") == len(PLOT_NAMES)
+    assert run("trade - -o t.json --csv t.csv", SHORT | {"durations_s": ["10 h"]}).exit_code == 0
+    assert run("export t.json --csv again.csv --plots plots").exit_code == 0
+    assert Path("again.csv").read_text() == Path("t.csv").read_text()
+    assert {path.name for path in Path("plots").iterdir()} == {"trade.png", "trade.svg"}
+    assert "A trade has no --oem" in run("export t.json --oem p.oem").stderr
+
+
+def test_the_version_and_an_example_that_is_like_none() -> None:
+    assert run("--version").stdout == f"thrustarc {version('thrustarc')}\n"
+    assert "nearest" not in run("example zzz").stderr
+
+
+@pytest.mark.parametrize("words", ["export s.json", "solve --help", "serve --help", "example"])
+def test_a_narrow_terminal_cuts_no_word(held: Solution, words: str) -> None:
+    Path("s.json").write_text(held.model_dump_json())
+    narrow, wide = (run(words, COLUMNS=columns).stdout for columns in ("60", "200"))
+    assert set(narrow.split()) == set(wide.split())
+    assert "--help" in words or max(map(len, narrow.splitlines())) <= 60

@@ -1,66 +1,32 @@
 """The web page in a real browser, against the real service."""
 
-import json
-import shlex
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, get_args
+from typing import get_args
 
-from playwright.sync_api import Locator, Page, expect
+from playwright.sync_api import Page, expect
 
 from app.examples import EXAMPLES
 from app.reports.exports import export
+from solver.request.resolution import resolve
 from solver.request.schema import TradeRequest, parse_request
 from solver.request.validation import Section
 from solver.result.schema import Solution
 from tests.support.cases import DATED, ODD_NAME
-from tests.support.processes import PATIENCE_S, wait_for
+from tests.support.page import (
+    COAST_RGB,
+    COUNT_PIXELS,
+    TARGET_RGB,
+    body_of,
+    card,
+    download,
+    drawn_path,
+    field,
+    open_job_id,
+    press,
+)
+from tests.support.processes import wait_for
 from tests.support.service import Service
 from tests.support.transfers import LONG, SHORT
-
-expect.set_options(timeout=1000 * PATIENCE_S)
-
-BURN_RGB, COAST_RGB, TARGET_RGB = (213, 94, 0), (0, 114, 178), (204, 121, 167)
-COUNT_PIXELS = """(canvas, rgb) => {
-  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-  let count = 0;
-  for (let at = 0; at < data.length; at += 4) count += rgb.every((part, i) => Math.abs(data[at + i] - part) < 8);
-  return count;
-}"""
-
-
-def press(page: Page, name: str) -> None:
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def card(page: Page, title: str) -> Locator:
-    return page.get_by_role("region", name=title, exact=True)
-
-
-def field(page: Page, path: str) -> Locator:
-    return page.locator(f'[id="{path}"]')
-
-
-def download(page: Page, group: str, name: str) -> tuple[str, bytes]:
-    with page.expect_download() as started:
-        page.get_by_role("group", name=group).get_by_role("button", name=name).click()
-    return started.value.suggested_filename, Path(started.value.path()).read_bytes()
-
-
-def drawn_path(page: Page) -> Locator:
-    canvas = page.get_by_role("img", name="The path in 3-D")
-    wait_for(lambda: min(canvas.evaluate(COUNT_PIXELS, rgb) for rgb in (BURN_RGB, COAST_RGB)) > 20, "a drawn path")
-    return canvas
-
-
-def body_of(curl: Locator) -> dict[str, Any]:
-    words = shlex.split(curl.text_content() or "")
-    return json.loads(words[words.index("-d") + 1])
-
-
-def open_job_id(page: Page) -> str:
-    page.wait_for_url("**/#/jobs/*")
-    return page.url.rpartition("/")[2]
 
 
 def test_from_the_empty_page_to_a_drawn_transfer_and_a_download(page: Page, service: Service) -> None:
@@ -83,15 +49,21 @@ def test_from_the_empty_page_to_a_drawn_transfer_and_a_download(page: Page, serv
     assert download(page, "Data", "Burns CSV") == ("leo-to-geo-burns.csv", export(solution, "burns-csv").content)
     assert download(page, "Data", "CCSDS OEM")[1].startswith(b"CCSDS_OEM_VERS")
     assert download(page, "Data", "OEM 1.0, for GMAT")[1].startswith(b"CCSDS_OEM_VERS = 1.0")
-    assert download(page, "PNG plots", "Mass")[1].startswith(b"\x89PNG")
+    name, image = download(page, "PNG plots", "Mass")
+    assert (name, image[:4]) == ("leo-to-geo-mass.png", b"\x89PNG")
+    assert download(page, "Data", "Solution JSON")[0] == "leo-to-geo-solution.json"
+    expect(card(page, "Orbits").get_by_role("row", name="Inclination")).to_have_text(
+        "Inclination [deg]28.50000.00000.0000"
+    )
 
 
 def test_the_form_is_filled_in_and_sent_by_keyboard(page: Page, service: Service) -> None:
     page.goto(service.url)
     field(page, "name").focus()
-    # Each orbit has its form, an altitude, four angles and its switches; then the objective and revolutions.
-    orbits = "", "625", "28.5", "0", "", "", "", "", "35786", "0", "", "", "", "", ""
-    typed = ["By keys", "1000", "", "1000", "1000", *orbits, "", "1"]
+    expect(page.locator("#fields :is(input, select, textarea):visible")).to_have_count(15)  # A short form.
+    # Each orbit has its form, an altitude, an inclination and a fold, which a space opens to three angles and a switch.
+    orbits = "", "625", "28.5", " ", "0", "", "", "", "", "35786", "0", ""
+    typed = ["By keys", "1000", "1000", "1000", "", *orbits, "", "1"]
     page.keyboard.type(typed[0])
     for text in typed[1:]:
         page.keyboard.press("Tab")
@@ -134,7 +106,7 @@ def test_forces_are_chosen_in_the_form_and_shown_with_mean_elements(page: Page, 
     field(page, "model.atmosphere").fill("300\t2e-11\n450; 1.5e-12\n700,3e-14")
     press(page, "Solve")
     expect(card(page, "Forces").locator("tbody tr")).to_have_count(4)
-    expect(card(page, "Orbits")).to_contain_text("Arrival, mean")
+    expect(card(page, "Orbits")).to_contain_text("Reached, mean")
     expect(card(page, "Orbits")).to_contain_text("6,828.1")
     flown = service.client.get(f"/v1/jobs/{open_job_id(page)}/results").json()["atmosphere"]
     assert flown == {"altitude_km": [300, 450, 700], "density_kg_m3": [2e-11, 1.5e-12, 3e-14]}
@@ -199,12 +171,15 @@ def test_a_point_of_the_trade_curve_is_solved_by_a_click(page: Page, service: Se
     points = service.client.get(f"/v1/jobs/{trade_id}/results").json()["points"]
     page.goto(f"{service.url}/#/jobs/{trade_id}")
     expect(page.locator(".point")).to_have_count(2)
+    assert download(page, "Data", "Trade CSV")[0] == "electric-gto-to-geo-trade.csv"
+    assert download(page, "Plot", "PNG")[1].startswith(b"\x89PNG")
     page.locator(".point").last.click()
     page.wait_for_url(lambda url: trade_id not in url)
     path = f"/v1/jobs/{open_job_id(page)}"
     sent = service.client.get(f"{path}/request").json()
     service.client.delete(path)
-    assert parse_request(sent) == parse_request(points[-1]["request"])
+    assert resolve(parse_request(sent)).echo == points[-1]["request"]
+    assert (sent["name"], sent["body"]) == ("Electric GTO to GEO, within 57.87 d", {})  # No default comes along.
 
 
 def test_the_name_stays_text_and_a_missing_epoch_is_said(page: Page, service: Service) -> None:

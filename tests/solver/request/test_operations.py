@@ -40,7 +40,7 @@ def screened(request):
         ({"no_thrust_s": [[0, 5], [600, 60]]}, {}, "operations.no_thrust_s.1", "not a length"),
         ({"no_thrust_s": [[0, 5, 9]]}, {}, "operations.no_thrust_s.0", "pair"),
         ({"no_thrust_s": [[-5, 5]]}, {}, "operations.no_thrust_s.0", "from its start"),
-        ({"no_thrust_s": [[0, "soon"]]}, {}, "operations.no_thrust_s.0", "neither seconds nor a date"),
+        ({"no_thrust_s": [[0, "soon"]]}, {}, "operations.no_thrust_s.0", "neither a duration nor a date"),
         ({"no_thrust_s": [[0, "03/04/2027"]]}, EPOCH, "operations.no_thrust_s.0", "ambiguous"),
         ({"no_thrust_s": [[0, "2027-03-20T12:00:00Z"]]}, {}, "epoch", "holds a date"),
         ({"no_thrust_s": [[0, 1]] * (MAX_WINDOWS + 1)}, {}, "operations.no_thrust_s", f"at most {MAX_WINDOWS}"),

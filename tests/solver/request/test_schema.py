@@ -185,3 +185,9 @@ def test_any_value_anywhere_is_understood_or_refused_in_words(example, edits):
     else:
         filled = json.loads(json.dumps(resolve(request).echo, allow_nan=False))
         assert resolve(parse_request(filled)).echo == filled
+
+
+@pytest.mark.parametrize("path", ["spacecraft.colour", "limits.budget", "priority", "initial_orbit.max_tilt"])
+def test_no_name_is_suggested_that_is_not_near(changed, path):
+    with pytest.raises(RequestError, match=r"Unknown field\. The fields here are"):
+        parse_request(changed({path: 1}))

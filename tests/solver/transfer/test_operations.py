@@ -131,7 +131,7 @@ def test_too_few_starts_for_the_best_plan_get_the_number_that_would_do(solved):
 def test_a_trade_flies_each_point_under_the_rules():
     request = EXAMPLES["three-held-burns"] | {"limits": {}, "durations_s": [30000, 110000, 170000]}
     curve = trade(resolve(parse_trade_request(request | {"solver": {"effort": "quick"}})))
-    assert [(point.duration_s, point.flown) for point in curve.points] == [(110000, True), (170000, True)]
+    assert [(point.limit_s, point.flown) for point in curve.points] == [(110000, True), (170000, True)]
     assert curve.points[0].delta_v_m_s > curve.points[1].delta_v_m_s == pytest.approx(1657.0, abs=0.1)
     assert any("No point at 30000 s" in note and "no_thrust_s" in note for note in curve.notes)
 

@@ -30,7 +30,10 @@ def test_a_point_of_few_revolutions_is_flown():
     request = {**REQUEST, "spacecraft": strong, "durations_s": [60_000], "solver": {"effort": "quick"}}
     (point,) = trade(resolve(parse_trade_request(request))).points
     assert point.flown
-    assert solve(resolve(parse_request(point.request))).summary.propellant_kg == point.propellant_kg
+    summary = solve(resolve(parse_request(point.request))).summary
+    assert (summary.propellant_kg, summary.duration_s) == (point.propellant_kg, point.duration_s)
+    assert point.duration_s < point.limit_s == 60_000
+    assert point.request["name"] == "Transfer, within 16.667 h"
 
 
 def test_a_duration_out_of_reach_is_left_out_with_its_reason():

@@ -1,0 +1,44 @@
+"""The burn table as text, for a terminal and a report alike."""
+
+from collections.abc import Callable
+
+from app.reports.readout import Table
+from solver.request.durations import time_unit
+from solver.request.specification import Specification
+from solver.result.burn_table import described
+from solver.result.schema import Burn, Solution
+
+Cell = Callable[[Burn], object]  # None where the plan has no such column
+
+
+def burn_tables(solution: Solution, spec: Specification) -> list[Table]:
+    """When each burn fires, and what it leaves and where it points. None for a plan with no burn."""
+    burns = described(solution.burns, solution.trajectory, spec)
+    symbol, unit_s = time_unit(solution.summary.duration_s)
+    timing: dict[str, Cell] = {
+        "Ignition [UTC]": lambda x: x.start_utc and x.start_utc[: len("2027-03-20T00:00:00.0")],
+        f"Start [{symbol}]": lambda x: f"{x.start_s / unit_s:,.4f}",
+        "Length [s]": lambda x: f"{x.end_s - x.start_s:,.1f}",
+        "Delta-v [m/s]": lambda x: f"{x.delta_v_m_s:,.3f}",
+        "Before [kg]": lambda x: f"{x.start_mass_kg:,.4f}",
+        "After [kg]": lambda x: f"{x.end_mass_kg:,.4f}",
+    }
+    effect: dict[str, Cell] = {
+        "Periapsis after [km]": lambda x: x.orbit_after and f"{x.orbit_after.periapsis_altitude_km:,.1f}",
+        "Apoapsis after [km]": lambda x: x.orbit_after and _apoapsis(x.orbit_after.apoapsis_altitude_km),
+        "Incl. after [deg]": lambda x: x.orbit_after and f"{x.orbit_after.inclination_deg:.4f}",
+        "Pitch [deg]": lambda x: x.held and f"{x.held.pitch_deg:z.3f}",
+        "Yaw [deg]": lambda x: x.held and f"{x.held.yaw_deg:z.3f}",
+        "Inertial x, y, z": lambda x: x.held and " ".join(f"{share:z8.5f}" for share in x.held.inertial),
+    }
+    return [_table(burns, columns) for columns in (timing, effect) if burns]
+
+
+def _apoapsis(altitude_km: float | None) -> str:
+    return "open" if altitude_km is None else f"{altitude_km:,.1f}"
+
+
+def _table(burns: list[Burn], columns: dict[str, Cell]) -> Table:
+    given = {heading: cell for heading, cell in columns.items() if cell(burns[0]) is not None}
+    rows = [[str(number), *(str(cell(burn)) for cell in given.values())] for number, burn in enumerate(burns, 1)]
+    return Table(headings=["Burn", *given], rows=rows)

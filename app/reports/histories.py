@@ -1,0 +1,150 @@
+"""What an analyst reads against time, made from a solution alone. The plots and the page both draw these."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline
+
+from app.reports.ends import ends_table, has_slot
+from app.reports.readout import Readout
+from solver.astro.earth_rotation import east_longitudes_rad
+from solver.astro.elements import cartesian_to_classical
+from solver.astro.shadow import shadow_margin_rad
+from solver.request.central_body import is_earth
+from solver.request.resolution import resolve
+from solver.request.schema import parse_request
+from solver.request.specification import Specification
+from solver.result.schema import Solution
+from solver.result.steering import Array, Steering
+
+# Towards escape the apoapsis and the semi-major axis grow without bound.
+MOST_DRAWN_ECCENTRICITY = 0.98
+# An orbit has no node or periapsis to draw below these. Under zonals a rounder one's goes round with the spacecraft.
+LEAST_SINE, LEAST_ECCENTRICITY, LEAST_UNDER_ZONALS = 2e-3, 1e-4, 4e-3
+DRAWN_DECIMALS = 4
+SHADOW_SAMPLES = 4  # in each step of the trajectory
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """Each column has a value for each row of the trajectory, and NaN where the quantity has no meaning."""
+
+    solution: Solution
+
+    @cached_property
+    def spec(self) -> Specification:
+        return resolve(parse_request(self.solution.request))
+
+    @cached_property
+    def time_s(self) -> Array:
+        return np.array(self.solution.trajectory.time_s)
+
+    @cached_property
+    def burns_s(self) -> Array:
+        return np.array([(burn.start_s, burn.end_s) for burn in self.solution.burns]).reshape(-1, 2)
+
+    @cached_property
+    def _motion(self) -> tuple[Array, Array]:
+        path = self.solution.trajectory
+        return np.array(path.position_km) @ self.spec.frame.T, np.array(path.velocity_km_s) @ self.spec.frame.T
+
+    @cached_property
+    def _angles_rad(self) -> tuple[Array, Array, Array, Array]:
+        """The inclination, the node, the periapsis and the anomaly."""
+        _, _, inclination, node, periapsis, anomaly = cartesian_to_classical(*self._motion, self.spec.body.mu_km3_s2)
+        return inclination, node, periapsis, anomaly
+
+    @cached_property
+    def columns(self) -> dict[str, Array]:
+        """Those that the trajectory lacks."""
+        columns = self._apsides() | self._orientation() | self._steering()
+        if has_slot(self.spec) and self.spec.sky:
+            east_deg = np.degrees(np.unwrap(east_longitudes_rad(self.spec.sky, self.time_s, self._motion[0])))
+            is_moved = np.ptp(east_deg) < 360  # A raise goes round the Earth many times; a relocation does not.
+            columns["longitude_deg"] = east_deg if is_moved else (east_deg + 180) % 360 - 180
+        return columns
+
+    def _apsides(self) -> dict[str, Array]:
+        eccentricity, body = np.array(self.solution.trajectory.eccentricity), self.spec.body
+        latus_km = np.linalg.norm(np.cross(*self._motion), axis=1) ** 2 / body.mu_km3_s2
+        drawn = np.where(eccentricity < MOST_DRAWN_ECCENTRICITY, eccentricity, np.nan)
+        return {
+            "periapsis_altitude_km": latus_km / (1 + eccentricity) - body.radius_km,
+            "apoapsis_altitude_km": latus_km / (1 - drawn) - body.radius_km,
+        }
+
+    def _orientation(self) -> dict[str, Array]:
+        inclination, node, periapsis, _ = self._angles_rad
+        has_node = np.sin(inclination) > LEAST_SINE
+        least = LEAST_ECCENTRICITY if self.spec.forces.zonals.is_two_body else LEAST_UNDER_ZONALS
+        is_eccentric = np.array(self.solution.trajectory.eccentricity) > least
+        if not has_node.any():  # On the equator the periapsis counts from the x axis.
+            periapsis, has_node_or_axis = periapsis + node * np.cos(inclination), ~has_node
+        else:
+            has_node_or_axis = has_node
+        return {
+            "raan_deg": _unwrapped_deg(node, has_node),
+            "arg_periapsis_deg": _unwrapped_deg(periapsis, is_eccentric & has_node_or_axis),
+        }
+
+    def _steering(self) -> dict[str, Array]:
+        steering, time_s = Steering(self.solution.burns), self.time_s
+        ahead = steering.along(time_s)[1]
+        behind = steering.beside(np.append(time_s[:1], (time_s[1:] + time_s[:-1]) / 2))(time_s)[1]
+        way = np.where(ahead.any(axis=0), ahead, behind)
+        radial, transverse, normal = np.where(way.any(axis=0), way, np.nan)
+        pitch_deg = np.degrees(np.arctan2(radial, transverse))
+        # The cut lies a quarter turn from forwards and from backwards, where thrust seldom stays.
+        return {
+            "pitch_deg": (pitch_deg + 90) % 360 - 90 if np.any(transverse < -np.abs(radial)) else pitch_deg,
+            "yaw_deg": np.degrees(np.arcsin(normal.clip(-1, 1))),
+        }
+
+    @cached_property
+    def place(self) -> tuple[str, Array]:
+        """The name of an angle round the orbit, and that angle counted on through the revolutions, in degrees."""
+        inclination, node, periapsis, anomaly = self._angles_rad
+        if np.all(np.sin(inclination) > LEAST_SINE):
+            name, angle = "Argument of latitude", periapsis + anomaly
+        else:
+            name, angle = "True longitude", periapsis + anomaly + node * np.sign(np.cos(inclination).mean())
+        degrees = np.maximum.accumulate(np.degrees(np.unwrap(angle)))
+        return name, degrees - 360 * np.floor(degrees[0] / 360 + 1e-9)
+
+    @cached_property
+    def shadows_s(self) -> Array:
+        """A row for each pass through umbra or penumbra. There are none without an epoch, or away from Earth."""
+        spec = self.spec
+        if spec.sky is None or not is_earth(spec.body.mu_km3_s2) or len(self.time_s) < 2:
+            return np.empty((0, 2))
+        rows = np.arange(len(self.time_s))
+        time_s = np.interp(np.arange(SHADOW_SAMPLES * rows[-1] + 1) / SHADOW_SAMPLES, rows, self.time_s)
+        position_km = CubicHermiteSpline(self.time_s, *self._motion)(time_s)
+        margin = shadow_margin_rad(position_km, spec.sky.apparent_sun_km(time_s), spec.body.radius_km)
+        is_dark = margin < 0
+        at = np.flatnonzero(is_dark[1:] != is_dark[:-1])
+        edges_s = time_s[at] + np.diff(time_s)[at] * margin[at] / (margin[at] - margin[at + 1])
+        return np.concatenate([time_s[:1][is_dark[:1]], edges_s, time_s[-1:][is_dark[-1:]]]).reshape(-1, 2)
+
+    def readout(self) -> Readout:
+        def cells(column: Array) -> list[float | None]:
+            return [None if math.isnan(value) else value for value in column.round(DRAWN_DECIMALS).tolist()]
+
+        return Readout(
+            columns={name: cells(column) for name, column in self.columns.items()},
+            place_name=self.place[0],
+            place_deg=self.place[1].round(DRAWN_DECIMALS).tolist(),
+            shadows_s=self.shadows_s.tolist(),
+            ends=ends_table(self.solution, self.spec),
+        )
+
+
+def _unwrapped_deg(angle_rad: Array, is_defined: np.ndarray) -> Array:
+    """With no jump of a turn, and starting between -1° and 359°."""
+    degrees = np.full(len(angle_rad), np.nan)
+    if is_defined.any():
+        known = np.degrees(np.unwrap(angle_rad[is_defined]))
+        degrees[is_defined] = known - 360 * np.floor((known[0] + 1) / 360)
+    return degrees
