@@ -9,6 +9,7 @@ from solver.ocp.mesh import Arcs, Mesh, Mode, mesh_over, with_leaps
 from solver.ocp.problem import Path, Problem
 from solver.ocp.refinement import refined
 from solver.ocp.revision import vanished, with_new_arcs
+from solver.ocp.schedule import widened
 from solver.ocp.settings import Settings
 from solver.ocp.singular import Regulariser
 from solver.ocp.solution import Solution
@@ -58,7 +59,7 @@ class Rounds:
             if self.problem.renewed is not None and step.guess is not guess:
                 self.problem, guess = self.problem.renewed(step.guess), step.guess
             blackouts = self._blackouts(step.guess)
-            mesh = self._mesh(step.arcs, step.earlier, blackouts)
+            mesh = self._mesh(self._darkened(step, blackouts), step.earlier)
             found = collocate(self.problem, mesh, step.guess, self.settings, step.barrier, step.regulariser, blackouts)
             if found.errors.max() > self.settings.wild_error:
                 found = replace(found, converged=False, status="Mesh_Error_Too_Large")
@@ -140,9 +141,15 @@ class Rounds:
             self.growths_left -= grown is not None
         return grown or arcs, grown is not None or bool(gone.any() and not settings.keeps_vanished)
 
-    def _mesh(self, arcs: Arcs, earlier: Mesh | None, blackouts: Floats | None) -> Mesh:
-        if blackouts is not None:
-            arcs = arcs.painted(blackouts, slice(None), Mode.LOWER)
+    def _darkened(self, step: _Round, blackouts: Floats | None) -> Arcs:
+        if blackouts is None:
+            return step.arcs
+        if (schedule := self.problem.schedule) is not None and len(blackouts):
+            clocks = step.guess.sample(np.clip(blackouts.ravel(), *step.guess.horizon)).states[:, self.problem.clock]
+            blackouts = widened(blackouts, clocks.reshape(-1, 2), step.arcs, schedule.least_gap)
+        return step.arcs.painted(blackouts, slice(None), Mode.LOWER)
+
+    def _mesh(self, arcs: Arcs, earlier: Mesh | None) -> Mesh:
         arcs = arcs.without(arcs.widths < NO_WIDTH * self.width)
         first, last = (int(drop and arcs.idle[end]) for drop, end in zip(self.problem.drop_idle, (0, -1), strict=True))
         if not arcs.idle.all():

@@ -1,12 +1,14 @@
-"""The rows of a `Schedule`, which are linear in the clock at the ends of the active arcs."""
+"""What a `Schedule` asks of the active arcs: rows that are linear in the clock at their ends, and no brief cuts."""
 
 import numpy as np
 
-from solver.ocp.arrays import Floats, Ints
+from solver.ocp.arrays import Floats, Ints, locate
+from solver.ocp.mesh import Arcs
 from solver.ocp.nlp import Program
 from solver.ocp.problem import Schedule
 
 LEAST_UNIT = 1e-9
+LEAST_GAP_SHARE = 0.5  # of the least gap, from which a solve can widen one
 
 
 def add_schedule(program: Program, schedule: Schedule, clocks: Ints, guessed: Floats) -> Ints:
@@ -33,3 +35,16 @@ def add_schedule(program: Program, schedule: Schedule, clocks: Ints, guessed: Fl
             bounded(clocks[is_last, 1:], [1], -np.inf, windows[following[is_last], 0]),
         ]
     )
+
+
+def widened(blackouts: Floats, clocks: Floats, arcs: Arcs, least_gap: float) -> Floats:
+    """A blackout inside an arc, and too brief to be a gap, takes the shorter piece too. `clocks` is like the first."""
+    holders, (firsts, lasts) = locate(arcs.edges, blackouts[:, 0]), blackouts.T
+    before, after = firsts - arcs.edges[holders], arcs.edges[holders + 1] - lasts
+    is_brief = np.diff(clocks)[:, 0] < LEAST_GAP_SHARE * least_gap
+    cuts = is_brief & ~arcs.idle[holders] & (before > 0) & (after > 0)
+    firsts = np.where(cuts & (before < after), arcs.edges[holders], firsts)
+    lasts = np.where(cuts & (before >= after), arcs.edges[holders + 1], lasts)
+    # One that has grown may now cover others.
+    firsts = np.minimum.accumulate(firsts[::-1])[::-1]
+    return np.maximum.accumulate(np.column_stack([firsts, lasts]).ravel()).reshape(-1, 2)

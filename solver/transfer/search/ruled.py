@@ -1,6 +1,7 @@
 """The search under operating rules. The best plan without them comes first: it may keep them, and it prices them."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -53,8 +54,8 @@ class RuledSearch(Search):
         return free._replace(starts=super().findings(winner).starts) if self.tried else free
 
     def _usual_starts(self) -> Iterator[Attempt]:
-        starts = RuledStarts(self.outlook, self.free.candidate if self.free else None)
-        likely = starts.likely(self.effort.starts, lambda: bool(self._arrived))
+        starts = RuledStarts(self.outlook, self.free.candidate if self.free else None, self._least_arrived_cost)
+        likely = starts.likely(self.effort.starts)
         while not (self._is_settled() or self.monitor.is_over_budget) and (attempt := next(likely, None)):
             self._try([attempt])
         if self._arrived and self.effort.tries_neighbours and not self._is_near_free():
@@ -71,6 +72,9 @@ class RuledSearch(Search):
                 if (start := self.monitor.attempt(partial(halved, last))) is None:
                     break
                 super()._try([from_candidate(start)])
+
+    def _least_arrived_cost(self) -> float:
+        return self._arrived[0].cost if self._arrived else math.inf
 
     def _is_settled(self) -> bool:
         return self._is_near_free() or len(self._arrived) >= self.effort.starts + self.effort.tries_neighbours

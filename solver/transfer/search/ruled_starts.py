@@ -24,12 +24,14 @@ AIMED_SPARE = 0.3  # of what can be mended: a plan is more easily shortened than
 FULL_DUTY = 0.98
 KEPT_GAPS = 0.7  # times the share of the free plan's burns that the rules allow: the share of its spare time to use
 LEAST_SHARE = 0.05
+WORTH_HURRYING = 1.01  # times the free cost; a faster transfer is slow to find, and seldom comes so near
 MOST_JOINED = 1.5  # times the burns allowed; a plan of many with more is too unlike the answer to start from
 
 
 class RuledStarts:
-    def __init__(self, outlook: Outlook, free: Candidate | None) -> None:
-        self.outlook, self.free = outlook, free
+    def __init__(self, outlook: Outlook, free: Candidate | None, least_cost: Callable[[], float]) -> None:
+        """`least_cost` gives that of the starts that have arrived so far: infinite while none has."""
+        self.outlook, self.free, self.least_cost = outlook, free, least_cost
         self.transfer, self.monitor, self.rules = outlook.transfer, outlook.monitor, outlook.transfer.spec.rules
         self._doubtful: list[Layout] = []
         # Each of these gives its starts once, and solves nothing until it is asked.
@@ -37,9 +39,9 @@ class RuledStarts:
         self._weakened_plan = self._weakened(self.transfer)
         self._fastest_plan = self._weakened(replace(self.transfer, goal="time", max_time=math.inf))
 
-    def likely(self, impulsive_count: int, has_arrived: Callable[[], bool]) -> Iterator[Attempt]:
+    def likely(self, impulsive_count: int) -> Iterator[Attempt]:
         yield from itertools.islice(self._impulsive, impulsive_count)
-        are_impulses = has_arrived() and (self.free is None or self.free.guess == "impulsive")
+        are_impulses = self._has_arrived and (self.free is None or self.free.guess == "impulsive")
         if not are_impulses:
             yield from self._from_freer_plans()
         if self.transfer.goal != "fuel" and self.rules.duty < FULL_DUTY:
@@ -54,7 +56,12 @@ class RuledStarts:
         yield from direct
         if self.rules.duty < FULL_DUTY or self.rules.windows_s or not direct:
             yield from self._weakened_plan
-        yield from self._hurried_plans
+        if free is None or self.least_cost() > WORTH_HURRYING * free.cost:
+            yield from self._hurried_plans
+
+    @property
+    def _has_arrived(self) -> bool:
+        return math.isfinite(self.least_cost())
 
     def spares(self) -> Iterator[Attempt]:
         yield from self._hurried_plans
@@ -107,7 +114,11 @@ class RuledStarts:
             room = _mendable(layout)
             if (layout.work >= ENOUGH_WORK if is_thrifty else abs(layout.work - 1) < room) or not left:
                 yield from_candidate(replace(layout.start, transfer=self.transfer))
-                return
+                if is_thrifty or self._has_arrived:
+                    return
+                # The burn stage adds no burn, so a plan that fell short needs a longer reference.
+                duty *= min(layout.work, 1.0) / (1 + room)
+                continue
             self._doubtful.append(layout._replace(start=replace(layout.start, transfer=self.transfer)))
             duty = min(1.0, duty * layout.work / (1 + AIMED_SPARE * room))
 

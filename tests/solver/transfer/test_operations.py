@@ -1,5 +1,6 @@
 """Plans under operating rules. Each rule is judged here from the published solution alone."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -11,9 +12,11 @@ from solver.errors import SolveError
 from solver.request.resolution import resolve
 from solver.request.rules import Rules
 from solver.request.schema import parse_request, parse_trade_request
+from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.canonical import canonical
 from solver.transfer.search.contest import Search
+from solver.transfer.search.ruled_starts import RuledStarts
 from solver.transfer.trade import trade
 from tests.support.transfers import SHORT
 
@@ -120,6 +123,25 @@ def test_a_spiral_rests_between_burns_under_shadows_and_j2(solved):
     plan = solved(10, 2000, GTO, GEO, {"max_revolutions": 12}, mass_kg=1500, operations={"min_coast_s": 30000}, **more)
     assert gaps_s(plan).min() >= 30000
     assert 0 < plan.operations.extra_propellant_kg < 0.25 * plan.summary.propellant_kg
+
+
+@pytest.mark.parametrize("has_arrived", [True, False])
+def test_least_time_is_laid_out_longer_only_while_no_start_has_arrived(has_arrived):
+    request = {
+        "spacecraft": {"mass_kg": 1800, "max_thrust_n": 8, "isp_s": 2800},
+        "initial_orbit": GTO,
+        "target_orbit": GEO,
+        "objective": "min_time",
+        "operations": {"steering": "local"},
+    }
+    outlook = Outlook(canonical(resolve(parse_request(request))), Monitor())
+    starts = RuledStarts(outlook, None, lambda: 1.0 if has_arrived else math.inf)
+    first, second = itertools.islice(starts.spares(), 2)
+    if has_arrived:
+        assert (first.guess, second.guess) == ("averaged", "impulsive")
+    else:
+        assert second.guess == "averaged"
+        assert second.start().duration > first.start().duration
 
 
 def test_too_few_starts_for_the_best_plan_get_the_number_that_would_do(solved):
