@@ -54,9 +54,15 @@ def _cell(value: float | None, digits: int, absent: str = "none") -> str:
     return absent if value is None else f"{value:z,.{digits if abs(value) < _LARGEST_WITH_DECIMALS else 0}f}"
 
 
+def _on_the_dial(angle_deg: float | None, digits: int) -> float | None:
+    """So that rounding gives 0 and not 360."""
+    return angle_deg and round(angle_deg, digits) % 360
+
+
 def _flown(state: State, is_mean: bool, time_s: float, spec: Specification) -> Figures:
     elements = state.mean_elements if is_mean and state.mean_elements else state
     figures: Figures = {name: getattr(elements, name) for name in Elements.model_fields}
+    figures |= {name: _on_the_dial(figures[name], _ROWS[name][1]) for name in _ROWS if name.endswith("_deg")}
     axis_km, eccentricity, radius_km = (
         elements.semi_major_axis_km,
         elements.eccentricity,

@@ -49,7 +49,8 @@ def test_the_tutorial_leads_to_a_plan_that_keeps_its_rules_and_has_the_stated_fi
     assert all(f"{x.summary.propellant_kg:,.0f} kg" in page for x in (first, plan))
     points = json.loads((tmp_path / "trade.json").read_bytes())["points"]
     assert len(re.findall(r" flown$", done.stdout, re.MULTILINE)) == len(points) > 1
-    assert (tmp_path / "plan.opm").read_text().count("MAN_DURATION") == plan.summary.burn_count <= 3
+    assert f"the {points[0]['propellant_kg'] - points[-1]['propellant_kg']:.0f} kg that this can save" in page
+    assert (tmp_path / "plan.opm").read_text().count("MAN_DURATION") == plan.summary.burn_count == 3
     assert plan.burns[0].start_s >= 12 * 3600
     assert "East longitude" in (tmp_path / "review.html").read_text()
 

@@ -51,7 +51,8 @@ def test_failures_are_raised(server):
 def test_a_trade_has_a_point_for_each_duration(server):
     trade = thrustarc.trade(SHORT | {"durations_s": np.array([25_000])}, server=server)
     (point,) = trade.points
-    assert (point.duration_s, point.flown) == (25_000, True)
+    assert (point.limit_s, point.flown) == (25_000, True)
+    assert 18_900 < point.duration_s < 22_000  # Half an ellipse, and the two burns.
     assert thrustarc.Request(**point.request).limits.max_duration_s == 25_000
 
 

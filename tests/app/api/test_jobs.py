@@ -78,7 +78,7 @@ def test_plots_are_served_in_both_formats(service, solved):
     assert svg.headers["content-type"] == "image/svg+xml"
     assert "<svg" in svg.text
     assert unknown.status_code == 404
-    assert unknown.json()["detail"].endswith(f"Choose from {', '.join(PLOT_NAMES)}.")
+    assert unknown.json()["detail"].endswith(f"Choose from {', '.join(PLOT_NAMES)}, or trade.")
 
 
 def test_an_oem_file_needs_an_epoch(service):
@@ -99,7 +99,8 @@ def test_a_trade_is_a_job_whose_result_is_points(service):
     assert (client.job(job_id)["kind"], client.job(job_id)["summary"]) == ("trade", None)
     assert quick.duration_s < slow.duration_s
     assert quick.propellant_kg > slow.propellant_kg
-    assert client.get(f"/v1/jobs/{job_id}/results?format=csv").json()["errors"][0]["field"] == "format"
+    assert len(client.get(f"/v1/jobs/{job_id}/results?format=csv").text.splitlines()) == 3
+    assert client.get(f"/v1/jobs/{job_id}/results?format=oem").json()["errors"][0]["field"] == "format"
 
 
 def test_a_running_job_shows_progress_and_stops_when_deleted(service):

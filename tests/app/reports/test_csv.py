@@ -80,7 +80,11 @@ def test_dates_need_an_epoch_and_the_name_is_never_a_cell(short: Solution, file_
 
 @pytest.mark.parametrize(
     ("file_format", "name", "stem"),
-    [*((form, ODD_NAME, "1-1-b-id-x-zoe") for form in EXPORT_FORMATS), ("csv", "軌道", "guidao"), ("opm", None, "transfer")],
+    [
+        *((form, ODD_NAME, "1-1-b-id-x-zoe") for form in EXPORT_FORMATS),
+        ("csv", "軌道", "guidao"),
+        ("opm", None, "transfer"),
+    ],
 )
 def test_the_file_name_is_plain(held: Solution, file_format: str, name: str | None, stem: str) -> None:
     header = export(with_request(held, name=name), file_format).content_disposition

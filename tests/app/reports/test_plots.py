@@ -68,9 +68,10 @@ def test_a_name_in_another_script_is_drawn_or_spelled(short: Solution, name: str
 
 def test_many_revolutions_become_a_band_and_a_map(spiral: Solution) -> None:
     thrust, radial, *_ = solution_figure(spiral, "control").axes
-    mean_n = thrust.lines[0].get_ydata()
+    times, mean_n = thrust.lines[0].get_data()
     assert len(mean_n) == round(spiral.summary.revolutions)
-    assert np.mean(mean_n) == pytest.approx(0.7 * spiral.summary.thrust_time_s / spiral.summary.duration_s, rel=0.05)
+    overall_n = np.average(mean_n, weights=np.gradient(times))
+    assert overall_n == pytest.approx(0.7 * spiral.summary.thrust_time_s / spiral.summary.duration_s, rel=0.05)
     band = radial.collections[0].get_paths()[0].vertices[:, 1]
     assert band.max() == pytest.approx(max(way[0] for burn in spiral.burns for way in burn.direction_rtn), abs=1e-6)
     boxes = solution_figure(spiral, "burns").axes[0].collections[1].get_paths()

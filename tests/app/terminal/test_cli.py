@@ -50,10 +50,8 @@ def test_a_long_plan_is_abridged_and_the_name_stays_text(spiral: Solution) -> No
     lines = solution_text(with_request(spiral, name=ODD_NAME)).split("\n")
     assert lines[0] == '=1+1 <b id="x">Zoë</b> & $\\frac{$ [red] ../x"; \'y\' META_STOP X-Odd: 1 [2J 軌道'
     count = len(spiral.burns)
-    assert [int(line[:4]) for line in lines if line[:4].strip().isdigit()] == [
-        *range(1, 13),
-        *range(count - 11, count + 1),
-    ]
+    shown = [*range(1, 13), *range(count - 11, count + 1)]
+    assert [int(line[:4]) for line in lines if line[:4].strip().isdigit()] == 2 * shown  # the burns, then their orbits
     assert any(f"{count - 24} more" in line for line in lines)
 
 
