@@ -46,7 +46,8 @@ def test_solve_prints_a_summary_and_writes_the_files(short: Solution) -> None:
     assert all(line.isprintable() for line in result.stderr.split("\n"))
 
 
-def test_a_long_plan_is_abridged_and_the_name_stays_text(spiral: Solution) -> None:
+def test_a_long_plan_is_abridged_and_the_name_stays_text(spiral: Solution, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setenv("COLUMNS", "110")  # A narrower terminal splits the tables.
     lines = solution_text(with_request(spiral, name=ODD_NAME)).split("\n")
     assert lines[0] == '=1+1 <b id="x">Zoë</b> & $\\frac{$ [red] ../x"; \'y\' META_STOP X-Odd: 1 [2J 軌道'
     count = len(spiral.burns)
