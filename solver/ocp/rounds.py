@@ -69,6 +69,8 @@ class Rounds:
 
     def _after(self, last: _Round, mesh: Mesh, solution: Solution) -> _Round | Solution:
         """The next round, or the answer."""
+        if np.ptp(solution.mesh.edges) < NO_WIDTH * self.width:  # its ends have met, and no mesh fits between them
+            return self.fallback or solution
         is_creeping = self._is_creeping(solution)
         if self.has_removed and isinstance(last.guess, Solution) and _is_worse(solution, last.guess, is_creeping):
             self.least_width *= KEPT_WIDTH

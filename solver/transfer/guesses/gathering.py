@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.ocp.arrays import Floats
+from solver.ocp.arrays import Floats, subdivide
 from solver.ocp.mesh import Arcs, Mode
 from solver.ocp.problem import Range
 from solver.transfer.problem.candidate import Candidate
@@ -20,6 +20,7 @@ NOISE = 0.05  # of the widest burn; the averaged mesh leaves such ripples of thr
 def gathered(candidate: Candidate) -> Candidate:
     """Each run of burns acts at its centroid, which keeps the drift that it causes. The path is left as it is."""
     arcs, horizon, thrust = candidate.arcs, candidate.path.horizon, candidate.transfer.thrust
+    arcs = _by_half_turns(arcs) if candidate.throttle < 1 else arcs
     middles, widths = arcs.middles[~arcs.idle], arcs.widths[~arcs.idle] * candidate.scales.thrust / thrust
     is_real = widths > NOISE * widths.max(initial=0.0)
     middles, widths = middles[is_real], widths[is_real]
@@ -31,6 +32,13 @@ def gathered(candidate: Candidate) -> Candidate:
     for burn in burns:
         kept = kept.painted(np.array([burn]), 0, Mode.UPPER)
     return replace(candidate, arcs=kept, scales=replace(candidate.scales, thrust=thrust))
+
+
+def _by_half_turns(arcs: Arcs) -> Arcs:
+    """A burn that goes right round acts on both sides of the orbit, and is no measure for the width of the others."""
+    goes_round = ~arcs.idle & (arcs.widths > math.tau)
+    edges, parents = subdivide(arcs.edges, np.where(goes_round, np.round(arcs.widths / math.pi), 1).astype(int))
+    return Arcs(edges, arcs.modes[parents])
 
 
 def _runs(middles: Floats) -> list[list[int]]:

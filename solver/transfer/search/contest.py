@@ -9,6 +9,7 @@ from typing import Literal
 
 from solver.errors import SolveError
 from solver.result.schema import Start
+from solver.transfer.guesses.drifting import only_drifts
 from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.guesses.turns import in_turn
 from solver.transfer.monitor import Monitor
@@ -22,6 +23,7 @@ from solver.transfer.search.neighbours import neighbours
 from solver.transfer.search.starts import (
     Attempt,
     attempts,
+    drift_attempts,
     finished,
     from_candidate,
     impulsive_attempts,
@@ -88,6 +90,9 @@ class Search:
             return named
         impulsive, spirals = impulsive_attempts(self.outlook), spiral_attempts(self.outlook)
         waits = self.outlook.waits and not self.transfer.forces.is_two_body
+        self._try(drift_attempts(self.outlook))
+        if self._arrived and self.options.effort != "thorough" and only_drifts(self._arrived[0]):
+            return in_turn(spirals, impulsive)
         if not waits:
             self._try(itertools.islice(impulsive, effort.starts))
         for _ in range(effort.starts):

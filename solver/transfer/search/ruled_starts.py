@@ -14,7 +14,14 @@ from solver.transfer.problem.transfer import Transfer
 from solver.transfer.rules.layout import Layout, laid_out, outside_windows, without_rules
 from solver.transfer.rules.pausing import paused
 from solver.transfer.search.diagnosis import least
-from solver.transfer.search.starts import Attempt, finished, from_candidate, impulsive_attempts, spiral_attempts
+from solver.transfer.search.starts import (
+    Attempt,
+    drift_attempts,
+    finished,
+    from_candidate,
+    impulsive_attempts,
+    spiral_attempts,
+)
 from solver.transfer.stages.fewer_burns import FEW_BURNS
 
 REFERENCE_TRIES, CALIBRATIONS = 3, 3
@@ -151,7 +158,8 @@ def solved(transfer: Transfer, monitor: Monitor) -> Candidate | None:
     """The first start that arrives."""
     outlook, estimate_kg = Outlook(transfer, monitor), monitor.propellant_kg
     impulsive = itertools.islice(impulsive_attempts(outlook), int(not outlook.waits))
-    starts = itertools.islice(itertools.chain(impulsive, spiral_attempts(outlook)), REFERENCE_TRIES)
-    found = next((x for _, start in starts if (x := finished(outlook, start)) and x.arrives), None)
+    starts = itertools.chain(drift_attempts(outlook), impulsive, spiral_attempts(outlook))
+    plans = (finished(outlook, start) for _, start in itertools.islice(starts, REFERENCE_TRIES))
+    found = next((x for x in plans if x and x.arrives), None)
     monitor.propellant_kg = estimate_kg
     return found

@@ -2,11 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from solver.transfer.guesses import GUESSES, tangential
+from solver.transfer.guesses import GUESSES, drifting, tangential
 from solver.transfer.guesses.outlook import LEAST_AVERAGED_REVOLUTIONS, Outlook
 from solver.transfer.guesses.turns import in_turn
 from solver.transfer.problem.candidate import Candidate, Start
@@ -34,6 +34,14 @@ def attempts(outlook: Outlook, guess: str) -> Iterator[Attempt]:
     source = (
         tangential.starts if outlook.transfer.is_open and guess != "impulsive" else GUESSES[guess]
     )  # the spirals need closed orbits
+    return _guarded(outlook, guess, source)
+
+
+def drift_attempts(outlook: Outlook) -> Iterator[Attempt]:
+    return _guarded(outlook, "propagated", drifting.starts)
+
+
+def _guarded(outlook: Outlook, guess: str, source: Callable[[Outlook], Iterator[Start]]) -> Iterator[Attempt]:
     starts = outlook.monitor.attempt(partial(source, outlook)) or iter(())
     while (start := outlook.monitor.attempt(partial(next, starts, None))) is not None:
         yield Attempt(guess, start)

@@ -35,6 +35,8 @@ COARSE_DOUBT = 1e-3  # a share of the cost that a coarse mesh cannot tell
 MOST_CARTESIAN_REVOLUTIONS = 30.0
 NEAR_LIMITS = 1.005, 0.9  # multiples of the floor and the ceiling at which a path is likely to come to them
 SETTLED_GAIN = 1e-3  # of the cost; a smaller change may only be that of what was frozen
+LEAST_FREEDOM = 0.02  # of the reach of a switch
+PINNING = 100.0  # times the usual tethers, for a solve that may mend a plan but not improve it
 SURELY_GONE = 0.05  # of the least width of a burn
 STALL_FACTOR = 3 * LEAST_LONGITUDE_FACTOR
 CIRCULAR_END = 5 * CORNER_ROUNDING  # of the delta-v: an eccentricity that the cheap stages cannot tell from 0
@@ -67,9 +69,8 @@ def with_burns(candidate: Candidate, base: Settings) -> Candidate | None:
 def _in_any_form(candidate: Candidate, thrust: float, base: Settings) -> Candidate | None:
     """Each form copes with more than the one before."""
     found, rules = at_thrust(candidate, thrust, base), candidate.transfer.spec.rules
-    if rules and not (
-        rules.limits_pointing or candidate.form.is_smooth or (found.solution.converged and found.arrives)
-    ):
+    is_settled = found.solution.converged and found.arrives
+    if rules and not (rules.limits_pointing or candidate.form.is_smooth or is_settled):
         return _in_any_form(replace(candidate, form=candidate.form._replace(is_smooth=True)), thrust, base)
     if candidate.form.is_cartesian:
         return found if found.solution.converged else None
@@ -115,11 +116,20 @@ def refined(
     margin = settings.mesh_tolerance / min(wanted_error, tolerance or math.inf)
     settings = replace(settings, mesh_margin=margin, warm_barrier=1e-6, last_barrier=1e-7, max_growths=0)
     problem = _problem(candidate, candidate.scales, candidate.path.horizon)
-    if problem.renewed is not None:
-        reaches = freedom * settings.switch_reach, freedom * settings.end_reach
-        settings = replace(settings, switch_reach=reaches[0], end_reach=reaches[1], least_gain=SETTLED_GAIN)
-    found = resume(candidate.solution, settings, problem)
+    found = resume(candidate.solution, _held_in(settings, freedom) if problem.renewed else settings, problem)
+    if not found.converged:  # a flat optimum can lead the solve far from a plan that was all but right
+        found = resume(candidate.solution, _pinned(settings), problem)
     return _with_solution(candidate, found) if found.converged else None
+
+
+def _held_in(settings: Settings, freedom: float) -> Settings:
+    reaches = freedom * settings.switch_reach, freedom * settings.end_reach
+    return replace(settings, switch_reach=reaches[0], end_reach=reaches[1], least_gain=SETTLED_GAIN)
+
+
+def _pinned(settings: Settings) -> Settings:
+    prices = {name: PINNING * getattr(settings, name) for name in ("move_price", "control_price", "start_price")}
+    return replace(_held_in(settings, LEAST_FREEDOM), **prices)
 
 
 def _with_solution(candidate: Candidate, found: Solution) -> Candidate:

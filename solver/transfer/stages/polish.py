@@ -12,11 +12,11 @@ from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.limits.altitude import Altitude, passed_km
 from solver.transfer.problem.limits.eclipses import Eclipses
 from solver.transfer.problem.transfer import NO_OFFSET, Transfer
-from solver.transfer.stages.burns import refined
+from solver.transfer.stages.burns import LEAST_FREEDOM, refined
 from solver.transfer.stages.steadying import steadied
 
 MAX_FLIGHTS = 8
-SETTLING, LEAST_FREEDOM = 0.2, 0.02  # of the reach of a switch: the factor after each flight, and the least
+SETTLING = 0.2  # the factor on the reach of a switch after each flight
 # Of the allowed miss. A plan that used all of it would also misstate the propellant that the target needs.
 WANTED_MISS = 0.3
 # A small transfer may miss only by this share of its delta-v, down to a least miss.

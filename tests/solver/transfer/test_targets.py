@@ -82,6 +82,21 @@ def test_a_spacecraft_is_met_when_the_phase_comes_round():
     assert_can_be_shown(solution)
 
 
+@pytest.mark.parametrize(
+    ("thrust_n", "rise_km", "ahead_deg", "days"),
+    [(24, 42.5, -14.2, 1.2), (220, -1, 54, 1.1), (430, 4, -27, 1.5), (3, 10, -40, 4)],
+)
+def test_a_phase_that_does_not_come_round_is_met_from_a_drift_orbit(solved, caplog, thrust_n, rise_km, ahead_deg, days):
+    start = {"altitude_km": 800, "inclination_deg": 45, "raan_deg": 253, "true_anomaly_deg": 100}
+    target = start | {"altitude_km": 800 + rise_km, "true_anomaly_deg": 100 + ahead_deg, "moving": True}
+    plan = solved(thrust_n, 405, start, target, {"max_duration_s": days * DAY_S}, epoch=EPOCH.isoformat())
+    # The drift orbit's circular speed is the target's, plus a third of the speed at which it must gain.
+    drift_m_s = speed_m_s(800 + rise_km) + math.radians(ahead_deg) * (RADIUS_KM + 800) * 1e3 / (3 * days * DAY_S)
+    least_m_s = abs(drift_m_s - speed_m_s(800)) + abs(drift_m_s - speed_m_s(800 + rise_km))
+    assert plan.summary.delta_v_m_s == pytest.approx(least_m_s, rel=0.04)
+    assert not caplog.records
+
+
 def test_with_time_unlimited_a_limit_is_chosen_that_lets_it_wait():
     solution = solve(resolve(parse_request(MEET | {"limits": {}})))
     assert solution.summary.delta_v_m_s == pytest.approx(speed_m_s(380) - speed_m_s(420), rel=1e-3)
@@ -142,6 +157,13 @@ def test_a_stage_escapes_for_little_more_than_one_impulse(c3_km2_s2):
     assert solution.optimality.impulsive_delta_v_m_s == pytest.approx(impulse_m_s, rel=1e-5)
     assert impulse_m_s < solution.summary.delta_v_m_s < 1.013 * impulse_m_s
     assert_can_be_shown(solution)
+
+
+def test_a_fast_escape_from_an_ellipse_dives_to_the_floor_from_far_out(solved):
+    start = {"periapsis_altitude_km": 955.61, "apoapsis_altitude_km": 17193.43, "inclination_deg": 10.21}
+    plan = solved(362.7, 420, start, {"c3_km2_s2": 22.54}, {"max_revolutions": 6.66}, mass_kg=152.6)
+    escape_m_s = math.sqrt(22.54e6 + 2 * speed_m_s(955.61) ** 2)
+    assert plan.summary.delta_v_m_s < 0.99 * (escape_m_s - speed_m_s(955.61, 17193.43))
 
 
 def test_a_spiral_escapes_a_little_sooner_than_by_thrust_along_the_velocity(solved):
