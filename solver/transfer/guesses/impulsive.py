@@ -25,6 +25,7 @@ WIDEST_RAD, FEW_PIECES, WIDEST_OF_MANY_RAD = 4.0, 10, 2.0
 MODEL_DOUBT = 0.3  # of the loss to finite burns; a rival that is within it of the best may yet win
 SPARED = 0.8 * SAME_COST  # what is given up here for fewer burns, with room for the model to err
 CRAMPED = 0.99  # of the room for laps
+CRAMPED_LOSS = 3.0  # times the loss: what two burns add to it by becoming one, if the limit leaves them no width
 MENDABLE_PHASE = 1.0  # times the delta-v and the span: about what moving the burns in time can gain
 MOST_FAST_SEEDS, NEARLY_AS_FAST = 3, 1.25
 # Equinoctial elements are faster, but fail on an ellipse longer than this, and in a burn that turns the plane more.
@@ -81,7 +82,9 @@ def _reshared(sharing: Sharing) -> list[Sharing]:
 
 
 def _may_win(rival: Sharing, best: Sharing) -> bool:
-    return rival.delta_v - MODEL_DOUBT * min(rival.loss, 2 * best.loss) < best.delta_v * (1 - SAME_COST)
+    is_cramped = best.optimum.chain.span > CRAMPED * best.transfer.max_span
+    most = best.delta_v * (1 - SAME_COST) + is_cramped * CRAMPED_LOSS * best.loss
+    return rival.delta_v - MODEL_DOUBT * min(rival.loss, 2 * best.loss) < most
 
 
 def _candidate(chain: Chain, transfer: Transfer, forgone: float) -> Candidate | None:

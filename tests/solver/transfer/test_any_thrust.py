@@ -140,3 +140,11 @@ def test_an_optimum_that_is_unstable_in_flight_is_steadied(solved):
     ends = ({**ellipse, "arg_periapsis_deg": degrees} for degrees in (0, 60))
     solution = solved(2.5, 3000, *ends, objective="min_time")
     assert any("steers more steadily" in note for note in solution.notes)
+
+
+def test_a_small_plane_change_is_shared_between_both_nodes_when_a_lap_does_not_fit(solved):
+    start = {"semi_major_axis_km": 22545.555, "eccentricity": 0, "inclination_deg": 28.5, "raan_deg": 185.411}
+    target = {"altitude_km": 16167.4, "inclination_deg": 28.5, "raan_deg": 185.057}
+    plan = solved(0.3387, 287, start, target, {"max_revolutions": 1}, mass_kg=12, solver={"effort": "normal"})
+    # One burn of 0.08 rad would lose its square over 24, or 2.7e-4.
+    assert plan.summary.delta_v_m_s < (1 + 1.5e-4) * plan.optimality.impulsive_delta_v_m_s
