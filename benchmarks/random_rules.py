@@ -22,7 +22,7 @@ class _Sizes:
     def __init__(self, request: Json) -> None:
         spec = resolve(parse_request(request))
         mu, exhaust_km_s = spec.body.mu_km3_s2, G0_KM_S2 * spec.isp_s
-        delta_v_km_s = bounds.estimated_delta_v_km_s(spec.initial, spec.target, mu)
+        delta_v_km_s = bounds.estimated_delta_v_km_s(spec.initial, spec.target, mu) + _capture_km_s(spec)
         self.thrust_s = (
             -1e3 * spec.mass_kg * exhaust_km_s * math.expm1(-delta_v_km_s / exhaust_km_s) / spec.max_thrust_n
         )
@@ -33,6 +33,16 @@ class _Sizes:
         self.eclipses, self.is_rendezvous = spec.eclipses, spec.request.target_orbit.is_state_at_arrival
         # The estimate leaves out the cost of a phase or of a drifting node, and so sizes no rule for them.
         self.is_known = not (self.is_rendezvous or spec.target.is_phased or spec.target.turns) and self.thrust_s > 1
+
+
+def _capture_km_s(spec: Specification) -> float:
+    """From a hyperbola to the ellipse that stands in for it in the estimate, by one impulse at the periapsis."""
+    if not spec.initial.is_open:
+        return 0.0
+    low_km, high_km = bounds.apsides_km(spec.initial)
+    shapes = spec.initial.eccentricity or 1.0, (high_km - low_km) / (high_km + low_km)
+    fast_km_s, slow_km_s = (math.sqrt(spec.body.mu_km3_s2 * (1 + shape) / low_km) for shape in shapes)
+    return fast_km_s - slow_km_s
 
 
 def _apsides_km(spec: Specification) -> list[tuple[float, float]]:
