@@ -19,6 +19,7 @@ from solver.transfer.problem.transfer import Transfer
 
 ROWS_PER_RADIAN, LEAST_ROWS, LAP_ROWS = 8, 200, 129
 LEAST_OWED = 0.5  # of a lap, for which one is added
+MOST_SWALLOWED = 0.5  # of the path; a window that covers more gets a lap, however short it is
 
 
 class _Pause(NamedTuple):
@@ -95,7 +96,8 @@ def _pauses(reference: Candidate, transfer: Transfer) -> list[_Pause]:
             continue
         axis, owed = p[row] / (1 - f[row] ** 2 - g[row] ** 2), owed + end - start
         lap = math.tau * axis**1.5 / reference.scales.duration
-        if (laps := int(min(owed / lap + 1 - LEAST_OWED, spare_laps))) > 0:
+        is_swallowed = min(end - delay, clocks[-1]) - (start - delay) > MOST_SWALLOWED * clocks[-1]
+        if (laps := int(min(max(owed / lap + 1 - LEAST_OWED, is_swallowed), spare_laps))) > 0:
             width = laps * math.tau * (math.sqrt(axis) if reference.form.is_cartesian else 1.0)
             pauses.append(_Pause(max([places[row], *(x.place for x in pauses[-1:])]), width, laps, laps * lap))
             delay, owed, spare_laps = delay + laps * lap, owed - laps * lap, spare_laps - laps

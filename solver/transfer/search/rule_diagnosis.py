@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from solver.errors import SolveError
@@ -13,13 +14,14 @@ from solver.transfer.plan.flown import Plan
 from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.limits import RULES
 from solver.transfer.problem.transfer import Transfer
-from solver.transfer.rules.layout import without_rules
+from solver.transfer.rules.layout import laid_out, without_rules
 from solver.transfer.search.diagnosis import least, rounded_up
-from solver.transfer.search.ruled_starts import solved
+from solver.transfer.search.ruled_starts import ENOUGH_WORK, solved
 from solver.transfer.search.starts import MOST_IMPULSIVE_REVOLUTIONS
 
 THRUST_DOUBT = 0.01  # of the thrust time of the best plan without rules, which a better one might save
 THRIFTY_OVER_FAST = 3.0
+HOPELESS_WORK = 0.75  # of what is needed; a plan of another shape might make up for less of a lack
 
 
 class Shortest(NamedTuple):
@@ -94,6 +96,7 @@ def rule_failure(transfer: Transfer, free: Plan | None, monitor: Monitor) -> Sol
     flown = replace(free, spec=transfer.spec)
     remedies = "; ".join(f"{rule.field} {rule.loosened(flown)}" for rule in RULES if rule.breach(flown))
     _check_starts(transfer, monitor)
+    _check_held_starts(transfer, free.candidate, monitor)
     return SolveError(
         "not_converged",
         f"No plan was found that keeps the operating rules. One exists with {remedies or 'none'}. Loosen a rule "
@@ -116,4 +119,19 @@ def _check_starts(transfer: Transfer, monitor: Monitor) -> None:
             "target_unreachable",
             f"operations.max_burns is {rules.max_burns:g}, and with the engine off in every shadow the fastest "
             f"transfer takes {fastest.burn_count} burns. Raise it to that or more, or raise max_thrust_n.",
+        )
+
+
+def _check_held_starts(transfer: Transfer, thrifty: Candidate | None, monitor: Monitor) -> None:
+    """A held burn gains only while the orbit keeps its direction useful, so a long transfer takes many."""
+    spec, rules = transfer.spec, transfer.spec.rules
+    if thrifty is None or transfer.goal != "fuel" or not rules.is_held or math.isinf(rules.max_burns):
+        return
+    unlimited = replace(transfer, spec=replace(spec, rules=replace(rules, max_burns=math.inf)))
+    few, many = (monitor.attempt(partial(laid_out, thrifty, x)) for x in (transfer, unlimited))
+    if few and many and few.work < HOPELESS_WORK and many.work > ENOUGH_WORK:
+        raise SolveError(
+            "target_unreachable",
+            f"operations.max_burns is {rules.max_burns:g}, and so many held burns do about {few.work:.0%} of the work. "
+            f"Raise it to about {many.start.burn_count}, raise max_thrust_n, or set operations.steering to free.",
         )

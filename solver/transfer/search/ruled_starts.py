@@ -32,6 +32,8 @@ FULL_DUTY = 0.98
 KEPT_GAPS = 0.7  # times the share of the free plan's burns that the rules allow: the share of its spare time to use
 LEAST_SHARE = 0.05
 WORTH_HURRYING = 1.01  # times the free cost; a faster transfer is slow to find, and seldom comes so near
+# The mean anomaly over which a held direction stays near the best one, and the transfer that has room for several.
+HELD_RAD, LEAST_CUT_RAD = {"inertial": 2.5, "local": math.pi}, 2 * math.tau
 MOST_JOINED = 1.5  # times the burns allowed; a plan of many with more is too unlike the answer to start from
 
 
@@ -71,6 +73,7 @@ class RuledStarts:
         return math.isfinite(self.least_cost())
 
     def spares(self) -> Iterator[Attempt]:
+        yield from self._in_short_burns()
         yield from self._hurried_plans
         yield from self._weakened_plan
         yield from (from_candidate(x.start) for x in sorted(self._doubtful, key=lambda x: abs(x.work - 1)))
@@ -79,6 +82,16 @@ class RuledStarts:
         if self.transfer.goal == "fuel" and not self.transfer.is_time_exact:
             yield from self._fastest_plan
         yield from self._impulsive
+
+    def _in_short_burns(self) -> Iterator[Attempt]:
+        """A few long held burns can do the most work and yet not meet every element."""
+        transfer, free = self.transfer, self.free
+        if free is None or not self.rules.is_held:
+            return
+        longest_s = HELD_RAD[self.rules.steering] * free.duration / free.span * transfer.units.time_s
+        if self.rules.min_burn_s < longest_s < self.rules.max_burn_s and free.span > LEAST_CUT_RAD:
+            rules = replace(self.rules, max_burn_s=longest_s)
+            yield from self._weakened(replace(transfer, spec=replace(transfer.spec, rules=rules)))
 
     def _layout(self, reference: Candidate, transfer: Transfer | None = None) -> Layout | None:
         transfer = transfer or self.transfer
@@ -108,7 +121,7 @@ class RuledStarts:
 
     def _weakened(self, transfer: Transfer) -> Iterator[Attempt]:
         """From the plan of a weaker engine, which is made weaker or stronger until the rules allow just its work."""
-        duty, is_thrifty = self.rules.duty * self._open_share(transfer), transfer.goal == "fuel"
+        duty, is_thrifty = transfer.spec.rules.duty * self._open_share(transfer), transfer.goal == "fuel"
         freer = transfer if self._keeps_time else outside_windows(transfer)
         for left in reversed(range(CALIBRATIONS)):
             if (reference := solved(without_rules(freer, duty), self.monitor)) is None:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,10 @@ from solver.request.schema import parse_request, parse_trade_request
 from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.canonical import canonical
+from solver.transfer.rules.layout import without_rules
+from solver.transfer.rules.pausing import paused
 from solver.transfer.search.contest import Search
+from solver.transfer.search.rule_diagnosis import rule_failure
 from solver.transfer.search.ruled_starts import RuledStarts
 from solver.transfer.trade import trade
 from tests.support.transfers import SHORT
@@ -148,6 +152,36 @@ def test_too_few_starts_for_the_best_plan_get_the_number_that_would_do(solved):
     with pytest.raises(SolveError, match=r"allow 3000 s of thrust.*Raise max_burns to 5") as failed:
         solved(1000, 1000, LEO, GEO, {"max_revolutions": 4}, operations={"max_burns": 3, "max_burn_s": 1000})
     assert failed.value.code == "target_unreachable"
+
+
+def test_too_few_held_burns_get_a_number_that_does(solved):
+    start, end = {"altitude_km": 20000, "inclination_deg": 10}, {"altitude_km": 20600, "inclination_deg": 10}
+    request = {"spacecraft": {"mass_kg": 1000, "max_thrust_n": 0.3, "isp_s": 2000}, "initial_orbit": start}
+    request |= {"target_orbit": end, "limits": {"max_revolutions": 8}}
+    transfer = canonical(resolve(parse_request(request | {"operations": {"steering": "inertial", "max_burns": 4}})))
+    free = Search(without_rules(transfer), Monitor(), lambda _: None).run()
+    with pytest.raises(SolveError, match="max_burns is 4, and so many held burns") as refusal:
+        rule_failure(transfer, free, Monitor())
+    advised = int(re.search(r"Raise it to about (\d+)", refusal.value.detail)[1])
+    rules = {"steering": "inertial", "max_burns": advised}
+    assert 4 < solved(0.3, 2000, start, end, request["limits"], operations=rules).summary.burn_count <= advised
+
+
+def test_least_time_in_held_burns_takes_enough_of_them_to_meet_every_element(solved):
+    start = {"semi_major_axis_km": 8345, "eccentricity": 0.0564, "inclination_deg": 90, "arg_periapsis_deg": 180}
+    end = {"periapsis_radius_km": 7585, "apoapsis_radius_km": 16058, "inclination_deg": 98, "arg_periapsis_deg": 180}
+    rules = {"steering": "inertial", "min_coast_s": 4670}
+    plan = solved(34, 334, start | {"true_anomaly_deg": 211}, end, objective="min_time", operations=rules)
+    assert plan.summary.burn_count > 2 and gaps_s(plan).min() >= 4670
+
+
+def test_a_window_that_covers_the_whole_plan_gets_a_lap_though_it_is_shorter_than_half_of_one():
+    request = {"spacecraft": {"mass_kg": 1000, "max_thrust_n": 2000, "isp_s": 300}, "objective": "min_time"}
+    request |= {"initial_orbit": GTO, "target_orbit": {"periapsis_altitude_km": 1000}}
+    transfer = canonical(resolve(parse_request(request | {"operations": {"no_thrust_s": [[0, 5000]]}})))
+    free = Search(without_rules(transfer), Monitor(), lambda _: None).run().candidate
+    assert free.duration * transfer.units.time_s < 5000
+    assert paused(free, transfer).span == pytest.approx(free.span + math.tau)
 
 
 def test_a_trade_flies_each_point_under_the_rules():
