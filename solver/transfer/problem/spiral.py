@@ -21,9 +21,14 @@ SHAPE_OVER_PLANE = 40.0
 NO_CHANGE = 1e-9
 
 
+def circular_speed(elements: Vector) -> Scalar:
+    """That of the circle with the same period."""
+    return ((1 - elements[1] ** 2 - elements[2] ** 2) / elements[0]) ** 0.5
+
+
 def blend(first: Vector, last: Vector, share: Scalar) -> list[Scalar]:
     """The elements after a share of the revolutions: speed⁴ is linear in that, and the rest are linear in speed."""
-    start, end = (((1 - x[1] ** 2 - x[2] ** 2) / x[0]) ** 0.5 for x in (first, last))
+    start, end = circular_speed(first), circular_speed(last)
     speed = (start**4 + share * (end**4 - start**4)) ** 0.25
     done = share * (end + start) * (end**2 + start**2) / ((speed + start) * (speed**2 + start**2))
     f, g, h, k = (first[i] + done * (last[i] - first[i]) for i in range(1, 5))

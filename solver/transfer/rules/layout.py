@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,10 @@ def without_rules(transfer: Transfer, duty: float = 1.0) -> Transfer:
     """An engine that fires for a share of the time is, over many burns, like a weaker one that never rests."""
     spec = transfer.spec
     return replace(transfer, spec=replace(spec, rules=Rules(), max_thrust_n=duty * spec.max_thrust_n))
+
+
+def with_rule(transfer: Transfer, **changes: Any) -> Transfer:
+    return replace(transfer, spec=replace(transfer.spec, rules=replace(transfer.spec.rules, **changes)))
 
 
 def laid_out(reference: Candidate, transfer: Transfer) -> Layout | None:

@@ -91,7 +91,7 @@ class Search:
         impulsive, spirals = impulsive_attempts(self.outlook), spiral_attempts(self.outlook)
         waits = self.outlook.waits and not self.transfer.forces.is_two_body
         self._try(drift_attempts(self.outlook))
-        if self._arrived and self.options.effort != "thorough" and only_drifts(self._arrived[0]):
+        if self._arrived and effort.stops_at_drift and only_drifts(self._arrived[0]):
             return in_turn(spirals, impulsive)
         if not waits:
             self._try(itertools.islice(impulsive, effort.starts))

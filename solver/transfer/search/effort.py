@@ -21,6 +21,7 @@ class Effort:
     compared: int  # the averaged solutions to compare before the first is unrolled
     least_spiral_rad: float = 1.5  # for least time, an engine that needs less than this is too strong for a spiral
     tries_neighbours: bool = True
+    stops_at_drift: bool = True  # at a plan that spends its propellant only on going to a drift orbit and back
     spares: int = 8  # starts tried one at a time while nothing has flown
 
 
@@ -31,7 +32,15 @@ def effort_for(outlook: Outlook, name: str) -> Effort:
         return Effort(1, work, near_impulses=1.05, witnesses=1, compared=1, tries_neighbours=False)
     if name == "thorough":
         starts, work = THOROUGH_FACTOR * starts, THOROUGH_FACTOR**2 * work
-        return Effort(starts, work, near_impulses=1.0002, witnesses=starts + 2, compared=4, least_spiral_rad=0.0)
+        return Effort(
+            starts,
+            work,
+            near_impulses=1.0002,
+            witnesses=starts + 2,
+            compared=4,
+            least_spiral_rad=0.0,
+            stops_at_drift=False,
+        )
     if outlook.is_rugged:
         return Effort(RUGGED_STARTS, work, near_impulses=1.003, witnesses=RUGGED_STARTS, compared=1)
     compared = len(outlook.likely_routes) if starts == 1 else 1

@@ -14,7 +14,7 @@ from solver.transfer.plan.flown import Plan
 from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.limits import RULES
 from solver.transfer.problem.transfer import Transfer
-from solver.transfer.rules.layout import laid_out, without_rules
+from solver.transfer.rules.layout import laid_out, with_rule, without_rules
 from solver.transfer.search.diagnosis import least, rounded_up
 from solver.transfer.search.ruled_starts import ENOUGH_WORK, solved
 from solver.transfer.search.starts import MOST_IMPULSIVE_REVOLUTIONS
@@ -124,12 +124,14 @@ def _check_starts(transfer: Transfer, monitor: Monitor) -> None:
 
 def _check_held_starts(transfer: Transfer, thrifty: Candidate | None, monitor: Monitor) -> None:
     """A held burn gains only while the orbit keeps its direction useful, so a long transfer takes many."""
-    spec, rules = transfer.spec, transfer.spec.rules
+    rules = transfer.spec.rules
     if thrifty is None or transfer.goal != "fuel" or not rules.is_held or math.isinf(rules.max_burns):
         return
-    unlimited = replace(transfer, spec=replace(spec, rules=replace(rules, max_burns=math.inf)))
-    few, many = (monitor.attempt(partial(laid_out, thrifty, x)) for x in (transfer, unlimited))
-    if few and many and few.work < HOPELESS_WORK and many.work > ENOUGH_WORK:
+    few = monitor.attempt(partial(laid_out, thrifty, transfer))
+    if few is None or few.work >= HOPELESS_WORK:
+        return
+    many = monitor.attempt(partial(laid_out, thrifty, with_rule(transfer, max_burns=math.inf)))
+    if many and many.work > ENOUGH_WORK:
         raise SolveError(
             "target_unreachable",
             f"operations.max_burns is {rules.max_burns:g}, and so many held burns do about {few.work:.0%} of the work. "

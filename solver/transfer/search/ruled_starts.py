@@ -11,7 +11,7 @@ from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.transfer import Transfer
-from solver.transfer.rules.layout import Layout, laid_out, outside_windows, without_rules
+from solver.transfer.rules.layout import Layout, laid_out, outside_windows, with_rule, without_rules
 from solver.transfer.rules.pausing import paused
 from solver.transfer.search.diagnosis import least
 from solver.transfer.search.starts import (
@@ -90,8 +90,7 @@ class RuledStarts:
             return
         longest_s = HELD_RAD[self.rules.steering] * free.duration / free.span * transfer.units.time_s
         if self.rules.min_burn_s < longest_s < self.rules.max_burn_s and free.span > LEAST_CUT_RAD:
-            rules = replace(self.rules, max_burn_s=longest_s)
-            yield from self._weakened(replace(transfer, spec=replace(transfer.spec, rules=rules)))
+            yield from self._weakened(with_rule(transfer, max_burn_s=longest_s))
 
     def _layout(self, reference: Candidate, transfer: Transfer | None = None) -> Layout | None:
         transfer = transfer or self.transfer
