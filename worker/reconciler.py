@@ -47,7 +47,7 @@ class Reconciler(threading.Thread):
             except Exception:
                 log.exception("reconciler failed")
             self._stopping.wait(INTERVAL_S)
-        if self._worker_name and not self._fault:
+        if self._worker_name:
             self._withdraw(self._worker_name)
 
     def reconcile(self) -> None:

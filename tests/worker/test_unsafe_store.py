@@ -11,8 +11,11 @@ from tests.support.processes import CHECKOUT, wait_for
 from tests.support.service import events
 from tests.support.transfers import SHORT
 from worker.embedded import free_port
+from worker.reconciler import Reconciler
+from worker.settings import WorkerSettings
 from worker.store import StoreError
 from worker.valkey_program import valkey_program
+from worker.wakeups import create_celery
 from worker.worker_store import WorkerStore
 
 EVICTING = "maxmemory-policy allkeys-lru"
@@ -174,3 +177,19 @@ def test_each_command_of_the_scripts_is_checked_beforehand():
     scripts = "".join(path.read_text() for path in (CHECKOUT / "worker" / "lua").iterdir())
     called, checked = (set(re.findall(rf"{before}'([A-Z]+)'", scripts)) for before in (r"redis\.call\(", r"\{"))
     assert called - checked == {"PUBLISH"}
+
+
+def test_a_worker_that_stops_before_it_has_seen_the_store_return_still_signs_off(
+    running, admin, store, caplog, monkeypatch
+):
+    monkeypatch.setattr("worker.reconciler.INTERVAL_S", 600)  # so that the pass which fails is its last
+    store.announce("leaving")
+    (workers,) = admin.keys("*workers")
+    set_rights(admin, "-@scripting")
+    reconciler = Reconciler(WorkerSettings(redis_url=running.url), create_celery(running.url), "leaving")
+    reconciler.start()
+    wait_for(lambda: "store is away" in caplog.messages, "the fault")
+    set_rights(admin, "")
+    assert admin.zscore(workers, "leaving") is not None
+    reconciler.stop()
+    assert admin.zscore(workers, "leaving") is None
