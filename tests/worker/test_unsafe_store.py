@@ -93,23 +93,39 @@ def test_readyz_says_that_nothing_is_kept_on_disk_or_that_it_cannot_tell(admin, 
     admin.config_set("appendonly", "yes")
 
 
-def test_jobs_that_the_store_evicts_give_no_500(admin, client, store):
-    admin.config_set("maxmemory-policy", "allkeys-lru", "maxmemory-samples", 64)
-    records = {job_id: f"thrustarc:job:{job_id}" for job_id in (client.submit(SHORT) for _ in range(60))}
-    for key in list(records.values())[:50]:  # As if nobody had asked for them for an hour.
-        admin.restore(key, 0, admin.dump(key), replace=True, idletime=3600)
-
+def evict(admin, policy, is_enough):
+    admin.config_set("maxmemory-policy", policy)
     limits_bytes = itertools.count(admin.info("memory")["used_memory"], -2000)
 
     def squeeze():
         admin.config_set("maxmemory", next(limits_bytes))
         admin.config_set("maxmemory", 0)
-        return admin.exists(*records.values()) < 50
+        return is_enough()
 
     wait_for(squeeze, "jobs to be evicted")
+
+
+def listed(client):
+    return {job["id"] for job in client.get("/v1/jobs?limit=60").raise_for_status().json()["jobs"]}
+
+
+def test_jobs_that_the_store_evicts_are_not_found_and_the_rest_are_listed(admin, client, store):
+    records = {job_id: f"thrustarc:job:{job_id}" for job_id in (client.submit(SHORT) for _ in range(60))}
+    for key in list(records.values())[:50]:  # Only these can go, however much the store has to free.
+        admin.expire(key, 3600)
+    evict(admin, "volatile-random", lambda: admin.exists(*records.values()) < 50)
     kept = {job_id for job_id, key in records.items() if admin.exists(key)}
-    assert {job["id"] for job in client.get("/v1/jobs?limit=60").raise_for_status().json()["jobs"]} == kept != set()
+    assert listed(client) == kept != set()
     assert {client.get(f"/v1/jobs/{job_id}").status_code for job_id in records.keys() - kept} == {404}
+
+
+def test_a_store_that_evicts_any_key_gives_no_500(admin, client, store):
+    records = {job_id: f"thrustarc:job:{job_id}" for job_id in (client.submit(SHORT) for _ in range(60))}
+    evict(admin, "allkeys-random", lambda: admin.exists(*records.values()) < 50)
+    kept = {job_id for job_id, key in records.items() if admin.exists(key)}
+    assert listed(client) <= kept  # The index may have gone too.
+    assert {job_id for job_id in records if client.get(f"/v1/jobs/{job_id}").status_code != 404} == kept
+    assert all(client.get(f"/v1/jobs/{job_id}").is_success for job_id in kept)
 
 
 def test_a_gone_record_is_left_out_of_pages_and_of_the_queue(admin, client, store):
