@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import threading
+from functools import partial
 from typing import Any
 
 from celery.worker import state
@@ -12,12 +13,14 @@ from celery.worker.consumer import Consumer
 
 from worker.attempt import Attempt
 from worker.logs import configure_logging
+from worker.point_attempt import PointAttempt
 from worker.reconciler import Reconciler
 from worker.settings import WorkerSettings
 from worker.solving_process import SolverDiedError, SolverTemplate, SolvingProcess
 from worker.store import StoreError
-from worker.wakeups import TASK_NAME, create_celery
-from worker.worker_store import WorkerStore
+from worker.trade_attempt import TradeAttempt
+from worker.wakeups import TASK_NAME, create_celery, wake_helpers
+from worker.worker_store import Claim, WorkerStore
 
 log = logging.getLogger("worker")
 
@@ -100,11 +103,19 @@ class Worker:
             if not self._stopping.is_set():
                 self._start_solver()
 
+    def _attempt_at(self, claim: Claim) -> Attempt:
+        shared = claim, self._solver, self._store, self._settings, self._stopping
+        return TradeAttempt(*shared, partial(wake_helpers, self._celery)) if claim.kind == "trade" else Attempt(*shared)
+
     def _solve_next_job(self) -> None:
+        """And then the points of other workers' trades, for as long as no job waits."""
         try:
             self._renew_spent_solver()
             if not self._stopping.is_set() and (claim := self._store.claim()):
-                Attempt(claim, self._solver, self._store, self._settings, self._stopping).run()
+                self._attempt_at(claim).run()
+                self._renew_spent_solver()
+            while not self._stopping.is_set() and (point := self._store.claim_point()):
+                PointAttempt(point, self._solver, self._store, self._settings, self._stopping).run()
                 self._renew_spent_solver()
         except (SolverDiedError, StoreError) as error:
             # If a job is still queued, the reconciler sends another message.

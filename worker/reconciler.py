@@ -11,7 +11,7 @@ from celery import Celery
 from worker.record import JobError
 from worker.settings import WorkerSettings
 from worker.store import StoreError, StoreFullError
-from worker.wakeups import WAKEUP_LIST, wake_worker
+from worker.wakeups import WAKEUP_LIST, wake_helpers, wake_worker
 from worker.worker_store import WorkerStore
 
 log = logging.getLogger(__name__)
@@ -64,6 +64,7 @@ class Reconciler(threading.Thread):
                 wake_worker(self._celery)
             except StoreFullError as error:
                 self._fail_next_job(JobError(code="internal", detail=str(error)))
+        wake_helpers(self._celery, found.missing_point_wakeups)
 
     def _note_answer(self) -> None:
         if self._fault:

@@ -1,8 +1,8 @@
 """The only part of the service that loads CasADi: `python -m worker.solving_child FD`.
 
 It warms up and then serves as a template: for each connection that it is sent on FD, it forks a solving process and
-reports that one's exit status. The fork receives `KIND REQUEST` and answers with `TAG BODY`, as in
-solving_process.py. Bodies are JSON; nothing is pickled.
+reports that one's exit status. The fork receives `KIND REQUEST` or `point DURATION REQUEST`, and answers with
+`TAG BODY`, as in solving_process.py. Bodies are JSON; nothing is pickled.
 """
 
 import contextlib
@@ -25,9 +25,10 @@ from solver.request.resolution import resolve
 from solver.request.schema import parse_request, parse_trade_request
 from solver.result.schema import Solution
 from solver.transfer.solve import solve, warm_up
-from solver.transfer.trade import trade
+from solver.transfer.trade import flown_point, trade
 from worker.lifeline import die_with_parent
 from worker.record import JobError
+from worker.shared_points import PointsInStore
 
 # Below the API and the store, so that they answer at once while every core solves.
 NICENESS = 10
@@ -50,7 +51,7 @@ class LogToWorker(logging.Handler):
             self.handleError(record)  # A faulty message must not end the solve.
 
 
-def answer(connection: Connection, kind: bytes, request_json: bytes) -> None:
+def answer(connection: Connection, kind: bytes, task: bytes) -> None:
     def send(tag: bytes, body: BaseModel) -> None:
         # The summary goes on a line of its own, so that the worker need not parse megabytes to find it.
         summary = to_json(body.summary) + b"\n" if isinstance(body, Solution) else b""
@@ -60,11 +61,15 @@ def answer(connection: Connection, kind: bytes, request_json: bytes) -> None:
         send(b"progress", progress)
 
     try:
-        data = json.loads(request_json)
         if kind == b"trade":
-            send(b"trade", trade(resolve(parse_trade_request(data)), report))
+            spec = resolve(parse_trade_request(json.loads(task)))
+            send(b"trade", trade(spec, report, PointsInStore(connection)))
+        elif kind == b"point":
+            duration_s, data = map(json.loads, task.split(b" ", 1))
+            PointsInStore(connection).keep(duration_s, flown_point(resolve(parse_trade_request(data)), duration_s))
         else:
-            send(b"solution", solve(resolve(parse_request(data)), report, lambda plan: send(b"plan", plan)))
+            spec = resolve(parse_request(json.loads(task)))
+            send(b"solution", solve(spec, report, lambda plan: send(b"plan", plan)))
     except SolveError as error:
         send(b"error", JobError.model_validate(error, from_attributes=True))
     except RequestError as error:

@@ -15,7 +15,6 @@ from multiprocessing import Pipe
 import psutil
 
 from worker.settings import ENV_PREFIX
-from worker.worker_store import Claim
 
 WARM_UP_LIMIT_S = 300
 EXIT_LIMIT_S = 5
@@ -88,9 +87,9 @@ class SolvingProcess:
         self.kill()
         raise SolverDiedError(f"The solving process did not start within {WARM_UP_LIMIT_S} s.")
 
-    def start_job(self, claim: Claim) -> None:
+    def send(self, tag: bytes, body: bytes) -> None:
         with contextlib.suppress(OSError):  # The next `receive` reports the death.
-            self._connection.send_bytes(claim.kind.encode() + b" " + claim.request_json)
+            self._connection.send_bytes(tag + b" " + body)
 
     def receive(self, timeout_s: float) -> tuple[bytes, bytes] | None:
         """The next message's tag and body, or None if none comes in time."""

@@ -1,8 +1,9 @@
-"""The Celery queue. A message names no job: it wakes one worker, which claims the oldest.
+"""The Celery queue. A message names no job: it wakes one worker, which claims the oldest, or else a trade's point.
 
 So a message that is doubled does no harm, and one that is lost is made good by the reconciler.
 """
 
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -12,7 +13,7 @@ from kombu.exceptions import KombuError
 from kombu.transport import redis as redis_transport
 
 from worker.connection import connection_options
-from worker.store import store_errors
+from worker.store import StoreError, store_errors
 
 WAKEUP_LIST = "thrustarc:wakeups"
 TASK_NAME = "thrustarc.solve_next_job"
@@ -76,3 +77,10 @@ def wake_worker(celery: Celery) -> None:
         except KombuError as error:
             cause = error.__cause__
             raise cause if isinstance(cause, redis.RedisError) else redis.ConnectionError(str(error)) from None
+
+
+def wake_helpers(celery: Celery, count: int) -> None:
+    """For a trade's points. If no one comes, its own worker solves them."""
+    with suppress(StoreError):
+        for _ in range(count):
+            wake_worker(celery)

@@ -1,4 +1,4 @@
-"""The store as a worker uses it: claim a job, hold its lease and end the attempt."""
+"""The store as a worker uses it: claim a job or a trade's point, hold its lease and end the attempt."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -28,10 +28,20 @@ class Claim:
 
 
 @dataclass(frozen=True)
+class PointClaim:
+    """A helper's lease on one flown point of a trade."""
+
+    job_id: str
+    duration_s: float
+    request_json: bytes
+
+
+@dataclass(frozen=True)
 class Reconciliation:
     time_ms: int
     lost: dict[str, Status]
     missing_wakeups: int
+    missing_point_wakeups: int
 
 
 class WorkerStore:
@@ -64,6 +74,35 @@ class WorkerStore:
         """Queue the job again through no fault of its own."""
         return self._end("release", claim, "handed_back")
 
+    def offer_points(self, claim: Claim, durations_s: list[float]) -> tuple[int, dict[float, bytes]]:
+        """How many of them are new, and the outcomes of those that are finished."""
+        opened, finished = self._run("offer_points", claim.job_id, claim.attempt, *durations_s)
+        return opened, {float(duration_s): outcome_json for duration_s, outcome_json in finished}
+
+    def take_point(self, claim: Claim, durations_s: list[float]) -> float | None:
+        """For the trade's own worker."""
+        duration_s = self._run("take_point", claim.job_id, claim.attempt, *durations_s)
+        return float(duration_s) if duration_s else None
+
+    def claim_point(self) -> PointClaim | None:
+        """For a helper. None while a job waits."""
+        reply = self._run("claim_point", self._lease_ms)
+        return PointClaim(reply[0].decode(), float(reply[1]), reply[2]) if reply else None
+
+    def hold_point(self, point: PointClaim, patience_s: float) -> bool:
+        """False once the point is not wanted. Also once a job has waited so long, and the point is then handed back."""
+        return bool(self._run("hold_point", point.job_id, point.duration_s, self._lease_ms, round(1000 * patience_s)))
+
+    def finish_point(self, job_id: str, duration_s: float, outcome_json: bytes) -> None:
+        self._run("release_point", job_id, duration_s, "finished", outcome_json)
+
+    def hand_back_point(self, point: PointClaim) -> None:
+        self._run("release_point", point.job_id, point.duration_s, "handed_back")
+
+    def give_up_point(self, point: PointClaim) -> None:
+        """Leave it to the trade's own worker."""
+        self._run("release_point", point.job_id, point.duration_s, "given_up")
+
     def announce(self, worker_name: str) -> None:
         self._run("presence", worker_name, 2 * self._lease_ms)
 
@@ -71,8 +110,9 @@ class WorkerStore:
         self._run("presence", worker_name, 0)
 
     def reconcile(self, lapsed_before_ms: int, keep_days: float, wakeup_list: str) -> Reconciliation:
-        time_ms, lost, missing = self._run("reconcile", lapsed_before_ms, round(keep_days * 86_400_000), wakeup_list)
-        return Reconciliation(time_ms, {job_id.decode(): status.decode() for job_id, status in lost}, max(missing, 0))
+        time_ms, lost, *missing = self._run("reconcile", lapsed_before_ms, round(keep_days * 86_400_000), wakeup_list)
+        statuses = {job_id.decode(): status.decode() for job_id, status in lost}
+        return Reconciliation(time_ms, statuses, *(max(count, 0) for count in missing))
 
     def census(self) -> Census:
         return Census.from_reply(self._run("census"))
@@ -84,6 +124,6 @@ class WorkerStore:
         status = self._run(script, claim.job_id, claim.attempt, *arguments)
         return status.decode() if status else None
 
-    def _run(self, script: str, *arguments: str | bytes | int) -> Any:
+    def _run(self, script: str, *arguments: str | bytes | float) -> Any:
         with store_errors():
             return self._script(script)(args=arguments)

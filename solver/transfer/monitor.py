@@ -52,7 +52,7 @@ class Monitor:
     def stage(self, name: str) -> Iterator[Settings]:
         """Gives the settings through which the stage's solves are counted."""
         self._stage, self._fraction, began = name, max(self._fraction, STAGES[name][0]), time.monotonic()
-        self._tell()
+        self.tell()
         try:
             left_s = None if self._time_limit_s is None else max(self._time_limit_s - self.wall_s, 1e-3)
             yield Settings(observer=self._after_solve, ipopt={} if left_s is None else {"max_wall_time": left_s})
@@ -89,17 +89,18 @@ class Monitor:
     def relay(self, progress: Progress) -> None:
         """Take the progress of a solve within this one, under this one's time limit."""
         self._stage = progress.stage
-        self._tell()
+        self.tell()
 
     def _after_solve(self, iterations: int, variables: int) -> None:
         self.iterations += iterations
         self._fraction += max(0.0, STAGES[self._stage][1] - self._fraction) / 4
         self.work += (iterations * (variables + ITERATION_OVERHEAD) + SOLVE_OVERHEAD) / WORK_UNIT
-        self._tell()
+        self.tell()
         if self.is_over_budget:
             raise _OverBudgetError
 
-    def _tell(self) -> None:
+    def tell(self) -> None:
+        """Report the progress. Raises `SolveError` at the time limit, and whatever the report raises."""
         if self._time_limit_s is not None and self.wall_s > self._time_limit_s:
             raise SolveError(
                 "time_limit",

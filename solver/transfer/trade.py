@@ -1,8 +1,9 @@
 """Propellant against duration: averaged estimates over many revolutions, flown solutions over few."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -41,8 +42,22 @@ EARLY_STOP = {
     "acceptable_constr_viol_tol": 1e-3,
 }
 
+PointOutcome = TradePoint | SolveError
 
-def trade(spec: Specification, report: Report | None = None) -> Trade:
+
+class SharedPoints(Protocol):
+    """Where a trade leaves its flown points for others to solve as well. Each is named by its duration."""
+
+    def offer(self, durations_s: list[float]) -> dict[float, PointOutcome]:
+        """Gives those of them that are finished. To offer one again changes nothing."""
+
+    def take(self, durations_s: list[float]) -> float | None:
+        """One of them that no one else is solving, or after a short wait None."""
+
+    def keep(self, duration_s: float, outcome: PointOutcome) -> None: ...
+
+
+def trade(spec: Specification, report: Report | None = None, shared: SharedPoints | None = None) -> Trade:
     """Raises `SolveError` if no duration has a transfer."""
     request, done = spec.request, 0.0
     assert isinstance(request, TradeRequest)
@@ -55,23 +70,78 @@ def trade(spec: Specification, report: Report | None = None) -> Trade:
     durations_s, notes = sorted(set(request.durations_s or ())), list(spec.notes)
     if not durations_s:
         durations_s = _default_durations_s(spec, monitor, notes)
-    points: list[TradePoint] = []
-    failure, earlier = None, None
-    for index, duration_s in enumerate(durations_s):
-        done = (index + 1) / (len(durations_s) + 1)
-        try:
-            point, earlier = _point(_limited(spec, duration_s), earlier, monitor)
-            points.append(point)
-        except SolveError as error:
-            failure = error
-            notes.append(f"No point at {duration_s:.10g} s: {error.detail}")
-            if error.code == "time_limit":
-                break
-    if failure is not None and not points:
-        raise failure
+    outcomes: dict[float, PointOutcome] = {}
+    done = 1 / (len(durations_s) + 1)
+    try:
+        for duration_s, outcome in _outcomes(spec, durations_s, monitor, shared):
+            outcomes[duration_s] = outcome
+            done = min(len(outcomes) + 1, len(durations_s)) / (len(durations_s) + 1)
+    except SolveError as out_of_time:
+        outcomes = {x: outcomes.get(x, out_of_time) for x in durations_s}
+    return _curve(spec, dict(sorted(outcomes.items())), notes, monitor)
+
+
+def flown_point(spec: Specification, duration_s: float, report: Report | None = None) -> PointOutcome:
+    """It depends on no other point, so it is the same whoever solves it. Raises `SolveError` at the time limit."""
+    try:
+        solution = solve(_limited(spec, duration_s), report)
+    except SolveError as error:
+        return _of_one_point(error)
+    figures = {name: getattr(solution.summary, name) for name in ("propellant_kg", "delta_v_m_s", "revolutions")}
+    taken_s = _taken_s(solution.summary.duration_s, duration_s, FLOWN_ROUNDING)
+    return TradePoint(duration_s=taken_s, limit_s=duration_s, flown=True, request=solution.request, **figures)
+
+
+def _outcomes(
+    spec: Specification, durations_s: list[float], monitor: Monitor, shared: SharedPoints | None
+) -> Iterator[tuple[float, PointOutcome]]:
+    """Each duration with its outcome, as they come. Raises `SolveError` at the time limit."""
+    offered_s: list[float] = []
+    try:
+        for duration_s, estimated in _estimates(spec, durations_s, monitor):
+            if estimated is not None or shared is None:
+                yield duration_s, estimated or flown_point(spec, duration_s, monitor.relay)
+            else:
+                offered_s.append(duration_s)
+                shared.offer([duration_s])
+        while shared is not None and offered_s:
+            finished = _next_finished(spec, offered_s, monitor, shared)
+            offered_s = [x for x in offered_s if x not in finished]
+            yield from finished.items()
+    except SolveError:
+        yield from shared.offer(offered_s).items() if shared is not None else ()
+        raise
+
+
+def _next_finished(
+    spec: Specification, offered_s: list[float], monitor: Monitor, shared: SharedPoints
+) -> dict[float, PointOutcome]:
+    """What others have finished, or else a point solved here, or nothing yet."""
+    if finished := shared.offer(offered_s):
+        return finished
+    if (duration_s := shared.take(offered_s)) is None:
+        monitor.tell()
+        return {}
+    outcome = flown_point(spec, duration_s, monitor.relay)
+    shared.keep(duration_s, outcome)
+    return {duration_s: outcome}
+
+
+def _of_one_point(error: SolveError) -> SolveError:
+    """The time limit is the whole trade's, so it is raised again."""
+    if error.code == "time_limit":
+        raise error
+    return error
+
+
+def _curve(spec: Specification, outcomes: dict[float, PointOutcome], notes: list[str], monitor: Monitor) -> Trade:
+    points = sorted((x for x in outcomes.values() if isinstance(x, TradePoint)), key=lambda x: x.duration_s)
+    failures = {duration_s: x for duration_s, x in outcomes.items() if isinstance(x, SolveError)}
+    if not points:
+        raise failures[max(failures)]
+    notes = [*notes, *(f"No point at {duration_s:.10g} s: {error.detail}" for duration_s, error in failures.items())]
     if not all(point.flown for point in points):
         notes.append("A point that is not flown is an averaged estimate. Post its request for the burn plan.")
-    points.sort(key=lambda point: point.duration_s)
     return Trade(request=spec.echo, points=points, notes=notes, wall_s=round(monitor.wall_s, 4))
 
 
@@ -114,19 +184,30 @@ def _default_durations_s(spec: Specification, monitor: Monitor, notes: list[str]
     return sorted({float(f"{shortest_s * (1 + extra):.5g}") for extra in extras})
 
 
-def _point(spec: Specification, earlier: Averaged | None, monitor: Monitor) -> tuple[TradePoint, Averaged | None]:
+def _estimates(
+    spec: Specification, durations_s: list[float], monitor: Monitor
+) -> Iterator[tuple[float, PointOutcome | None]]:
+    """Each from the one before. None stands for a point that has to be flown."""
+    earlier = None
+    for duration_s in durations_s:
+        limited = _limited(spec, duration_s)
+        try:
+            earlier = _sound_estimate(limited, earlier, monitor)
+        except SolveError as error:
+            yield duration_s, _of_one_point(error)
+        else:
+            yield duration_s, None if earlier is None else _estimated_point(earlier, duration_s, limited.echo)
+
+
+def _sound_estimate(spec: Specification, earlier: Averaged | None, monitor: Monitor) -> Averaged | None:
     transfer = within_use(canonical(spec))[0]
     outlook = Outlook(transfer, monitor, is_rough=True)
-    duration_s = spec.duration_s or spec.max_duration_s or 0.0
     may_estimate = outlook.revolutions > LEAST_ESTIMATED_REVOLUTIONS and not spec.rules  # averaging has no single burns
     estimate = _estimate(transfer, outlook, earlier) if may_estimate else None
-    if estimate is not None and estimate.span / math.tau > LEAST_ESTIMATED_REVOLUTIONS:
-        check_propellant(estimate)
-        return _estimated_point(estimate, duration_s, spec.echo), estimate
-    solution = solve(spec, monitor.relay)
-    figures = {name: getattr(solution.summary, name) for name in ("propellant_kg", "delta_v_m_s", "revolutions")}
-    taken_s = _taken_s(solution.summary.duration_s, duration_s, FLOWN_ROUNDING)
-    return TradePoint(duration_s=taken_s, limit_s=duration_s, flown=True, request=solution.request, **figures), None
+    if estimate is None or estimate.span / math.tau <= LEAST_ESTIMATED_REVOLUTIONS:
+        return None
+    check_propellant(estimate)
+    return estimate
 
 
 def _estimate(transfer: Transfer, outlook: Outlook, earlier: Averaged | None) -> Averaged | None:

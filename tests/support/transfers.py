@@ -30,3 +30,9 @@ TRADE: dict[str, Any] = {
     "target_orbit": LONG["target_orbit"],
     "durations_s": [3e6, 4.5e6],
 }
+
+# Three short points, which are flown. The first is out of reach.
+FLOWN_TRADE: dict[str, Any] = SHORT | {
+    "spacecraft": SHORT["spacecraft"] | {"dry_mass_kg": 630},
+    "durations_s": [15_000, 21_000, 24_000],
+}

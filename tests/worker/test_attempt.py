@@ -7,7 +7,7 @@ import pytest
 
 from solver.progress import Progress
 from tests.support.service import Service
-from tests.support.transfers import SHORT
+from tests.support.transfers import FLOWN_TRADE, SHORT
 from worker.attempt import Attempt
 from worker.record import JobError
 from worker.settings import WorkerSettings
@@ -113,3 +113,26 @@ def test_a_job_handed_back_keeps_its_place_and_all_its_chances(idle, store):
     assert [store.report_crash(store.claim()) for _ in range(3)] == ["accepted", "accepted", "failed"]
     assert [idle.client.job(job_id)["attempts"] for job_id in (first, second)] == [8, 0]
     idle.client.delete(f"/v1/jobs/{second}")
+
+
+def test_a_point_whose_helper_has_gone_silent_is_for_the_owner_alone(idle, store):
+    job_id, durations_s = idle.client.submit(FLOWN_TRADE, "/v1/trades"), [900.0, 1000.0, 20000.0]
+    claim = store.claim()
+    assert store.offer_points(claim, durations_s) == (3, {})
+    lost, living = WorkerStore(idle.redis_url, lease_s=0).claim_point(), store.claim_point()
+    assert (lost.duration_s, living.duration_s) == (20000, 1000)
+    assert store.reconcile(0, 1, "thrustarc:no-messages").missing_point_wakeups == 1
+    assert store.claim_point().duration_s == 900
+    assert store.claim_point() is None
+    assert store.take_point(claim, durations_s) == 20000
+    store.finish_point(job_id, 20000.0, b"first")
+    store.finish_point(job_id, 20000.0, b"second")
+    assert not store.hold_point(lost, patience_s=600)
+    assert store.offer_points(claim, durations_s) == (0, {20000: b"first"})
+    assert store.take_point(claim, durations_s) is None
+    store.hand_back_point(living)
+    waiting = idle.client.submit(SHORT)
+    assert store.claim_point() is None
+    idle.client.delete(f"/v1/jobs/{waiting}")
+    assert store.claim_point() == living
+    idle.client.delete(f"/v1/jobs/{job_id}")

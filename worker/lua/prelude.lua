@@ -47,6 +47,10 @@ local function holds(id, attempt)
   return field(id, 'status') == 'running' and field(id, 'attempts') == attempt
 end
 
+local function is_unfinished(id)
+  return not (is_gone(id) or field(id, 'finished_ms'))
+end
+
 -- Moves a job between the indexes. The queue is ordered by submission, so a job that returns goes to its front.
 local function set_status(id, status)
   local owner, order, former = field(id, 'owner'), field(id, 'order'), field(id, 'status')
@@ -64,7 +68,23 @@ local function set_status(id, status)
   announce_change(id)
 end
 
+-- A trade's flown points are named by their durations. The hash `points` has the outcomes of those that are finished,
+-- and the set `unflown` has the rest, each scored by the end of a helper's lease or by one of these. A point whose lease
+-- has lapsed is for the trade's own worker alone, so one that kills its process counts against the job.
+local OPEN_TO_ALL, LAPSED = 0, 1
+
+local function forget_points(id)
+  redis.call('ZREM', key('trades'), id)
+  redis.call('DEL', key('points', id), key('unflown', id))
+end
+
+local function longest(durations)
+  table.sort(durations, function(one, other) return tonumber(one) > tonumber(other) end)
+  return durations[1]
+end
+
 local function end_job(id, status, ...)
+  forget_points(id)
   redis.call('HSET', key('job', id), 'finished_ms', now_ms, ...)
   redis.call('ZADD', key('ended'), now_ms, id)
   set_status(id, status)
@@ -98,5 +118,6 @@ local function erase(id)
   for _, index in ipairs({'queue', 'leases', 'ended'}) do
     redis.call('ZREM', key(index), id)
   end
+  forget_points(id)
   redis.call('DEL', key('job', id), key('request', id), key('result', id))
 end
