@@ -16,6 +16,8 @@ RUN pip install --no-deps . && useradd --create-home --uid 10001 thrustarc
 
 USER 10001
 WORKDIR /home/thrustarc
+# Compiles the solver's loops now, and not at the start of each container.
+RUN python -c "from solver.transfer.solve import warm_up; warm_up()"
 # The container's loopback cannot be published. Listening beyond it needs THRUSTARC_API_KEYS.
 ENV THRUSTARC_HOST=0.0.0.0
 EXPOSE 8000

@@ -15,7 +15,7 @@ from thrustarc._interrupts import kept_interrupts
 # The JSON of a solution or a trade, or why there is none.
 Outcome = bytes | RequestError | SolveError
 
-_ONE_AT_A_TIME = threading.Lock()  # MUMPS, IPOPT's linear solver, is not thread-safe.
+_ONE_AT_A_TIME = threading.Lock()  # CasADi's expressions are not thread-safe.
 
 
 def solve_here(request: Request, report: Report) -> bytes:

@@ -1,8 +1,12 @@
 """Array types, and CasADi functions applied to many rows at once."""
 
+from functools import lru_cache
+
 import casadi as ca
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from solver.ocp.tape import Evaluator, table_rows, taped
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -11,23 +15,19 @@ Bools = NDArray[np.bool_]
 
 def evaluate(function: ca.Function, count: int, *arguments: ArrayLike) -> list[Floats]:
     """Apply a function with dense outputs to `count` rows. An argument is one row for all, or a row for each."""
-    results = [np.empty((count, function.nnz_out(i))) for i in range(function.n_out())]
-    if count == 0:
-        return results
-    inputs = []
-    for i, argument in enumerate(arguments):
-        size = function.nnz_in(i)
-        rows = np.asarray(argument, dtype=float).reshape(-1, size) if size else np.empty((1, 0))
-        inputs.append(np.ascontiguousarray(np.broadcast_to(rows, (count, size))))
-    # The buffer reads and writes the arrays in place; a plain call copies through lists, many times slower.
-    mapped = function.map(count)
-    buffer, run = mapped.buffer()
-    for i, rows in enumerate(inputs):
-        buffer.set_arg(i, memoryview(rows.reshape(-1)))  # type: ignore[arg-type]
-    for i, rows in enumerate(results):
-        buffer.set_res(i, memoryview(rows.reshape(-1)))  # type: ignore[arg-type]
-    run()
-    return results
+    run, argument_rows, result_rows = _prepared(function)
+    table, results = np.empty((argument_rows[-1].stop, count)), np.empty((result_rows[-1].stop, count))
+    if count:
+        for rows, argument in zip(argument_rows, arguments, strict=True):
+            if size := rows.stop - rows.start:
+                table[rows] = np.asarray(argument, dtype=float).reshape(-1, size).T
+        run(table, results)
+    return [results[rows].T.copy() for rows in result_rows]
+
+
+@lru_cache(maxsize=512)
+def _prepared(function: ca.Function) -> tuple[Evaluator, list[slice], list[slice]]:
+    return taped(function), *table_rows(function)
 
 
 def runs(flags: Bools) -> tuple[Ints, Ints]:

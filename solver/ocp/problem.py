@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.ocp.arrays import Floats, interpolate
+from solver.ocp.arrays import Floats, Ints, interpolate
 
 Expression = Any  # a CasADi SX scalar or a number
 Range = tuple[float, float]
@@ -49,6 +49,39 @@ class Shape(NamedTuple):
     joint: Callable[[Point, Point], Sequence[Constraint]] = lambda before, after: ()
 
 
+class Parts(NamedTuple):
+    """Many terms of one form, such as those of a mean, which are then differentiated once between them.
+
+    Each is a `model` whose rates add to the whole's, as the first `shared_rows` of its path add to the whole's first.
+    Its controls are the whole's first `shared_controls` and then its own, which follow one another in the whole's.
+    Its constants are the whole's and then its row of `constants`. The whole's own functions use all of the shared
+    controls and no others, and no control may be switched.
+    """
+
+    model: "Model"
+    constants: Floats
+    shared_controls: int
+    shared_rows: int
+
+    @property
+    def controls(self) -> Ints:
+        """For each part, a row of places among the whole's controls."""
+        own, count = len(self.model.control_bounds) - self.shared_controls, len(self.constants)
+        shared = np.tile(np.arange(self.shared_controls), (count, 1))
+        return np.hstack([shared, self.shared_controls + np.arange(count * own).reshape(count, own)])
+
+    def points(self, states: Floats, controls: Floats, times: Floats, constants: Floats) -> list[Floats]:
+        """The same for each part, from those of the whole. A point's parts follow one another."""
+        count = len(self.constants)
+        whole = np.repeat(np.broadcast_to(constants, (len(times), constants.shape[-1])), count, axis=0)
+        return [
+            np.repeat(states, count, axis=0),
+            controls[:, self.controls].reshape(len(whole), -1),
+            np.repeat(times, count),
+            np.hstack([whole, np.tile(self.constants, (len(times), 1))]),
+        ]
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """What holds at every instant. It is differentiated once, however many problems and meshes use it.
@@ -75,6 +108,7 @@ class Model:
     cutoff_path: Callable[[Point], Sequence[Constraint]] = lambda _: ()
     switching: Callable[[Point, list[Expression]], Sequence[Expression]] | None = None
     shape: Shape | None = None
+    parts: Parts | None = None
 
 
 class Sample(NamedTuple):

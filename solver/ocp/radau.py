@@ -6,13 +6,26 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from solver.ocp.arrays import Floats
+from solver.ocp.arrays import Floats, Ints
+from solver.ocp.compiled import compiled
 
 
-def lagrange(support: Floats, places: Floats) -> Floats:
-    """The matrix that takes values at `support` to their polynomial's values at `places`."""
-    degree = len(support) - 1
-    return legendre.legvander(2 * places - 1, degree) @ np.linalg.inv(legendre.legvander(2 * support - 1, degree))
+@compiled
+def interpolated(support: Floats, rows: Floats, firsts: Ints, places: Floats) -> Floats:
+    """At each place, the polynomial that takes at `support` the rows from that place's first on."""
+    found, scales = np.zeros((len(places), rows.shape[1])), np.ones(len(support))
+    for j in range(len(support)):
+        for other in range(len(support)):
+            scales[j] *= 1.0 if other == j else support[j] - support[other]
+    for i in range(len(places)):
+        for j in range(len(support)):
+            weight = 1.0
+            for other in range(len(support)):
+                weight *= 1.0 if other == j else places[i] - support[other]
+            weight /= scales[j]
+            for column in range(rows.shape[1]):
+                found[i, column] += weight * rows[firsts[i] + j, column]
+    return found
 
 
 @dataclass(frozen=True)

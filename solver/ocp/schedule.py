@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.ocp.arrays import Floats, Ints, locate
 from solver.ocp.mesh import Arcs
-from solver.ocp.nlp import Program
+from solver.ocp.nlp.program import Program
 from solver.ocp.problem import Schedule
 
 LEAST_UNIT = 1e-9

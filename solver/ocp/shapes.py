@@ -10,7 +10,7 @@ from scipy.sparse.linalg import spsolve
 
 from solver.ocp.arrays import Floats, Ints
 from solver.ocp.mesh import Mesh
-from solver.ocp.nlp import Element
+from solver.ocp.nlp.element import Element
 from solver.ocp.problem import Model, Point, Shape
 from solver.ocp.symbolic import column, split
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from solver.ocp.arrays import Floats, Ints, evaluate, locate
 from solver.ocp.mesh import Arcs, Mesh
 from solver.ocp.problem import Problem, Range, Sample
-from solver.ocp.radau import lagrange, rule
+from solver.ocp.radau import interpolated, rule
 from solver.ocp.shapes import shaped
 from solver.ocp.symbolic import symbolic
 
@@ -54,20 +54,23 @@ class Solution:
             if degree == 0:
                 states[at], costates[at] = self._drifted(times[at], owner[at])
                 continue
-            nodes = first[at, None] + np.arange(degree + 1)
-            full, inner = lagrange(rule(degree).support, places[at]), lagrange(rule(degree).points, places[at])
-            states[at] = np.einsum("ij,ijk->ik", full, self.states[nodes])
-            controls[at] = np.einsum("ij,ijk->ik", inner, self.controls[nodes[:, :-1]])
+            support, points, where = rule(degree).support, rule(degree).points, (first[at], places[at])
+            states[at] = interpolated(support, self.states, *where)
+            costates[at] = interpolated(support, self._closed_costates, first[at] + owner[at], places[at])
+            controls[at] = interpolated(points, self.controls, *where)
             if model.shape is not None or model.steering is not None:
-                smooth[at] = np.einsum("ij,ijk->ik", inner, self._smooth_part[nodes[:, :-1]])
-            inside = np.einsum("ij,ijk->ik", full[:, :-1], self.costates[nodes[:, :-1]])
-            costates[at] = inside + full[:, -1:] * costates[at]
+                smooth[at] = interpolated(points, self._smooth_part, *where)
         if model.steering is not None:
             controls = self._steering(states, controls, times, costates) + smooth * is_active
         if model.shape is not None:
             point = states, smooth[:, 1:], times, self.problem.constants
             controls = np.where(is_active, evaluate(shaped(model).out_of, len(times), *point)[0], controls)
         return Sample(states, np.clip(controls, *np.transpose(model.control_bounds)), costates)
+
+    @cached_property
+    def _closed_costates(self) -> Floats:
+        """With each interval's last after those of its nodes."""
+        return np.insert(self.costates, self.mesh.offsets[1:], self.end_costates, axis=0)
 
     def _drifted(self, times: Floats, intervals: Ints) -> tuple[Floats, Floats]:
         """In exact arcs: the state carried forward from the start, and the costate carried back from the end.
@@ -126,9 +129,13 @@ class Solution:
         return np.nan_to_num(errors, nan=1.0)
 
     def rates(self, times: Floats, sample: Sample) -> Floats:
-        function = symbolic(self.problem.model).rates
         constants = self.problem.constants_at(times, sample.states)
-        return evaluate(function, len(times), sample.states, sample.controls, times, constants)[0]
+        model, point = self.problem.model, (sample.states, sample.controls, times, constants)
+        rates = evaluate(symbolic(model).rates, len(times), *point)[0]
+        if (parts := model.parts) is not None:
+            terms = evaluate(symbolic(parts.model).rates, len(times) * len(parts.constants), *parts.points(*point))[0]
+            rates += terms.reshape(len(times), len(parts.constants), -1).sum(axis=1)
+        return rates
 
     def switching(self, times: Floats, sample: Sample | None = None) -> Floats:
         """A column for each switched control: negative where its upper bound is better, zero on a singular arc."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.ocp.arrays import Floats
 from solver.ocp.mesh import Mode
-from solver.ocp.nlp import Element
+from solver.ocp.nlp.element import Element
 from solver.ocp.problem import Constraint, Ends, Expression, Model, Point, Problem
 
 TINY_SQUARE = 1e-12

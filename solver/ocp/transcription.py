@@ -7,8 +7,9 @@ import numpy as np
 from solver.ocp.arrays import Bools, Floats, Ints, evaluate, locate
 from solver.ocp.ipopt_options import ipopt_options
 from solver.ocp.mesh import Mesh, Mode
-from solver.ocp.nlp import Program, Result
-from solver.ocp.problem import UNBOUNDED, Path, Problem
+from solver.ocp.nlp.ipopt import Result
+from solver.ocp.nlp.program import Program
+from solver.ocp.problem import UNBOUNDED, Parts, Path, Problem
 from solver.ocp.radau import rule
 from solver.ocp.schedule import add_schedule
 from solver.ocp.settings import Settings
@@ -86,6 +87,8 @@ class _Transcription:
                 if value is not None:
                     lower[node, index] = upper[node, index] = value
         self.states = self.program.add_variables(guess, lower, upper)
+        # Last interval first. An interval's defects settle the states after its first.
+        self.program.set_stages(self.states, len(self.mesh.degrees) - 1 - np.append(-1, self.mesh.owners)[:, None])
 
     def _add_domains(self, settings: Settings, blackouts: Floats | None) -> None:
         """A variable for the shift of each domain's end, and rows that keep the ends in order."""
@@ -176,9 +179,32 @@ class _Transcription:
             constants = self.problem.constants_at(mesh.times[at], self.guessed_states[at])
             point = (self.guessed_states[at], controls[at], mesh.times[at], constants, self.costates[at])
             density = evaluate(node.path_multipliers, len(at), *point)[0]
+            if model.parts is not None:  # The estimate would leave out what the parts add to those rows.
+                density[:, : model.parts.shared_rows] = 0.0
             path = program.add_rows(density * mesh.node_widths[at, None], node.path_lower, node.path_upper)
             variables = np.hstack([self.states[at], free, self.shifts[self.sides[at]]])
             program.add_copies(node.element, variables, data[at], np.hstack([self.defects[at], path]), constants)
+            if model.parts is not None:
+                self._add_parts(model.parts, at, data[at], free, path)
+
+    def _add_parts(self, parts: Parts, at: Ints, data: Floats, shared: Ints, whole_path: Ints) -> None:
+        """At these nodes, whose shared controls and path rows are given."""
+        program, node, times = self.program, symbolic(parts.model).node(()), self.mesh.times[at]
+        each = np.repeat(np.arange(len(at)), len(parts.constants))
+        nodes, own_rows = at[each], slice(parts.shared_rows, None)
+        where = np.ix_(at, parts.controls[:, parts.shared_controls :].ravel())
+        bounds = np.array(self.problem.model.control_bounds)[where[1][0]]
+        own = program.add_variables(self.controls[where], *bounds.T)
+        self.free_controls.append((where, own))
+        states = self.guessed_states[at]
+        point = parts.points(states, self.controls[at], times, self.problem.constants_at(times, states))
+        density = evaluate(node.path_multipliers, len(nodes), *point, self.costates[nodes])[0][:, own_rows]
+        limits = node.path_lower[own_rows], node.path_upper[own_rows]
+        path = program.add_rows(density * self.mesh.node_widths[nodes, None], *limits)
+        controls = np.hstack([shared[each], own.reshape(len(nodes), -1)])[:, node.controls]
+        variables = np.hstack([self.states[nodes], controls, self.shifts[self.sides[nodes]]])
+        rows = np.hstack([self.defects[nodes], whole_path[each, : parts.shared_rows], path])
+        program.add_copies(node.element, variables, data[each], rows, point[-1])
 
     def _add_control_tethers(self, price: float) -> None:
         node_count = sum(len(variables) for _, variables in self.free_controls)

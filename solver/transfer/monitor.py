@@ -23,7 +23,7 @@ STAGES = {
 }
 
 # Work is counted and not timed, so that the answer is the same on any machine. A unit is one iteration on this many
-# variables, about a second's worth; each iteration and each solve also costs as much as so many variables.
+# variables, a few tenths of a second; each iteration and each solve also costs as much as so many variables.
 WORK_UNIT, ITERATION_OVERHEAD, SOLVE_OVERHEAD = 120_000, 150, 2000
 
 Found = TypeVar("Found")

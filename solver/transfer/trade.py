@@ -35,7 +35,7 @@ FLOWN_ROUNDING, ESTIMATE_ROUNDING = 1e-5, 2e-2  # of a limit; an interior point 
 LEAST_ESTIMATED_REVOLUTIONS = 15.0  # with fewer, an averaged estimate can be more than 1% out
 # IPOPT stops once the cost has settled, which leaves an estimate up to 0.3% high.
 EARLY_STOP = {
-    "acceptable_tol": 10,
+    "acceptable_tol": 10.0,
     "acceptable_obj_change_tol": 2e-4,
     "acceptable_iter": 2,
     "acceptable_compl_inf_tol": 3e-3,

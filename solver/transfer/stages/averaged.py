@@ -6,19 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.astro.equinoctial import Place
-from solver.astro.mean_elements import osculating
 from solver.astro.orbit import Orbit
+from solver.astro.vectors import Scalar, Vector
 from solver.ocp.arrays import Floats, subdivide
 from solver.ocp.driver import relax
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Path, Problem
 from solver.ocp.settings import Settings
 from solver.ocp.solution import Solution
+from solver.ocp.symbolic import column
 from solver.transfer.problem.averaged_equations import FIRST_PHASE, PER_LONGITUDE, SWEPT, averaged_model
 from solver.transfer.problem.candidate import Outcome
 from solver.transfer.problem.constants import constant_values, physics_of
 from solver.transfer.problem.ends import orbit_rows
 from solver.transfer.problem.ends.end import End
 from solver.transfer.problem.ends.fixed import fixed_elements
+from solver.transfer.problem.ends.mean import osculating_function
 from solver.transfer.problem.ends.views import smooth_view
 from solver.transfer.problem.limits import limit_rows
 from solver.transfer.problem.limits.limit import Totals
@@ -130,7 +132,7 @@ class Averaging:
             phase = mean[FIRST_PHASE + end]
             if orbit.true_anomaly_rad is not None:
                 clock += (2 * end - 1) * Place(mean, phase).time_lead() / scales.duration
-            elements = mean[:5] if orbit.is_mean else osculating(mean, phase, transfer.forces)
+            elements = mean[:5] if orbit.is_mean else _osculating(mean, phase, transfer)
             known = [*[0.0 if not end and transfer.forces.is_two_body else None] * 5, 0.0]
             seen = smooth_view(transfer, replace(orbit, is_mean=False), [*elements, phase], clock * scales.duration)
             rows += orbit_rows(End(transfer, orbit, Place(seen, seen[5]), CORNER_ROUNDING * scales.delta_v), known)
@@ -145,6 +147,13 @@ class Averaging:
             rows.append((0.0, swept - self.fixed_span / scales.span, 0.0))
         totals = Totals(ends.final[SPENT], clock, swept if self.fixed_span is None else None)
         return [*rows, *limit_rows(transfer, scales, totals)]
+
+
+def _osculating(mean: Vector, longitude: Scalar, transfer: Transfer) -> Vector:
+    zonals = transfer.forces.zonals
+    if zonals.is_two_body:
+        return mean[:5]
+    return osculating_function(zonals.kinds)(column([*mean[:5], longitude]), zonals.numbers).nonzeros()
 
 
 def has_phase(transfer: Transfer, orbit: Orbit) -> bool:

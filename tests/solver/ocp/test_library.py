@@ -12,7 +12,8 @@ from solver.ocp import Guess, Model, Problem, solve
 from solver.ocp.driver import solve_arcs
 from solver.ocp.jumps import jump_sizes
 from solver.ocp.mesh import Arcs, Mode
-from solver.ocp.radau import rule
+from solver.ocp.problem import Parts
+from solver.ocp.radau import interpolated, rule
 from solver.ocp.settings import Settings
 from solver.ocp.singular import Regulariser
 
@@ -64,3 +65,26 @@ def test_a_mesh_of_no_width_has_no_pull_on_it():
     found = solve(Problem(model, initial_state=[5], end=(1, 1)), Guess([0, 1], [[5], [4]], [[0], [0]]))
     collapsed = replace(found, mesh=replace(found.mesh, edges=0 * found.mesh.edges))
     assert Regulariser().has_vanished(collapsed)
+
+
+def test_interpolation_is_exact_to_its_degree():
+    support, places = rule(3).support, np.array([0.0, 0.3, 1.0])
+    cubics = np.concatenate([support**3, 1 - support**2])[:, None]
+    found = interpolated(support, cubics, np.array([0, 4, 0]), places)
+    assert found[:, 0] == pytest.approx([0.0, 0.91, 1.0])
+
+
+def test_parts_give_the_solution_of_the_sum_written_out():
+    gains, guess = np.array([1.0, 2.0, 0.5]), Guess([0, 1], [[0, 0], [1, 1]], [[0] * 3] * 2)
+
+    def push(gain, control):
+        return np.array([gain * control, control**2])
+
+    part = Model(2, [(-5, 5)], lambda at: push(at.constants[0], at.control[0]), constant_count=1)
+    models = (
+        Model(2, [(-5, 5)] * 3, lambda at: sum(map(push, gains, at.control)) - [at.state[0], 0]),
+        Model(2, [(-5, 5)] * 3, lambda at: [-at.state[0], 0], parts=Parts(part, gains[:, None], 0, 0)),
+    )
+    whole, parted = (solve(Problem(x, lambda at: at.final[1] - at.final[0], [0, 0], end=(1, 1)), guess) for x in models)
+    assert parted.cost == pytest.approx(whole.cost) == pytest.approx(-gains @ gains * (1 - np.exp(-2)) / 8)
+    assert parted.controls == pytest.approx(whole.controls, abs=1e-6)

@@ -5,7 +5,7 @@ from functools import cache
 import casadi as ca
 
 from solver.astro.forces.force import ForceKinds, Forces, number_count
-from solver.astro.mean_elements import Ripple
+from solver.astro.mean_elements import Ripple, osculating
 from solver.astro.orbit import Orbit
 from solver.astro.vectors import Scalar, Vector, mix
 from solver.ocp.arrays import Floats
@@ -35,3 +35,11 @@ def _ripple(kinds: ForceKinds) -> ca.Function:
     elements, numbers = ca.SX.sym("elements", 6), ca.SX.sym("numbers", number_count(kinds))
     ripple = Ripple(elements.nonzeros(), elements[5], Forces.from_numbers(kinds, numbers.nonzeros()))
     return ca.Function("ripple", [elements, numbers], [column(ripple.over_time)], {"cse": True, "never_inline": True})
+
+
+@cache
+def osculating_function(kinds: ForceKinds) -> ca.Function:
+    """From elements that are a mean over true longitude, and a longitude. Likewise never inlined."""
+    elements, numbers = ca.SX.sym("elements", 6), ca.SX.sym("numbers", number_count(kinds))
+    found = osculating(elements.nonzeros(), elements[5], Forces.from_numbers(kinds, numbers.nonzeros()))
+    return ca.Function("osculating", [elements, numbers], [column(found)], {"cse": True, "never_inline": True})
