@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import erfa
 import numpy as np
@@ -15,6 +15,7 @@ LIGHT_TIME_S = 499.0
 LAST_YEAR = 2099  # of ERFA's series for the Sun and the Moon
 # A cubic between knots this far apart is within a kilometre of the Sun's series, and ten metres of the Moon's.
 KNOT_DAYS = {"sun": 1.5, "moon": 0.125}
+KNOTS_AT_ONCE, KEPT_RUNS = 16, 4096  # the series are slow, so their values are kept, in runs of knots
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Sky:
         step_days = KNOT_DAYS[body]
         before, share = np.divmod((terrestrial_days(self.epoch) + np.asarray(time_s, float) / DAY_S) / step_days, 1.0)
         knots = np.unique([before, before + 1])
-        place, per_day = (AU_KM * rows @ self.frame.T for rows in _series(body, knots * step_days))
+        place, per_day = (AU_KM * rows @ self.frame.T for rows in _series(body, knots))
         left, s, step_s = np.searchsorted(knots, before), share[..., None], step_days * DAY_S
         chord, first, last = place[left + 1] - place[left], step_days * per_day[left], step_days * per_day[left + 1]
         square, cube = 3 * chord - 2 * first - last, first + last - 2 * chord
@@ -47,10 +48,20 @@ class Sky:
         return self.motion("sun", np.asarray(time_s, float) - LIGHT_TIME_S)[0]
 
 
-def _series(body: str, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """In au, and au a day. The bare ufuncs do not warn of a date."""
+def _series(body: str, knots: np.ndarray) -> np.ndarray:
+    """The places in au, and their rates in au a day."""
+    runs, within = np.divmod(np.nan_to_num(knots, posinf=0, neginf=0), KNOTS_AT_ONCE)
+    distinct, which = np.unique(runs, return_inverse=True)
+    kept = np.array([_run_of_knots(body, run) for run in distinct.tolist()]).reshape(-1, 2, KNOTS_AT_ONCE, 3)
+    return kept[which, :, within.astype(int)].swapaxes(0, 1)
+
+
+@lru_cache(maxsize=KEPT_RUNS)
+def _run_of_knots(body: str, run: float) -> np.ndarray:
+    """The bare ufuncs do not warn of a date."""
+    days = (run * KNOTS_AT_ONCE + np.arange(KNOTS_AT_ONCE)) * KNOT_DAYS[body]
     if body == "moon":
         moon = erfa.ufunc.moon98(J2000_JULIAN_DAY, days)
-        return moon["p"], moon["v"]
+        return np.array([moon["p"], moon["v"]])
     earth, _, _ = erfa.ufunc.epv00(J2000_JULIAN_DAY, days)
-    return -earth["p"], -earth["v"]
+    return -np.array([earth["p"], earth["v"]])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache, partial
 
 from solver.astro.vectors import Scalar
 from solver.ocp.arrays import Floats
@@ -62,7 +63,9 @@ def statement(transfer: Transfer, scales: Scales, model: Model, horizon: Range, 
 
 
 def blackout_finder(transfer: Transfer, scales: Scales) -> Callable[[Path], Floats] | None:
-    return (lambda path: blackouts(transfer, scales, path)) if transfer.gates else None
+    """It keeps its last answer, for which a round asks several times."""
+    finder: Callable[..., Floats] = lru_cache(maxsize=1)(partial(blackouts, transfer, scales))
+    return finder if transfer.gates else None
 
 
 def needless_waits(transfer: Transfer) -> tuple[bool, bool]:

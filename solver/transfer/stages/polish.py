@@ -24,6 +24,8 @@ MISS_OVER_DELTA_V, LEAST_MISS = 0.01, 1e-6
 # A miss below this share of the delta-v is steady from one solve to the next, so aiming off by it cancels it.
 MOST_AIM_OFF = 0.02
 MOST_STEERING_ERROR_RAD, LEAST_ERROR = 1e-3, 1e-13
+# Beyond so many, an error of steering does most harm by the drift of phase that it starts, which moves all later burns.
+DRIFTING_REVOLUTIONS = 20.0
 ERROR_STEP, STEERING_STEP, CLEARANCE_STEP = 10, 4, 2  # by which each is tightened after a flight with a fault
 
 
@@ -54,7 +56,8 @@ class _Mending:
         revolutions, delta_v = max(1.0, candidate.span / math.tau), candidate.scales.delta_v
         self.wanted = WANTED_MISS * min(allowed_miss(revolutions), max(LEAST_MISS, MISS_OVER_DELTA_V * delta_v))
         self.error = self.wanted / revolutions  # the miss is about the largest error of an interval times these
-        self.steering_rad = min(MOST_STEERING_ERROR_RAD, self.wanted / delta_v / 2)
+        drift = max(1.0, revolutions / DRIFTING_REVOLUTIONS)
+        self.steering_rad = min(MOST_STEERING_ERROR_RAD, self.wanted / delta_v / 2 / drift)
         self.aimed_miss = math.inf  # the miss that the next solve aims off by
 
     @property

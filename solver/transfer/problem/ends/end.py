@@ -1,6 +1,7 @@
 """One end of the transfer, as every end condition sees it."""
 
 import math
+from functools import cached_property
 
 import casadi as ca
 
@@ -31,17 +32,30 @@ class End:
         self.transfer, self.orbit, self.place, self.own, self.time = transfer, orbit, place, own, time
         self.rounding = rounding  # the eccentricity below which the corner of a lone apsis is taken off
         self.fixed = fixed_elements(transfer, orbit)
-        frame = transfer.units.frame.T.tolist()
-        *self._in_plane, self.normal = (mix(axis, frame) for axis in plane_axes(place.h, place.k))
-        self.sin_inclination = ca.sqrt(self.normal[0] ** 2 + self.normal[1] ** 2 + TINY_SQUARE)
-        if orbit.raan_rad is None:
-            self.node = [-self.normal[1] / self.sin_inclination, self.normal[0] / self.sin_inclination, 0.0]
-        else:
-            self.node = [math.cos(orbit.raan_rad), math.sin(orbit.raan_rad), 0.0]
+
+    @cached_property
+    def _axes(self) -> list[list[Scalar]]:
+        """Built only for a condition that needs them, since symbols are slow to make."""
+        frame = self.transfer.units.frame.T.tolist()
+        return [mix(axis, frame) for axis in plane_axes(self.place.h, self.place.k)]
+
+    @property
+    def normal(self) -> list[Scalar]:
+        return self._axes[2]
+
+    @cached_property
+    def sin_inclination(self) -> Scalar:
+        return ca.sqrt(self.normal[0] ** 2 + self.normal[1] ** 2 + TINY_SQUARE)
+
+    @cached_property
+    def node(self) -> list[Scalar]:
+        if (raan_rad := self.orbit.raan_rad) is None:
+            return [-self.normal[1] / self.sin_inclination, self.normal[0] / self.sin_inclination, 0.0]
+        return [math.cos(raan_rad), math.sin(raan_rad), 0.0]
 
     def past_node(self, in_plane: Vector) -> list[Scalar]:
         """A vector given along true longitudes of 0 and 90°, as its parts along the node and 90° past it."""
-        vector = mix(in_plane, self._in_plane)
+        vector = mix(in_plane, self._axes[:2])
         return [dot(vector, self.node), dot(vector, cross(self.normal, self.node))]
 
 
