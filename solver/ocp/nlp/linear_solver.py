@@ -72,6 +72,7 @@ class _Routines:
 
     def factorise(self, _size: int, count: int, _rows: int, _columns: int, values: int, *rest: int) -> None:
         frontal, threshold, results = self.patterns[_integer(rest[4])], view(rest[8], 1)[0], _cleared(rest[9])
+        view(rest[5], 1, np.int32)[0] = 1  # The largest front. IPOPT allocates by it, and gives it no first value.
         negatives = frontal.factorise(view(values, _integer(count)), threshold)
         results[STATUS], results[NEGATIVES] = (SINGULAR, 0) if negatives is None else (SOLVED, negatives)
 

@@ -1,6 +1,9 @@
 """IPOPT as it is called through its C interface."""
 
+import os
 import signal
+import subprocess
+import sys
 
 import casadi as ca
 import numpy as np
@@ -10,6 +13,7 @@ from solver.ocp.nlp import frontal, ipopt, linear_solver
 from solver.ocp.nlp.element import Element
 from solver.ocp.nlp.functions import Functions
 from solver.ocp.nlp.program import Program
+from tests.support.processes import CHECKOUT
 
 # Problem 71 of Hock and Schittkowski, "Test Examples for Nonlinear Programming Codes" (1981).
 START, OPTIMUM, LEAST_COST = [1.0, 5.0, 5.0, 1.0], [1.0, 4.7429994, 3.8211503, 1.3794082], 17.0140173
@@ -105,3 +109,10 @@ def test_a_run_that_is_out_of_iterations_gives_its_last_point_that_keeps_the_row
     kept = violation(4)
     monkeypatch.setattr(ipopt, "SOUND_VIOLATION", -1.0)
     assert kept < 1e-3 < violation(4)
+
+
+def test_a_run_reads_no_memory_that_it_has_not_written():
+    litter = {"GLIBC_TUNABLES": "glibc.malloc.tcache_count=0:glibc.malloc.perturb=1"}  # New memory is full of 0xFE.
+    script = f"import runpy; print(runpy.run_path({__file__!r})['textbook']().solve(1.0, {{}}).status)"
+    status = subprocess.check_output([sys.executable, "-c", script], env=os.environ | litter, cwd=CHECKOUT, text=True)
+    assert status.strip() == "Solve_Succeeded"
