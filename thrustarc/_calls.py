@@ -9,10 +9,11 @@ from solver.errors import RequestError, SolveError
 from solver.request.schema import Request
 from solver.request.validation import refusal
 from thrustarc._local import Outcome, solve_here
-from thrustarc._pool import core_count, solve_over_cores
+from thrustarc._pool import solve_over_cores
 from thrustarc._progress import Tally, choose_display
 from thrustarc._request import RequestLike, read_trade, read_transfer
 from thrustarc._results import Solution, Trade
+from worker.cores import core_count
 
 
 def solve(request: RequestLike, *, server: str | None = None, progress: bool | None = None) -> Solution:

@@ -30,10 +30,6 @@ _ONE_THREAD = dict.fromkeys(
 Inbox = queue.SimpleQueue[tuple["_Member", Progress | Outcome | None]]
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def solve_over_cores(requests: dict[int, Request], workers: int, tally: Tally) -> dict[int, Outcome]:
     """The outcomes under their requests' numbers. However it ends, its processes have ended too."""
     inbox, waiting = Inbox(), list(reversed(requests))

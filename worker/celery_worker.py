@@ -17,6 +17,7 @@ from worker.point_attempt import PointAttempt
 from worker.reconciler import Reconciler
 from worker.settings import WorkerSettings
 from worker.solving_process import SolverDiedError, SolverTemplate, SolvingProcess
+from worker.spread_attempt import SpreadAttempt
 from worker.store import StoreError
 from worker.trade_attempt import TradeAttempt
 from worker.wakeups import TASK_NAME, create_celery, wake_helpers
@@ -105,7 +106,9 @@ class Worker:
 
     def _attempt_at(self, claim: Claim) -> Attempt:
         shared = claim, self._solver, self._store, self._settings, self._stopping
-        return TradeAttempt(*shared, partial(wake_helpers, self._celery)) if claim.kind == "trade" else Attempt(*shared)
+        if claim.kind == "trade":
+            return TradeAttempt(*shared, partial(wake_helpers, self._celery))
+        return SpreadAttempt(*shared)
 
     def _solve_next_job(self) -> None:
         """And then the points of other workers' trades, for as long as no job waits."""

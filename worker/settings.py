@@ -19,6 +19,7 @@ class WorkerSettings(BaseSettings):
     redis_url: SecretStr = SecretStr("")
     time_limit_s: float = Field(default=3600, gt=0)
     memory_limit_mb: int = Field(default=4096, gt=0)
+    cores_per_job: int = Field(default=4, ge=1, le=256)
     lease_s: float = Field(default=15, ge=1, le=3600)
     keep_days: float = Field(default=30, gt=0, le=100_000)
     log_level: Literal["debug", "info", "warning", "error"] = "info"

@@ -2,7 +2,8 @@
 
 It warms up and then serves as a template: for each connection that it is sent on FD, it forks a solving process and
 reports that one's exit status. The fork receives `KIND REQUEST` or `point DURATION REQUEST`, and answers with
-`TAG BODY`, as in solving_process.py. Bodies are JSON; nothing is pickled.
+`TAG BODY`, as in solving_process.py. Bodies are JSON; nothing is pickled. During a transfer it may
+also receive `cores COUNT`.
 """
 
 import contextlib
@@ -26,6 +27,7 @@ from solver.request.schema import parse_request, parse_trade_request
 from solver.result.schema import Solution
 from solver.transfer.solve import solve, warm_up
 from solver.transfer.trade import flown_point, trade
+from worker.crew import Crew
 from worker.lifeline import die_with_parent
 from worker.record import JobError
 from worker.shared_points import PointsInStore
@@ -51,6 +53,18 @@ class LogToWorker(logging.Handler):
             self.handleError(record)  # A faulty message must not end the solve.
 
 
+class AllowedCores:
+    """How many the worker last said that the job may use."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._count = connection, 1
+
+    def __call__(self) -> int:
+        while self._connection.poll():
+            self._count = int(self._connection.recv_bytes().removeprefix(b"cores "))
+        return self._count
+
+
 def answer(connection: Connection, kind: bytes, task: bytes) -> None:
     def send(tag: bytes, body: BaseModel) -> None:
         # The summary goes on a line of its own, so that the worker need not parse megabytes to find it.
@@ -67,9 +81,10 @@ def answer(connection: Connection, kind: bytes, task: bytes) -> None:
         elif kind == b"point":
             duration_s, data = map(json.loads, task.split(b" ", 1))
             PointsInStore(connection).keep(duration_s, flown_point(resolve(parse_trade_request(data)), duration_s))
-        else:
+        elif kind != b"cores":  # That was meant for a job which has ended.
             spec = resolve(parse_request(json.loads(task)))
-            send(b"solution", solve(spec, report, lambda plan: send(b"plan", plan)))
+            with Crew(AllowedCores(connection)) as crew:
+                send(b"solution", solve(spec, crew.watching(report), lambda plan: send(b"plan", plan), crew))
     except SolveError as error:
         send(b"error", JobError.model_validate(error, from_attributes=True))
     except RequestError as error:

@@ -19,7 +19,7 @@ from worker.settings import ENV_PREFIX
 WARM_UP_LIMIT_S = 300
 EXIT_LIMIT_S = 5
 STOP_CHECK_INTERVAL_S = 0.25
-# A worker is given one core, and only a process with one thread can fork safely.
+# Each process is given one core, and only one with a single thread can fork safely.
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -111,6 +111,15 @@ class SolvingProcess:
             return self._process.memory_info().rss / 2**20 if self._process else 0.0
         except psutil.Error:
             return 0.0
+
+    def memory_with_forks_mb(self) -> float:
+        """An upper bound: the pages that they share count for each."""
+        forks_mb = 0.0
+        with contextlib.suppress(psutil.Error):
+            for fork in self._process.children() if self._process else ():
+                with contextlib.suppress(psutil.Error):
+                    forks_mb += fork.memory_info().rss / 2**20
+        return self.memory_mb() + forks_mb
 
     def kill(self) -> None:
         if self._connection.closed:

@@ -103,6 +103,9 @@ class WorkerStore:
         """Leave it to the trade's own worker."""
         self._run("release_point", point.job_id, point.duration_s, "given_up")
 
+    def cores_wanted(self) -> int:
+        return self._run("cores_wanted")
+
     def announce(self, worker_name: str) -> None:
         self._run("presence", worker_name, 2 * self._lease_ms)
 

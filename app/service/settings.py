@@ -9,6 +9,7 @@ from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import NoDecode
 
 from solver.request.screening import DEFAULT_MAX_REVOLUTIONS
+from worker.cores import core_count
 from worker.settings import ENV_PREFIX, WorkerSettings
 
 MIN_KEY_LENGTH = 16
@@ -21,8 +22,7 @@ class StartupError(RuntimeError):
 
 
 def default_workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, MAX_DEFAULT_WORKERS)
+    return min(core_count(), MAX_DEFAULT_WORKERS)
 
 
 def default_data_dir() -> Path:

@@ -1,6 +1,8 @@
 """Solve on a structure, revise it and its mesh, and solve again until all has settled."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -51,6 +53,8 @@ class Rounds:
         self.least_width, self.has_removed = settings.least_width, False
         self.previous: Solution | None = None  # the last that converged
         self.fallback: Solution | None = None  # the last that also arrived
+        # A round asks several times for the blackouts of one path.
+        self._kept: Callable[..., Floats] = lru_cache(maxsize=1)(lambda find, path: find(path))
 
     def run(self, arcs: Arcs, guess: Path, earlier: Mesh | None) -> Solution:
         step: _Round | Solution = _Round(arcs, guess, earlier, self.settings.warm_barrier, Regulariser())
@@ -134,7 +138,7 @@ class Rounds:
         settings, arcs = self.settings, solution.arcs
         gone = vanished(solution, self.least_width, settings.switch_reach)
         if self.problem.blackouts is not None:
-            holders = locate(arcs.edges, self.problem.blackouts(solution).mean(axis=1))
+            holders = locate(arcs.edges, self._kept(self.problem.blackouts, solution).mean(axis=1))
             gone[holders] &= ~arcs.idle[holders]
         arcs, grown, self.has_removed = arcs.without(gone), None, bool(gone.any())
         if may_grow and self.growths_left > 0:
@@ -165,12 +169,14 @@ class Rounds:
     def _blackouts(self, path: Path) -> Floats | None:
         if self.problem.blackouts is None:
             return None
-        return np.sort((self.problem.blackouts(path) + np.array([-self.pad, self.pad])).ravel()).reshape(-1, 2)
+        return np.sort((self._kept(self.problem.blackouts, path) + np.array([-self.pad, self.pad])).ravel()).reshape(
+            -1, 2
+        )
 
     def _enters_blackout(self, solution: Solution) -> bool:
         if self.problem.blackouts is None:
             return False
-        arcs, blackouts = solution.arcs, self.problem.blackouts(solution)
+        arcs, blackouts = solution.arcs, self._kept(self.problem.blackouts, solution)
         ended = np.searchsorted(blackouts[:, 1], arcs.edges[:-1][~arcs.idle])
         begun = np.searchsorted(blackouts[:, 0], arcs.edges[1:][~arcs.idle])
         return bool(np.any(begun > ended))

@@ -8,6 +8,7 @@ from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.request.specification import Specification
 from solver.result.schema import Solution
+from solver.transfer.errands import SpareCores
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.publication import Findings, publish
@@ -21,9 +22,14 @@ from solver.transfer.search.ruled import RuledSearch
 OnPlan = Callable[[Solution], None]
 
 
-def solve(spec: Specification, report: Report | None = None, on_plan: OnPlan | None = None) -> Solution:
+def solve(
+    spec: Specification,
+    report: Report | None = None,
+    on_plan: OnPlan | None = None,
+    spare_cores: SpareCores | None = None,
+) -> Solution:
     """Raises `SolveError` or `RequestError`. `on_plan` is given each flown plan after which the search goes on."""
-    monitor, transfer = Monitor(report, spec.request.solver.time_limit_s), canonical(spec)
+    monitor, transfer = Monitor(report, spec.request.solver.time_limit_s, spare_cores), canonical(spec)
     if (plan := coasting_plan(transfer)) is not None:
         return publish(plan, Findings([], 0.0), monitor, list(spec.notes))
     if not is_unlimited(transfer):

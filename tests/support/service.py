@@ -18,12 +18,12 @@ from tests.support.transfers import SHORT
 Json = dict[str, Any]
 PartName = Literal["api", "worker", "template", "solver", "store"]
 
-# What its own command line holds, and its parent's. A solving process is a fork, so it has its template's.
+# What its own command line holds, then its parent's, and so on. A fork has the line of its parent.
 COMMAND_MARKS = {
     "api": ("app.api.server", "thrustarc serve"),
     "worker": ("worker.celery_worker", "thrustarc serve"),
     "template": ("worker.solving_child", "worker.celery_worker"),
-    "solver": ("worker.solving_child", "worker.solving_child"),
+    "solver": ("worker.solving_child", "worker.solving_child", "worker.celery_worker"),
     "store": ("valkey-server", "thrustarc serve"),
 }
 
@@ -31,6 +31,13 @@ COMMAND_MARKS = {
 def events(response: httpx.Response) -> Iterator[Json]:
     """The jobs of an event stream."""
     return (json.loads(line.removeprefix("data: ")) for line in response.iter_lines() if line.startswith("data: "))
+
+
+def _descends_as(process: psutil.Process, marks: tuple[str, ...]) -> bool:
+    mark, *older = marks
+    return mark in " ".join(process.cmdline()) and (
+        not older or _descends_as(psutil.Process(process.ppid()), (*older,))
+    )
 
 
 class Client(httpx.Client):
@@ -117,8 +124,7 @@ class Service(Background):
         found, marks = [], COMMAND_MARKS[name]
         for process in self.family():
             with contextlib.suppress(psutil.NoSuchProcess):
-                lines = (" ".join(psutil.Process(pid).cmdline()) for pid in (process.pid, process.ppid()))
-                if all(mark in line for mark, line in zip(marks, lines, strict=True)) and is_running(process):
+                if _descends_as(process, marks) and is_running(process):
                     found.append(process)
         return found
 

@@ -1,13 +1,18 @@
 """An attempt on a real store and a real solving process, at moments that a signal from outside cannot hit."""
 
+import contextlib
+import sys
 import threading
 import time
 
+import psutil
 import pytest
 
 from solver.progress import Progress
+from tests.support.processes import is_running, wait_for
 from tests.support.service import Service
-from tests.support.transfers import FLOWN_TRADE, SHORT
+from tests.support.transfers import FLOWN_TRADE, LONG, SHORT
+from worker import spread_attempt
 from worker.attempt import Attempt
 from worker.record import JobError
 from worker.settings import WorkerSettings
@@ -136,3 +141,85 @@ def test_a_point_whose_helper_has_gone_silent_is_for_the_owner_alone(idle, store
     idle.client.delete(f"/v1/jobs/{waiting}")
     assert store.claim_point() == living
     idle.client.delete(f"/v1/jobs/{job_id}")
+
+
+class Observed(SolvingProcess):
+    """Calls `observe` after each message from it, and notes the cores that it is given."""
+
+    def __init__(self, template, observe):
+        super().__init__(template)
+        self.observe, self.cores = observe, []
+
+    def forks(self):
+        return self._process.children() if self._process else []
+
+    def send(self, tag, body):
+        self.cores += [int(body)] if tag == b"cores" else []
+        super().send(tag, body)
+
+    def receive(self, timeout_s):
+        message = super().receive(timeout_s)
+        self.observe(self)
+        return message
+
+
+@pytest.fixture
+def spread(idle, store, template, monkeypatch):
+    """Runs a long job as on three cores, until `observe` returns True. Gives the cores that the job was given."""
+    if sys.platform != "linux":
+        pytest.skip("A job has one core elsewhere.")
+    monkeypatch.setattr(spread_attempt, "core_count", lambda: 3)
+
+    def run(observe, settings=None):
+        stopping, job_id = threading.Event(), idle.client.submit(LONG)
+        solver = Observed(template, lambda solver: stopping.is_set() or (observe(solver) and stopping.set()))
+        try:
+            solver.wait_until_warm(NEVER)
+            spread_attempt.SpreadAttempt(store.claim(), solver, store, settings or WorkerSettings(), stopping).run()
+        finally:
+            solver.kill()
+            idle.client.delete(f"/v1/jobs/{job_id}")
+        assert stopping.is_set()
+        return solver.cores
+
+    return run
+
+
+def test_a_lone_job_gives_up_a_core_for_each_job_that_waits_and_takes_them_again(idle, spread):
+    waiting = []
+
+    def queue_two_and_dismiss_them(solver):
+        if len(waiting) < len(solver.cores) < 3:
+            waiting.append(idle.client.submit(SHORT))
+        while len(solver.cores) == 3 and waiting:
+            idle.client.delete(f"/v1/jobs/{waiting.pop()}")
+        return len(solver.cores) == 4
+
+    assert spread(queue_two_and_dismiss_them) == [3, 2, 1, 3]
+
+
+def test_forks_that_outgrow_the_memory_limit_are_ended_and_the_job_is_not(spread):
+    settings, forks_seen = WorkerSettings(cores_per_job=2), []
+
+    def squeeze(solver):
+        if solver.memory_with_forks_mb() > 1.8 * solver.memory_mb() and not forks_seen:
+            forks_seen.extend(solver.forks())
+            settings.memory_limit_mb = round(1.5 * solver.memory_mb())
+        return 0 in solver.cores and not any(map(is_running, forks_seen))
+
+    assert spread(squeeze, settings) == [2, 0]
+
+
+def test_the_forks_die_with_the_solving_process(spread):
+    forks = []
+
+    def freeze_forks(solver):
+        for fork in solver.forks():
+            if fork.create_time() < time.time() - 0.2:  # It has had time to tie itself to its parent.
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    fork.suspend()
+                    forks.append(fork)
+        return forks
+
+    spread(freeze_forks)
+    wait_for(lambda: not any(map(is_running, forks)), "the forks to end")

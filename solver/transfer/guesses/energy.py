@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -18,6 +18,7 @@ from solver.transfer.guesses.outlook import LEAST_AVERAGED_REVOLUTIONS, Outlook,
 from solver.transfer.problem.candidate import Candidate, Start
 from solver.transfer.problem.constants import Physics, physics_of
 from solver.transfer.problem.limits.altitude import apsis_rows
+from solver.transfer.problem.recipes import built_once
 from solver.transfer.problem.route import Route
 from solver.transfer.problem.spiral import LEAST_DELTA_V, blend, response
 from solver.transfer.problem.state import CLOCK, SPENT, STATE_COUNT, Scales
@@ -90,7 +91,7 @@ def _spans(outlook: Outlook) -> list[float]:
     return [min(x, transfer.max_span) for x in spans if x > 0]
 
 
-@cache
+@built_once
 def energy_model(physics: Physics) -> Model:
     """The control is a delta-v per radian, weighed by the spiral's clock: the true one rewards huge, slow orbits."""
 

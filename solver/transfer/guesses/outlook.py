@@ -37,7 +37,12 @@ class Outlook:
         self.compared = 1  # the averaged solutions to compare before the first is unrolled
         self.survey = Survey(transfer, monitor)
         self._averaged: list[Averaged] = []
+        self._awaited = 0  # by a scout, which expects them to arrive as most do
         self._pending = self._estimates()
+
+    def __getstate__(self) -> dict[str, object]:
+        """An errand gets only what never changes. One that asks for more fails, and is then taken in place."""
+        return {name: getattr(self, name) for name in ("transfer", "monitor", "is_rough", "span", "revolutions")}
 
     @cached_property
     def likely_routes(self) -> list[Route]:
@@ -69,15 +74,21 @@ class Outlook:
 
     def best_averaged(self, count: int = 1) -> list[Averaged]:
         """The distinct averaged solutions so far, best first, after enough tries for `count` of them to arrive."""
-        found = self._averaged
-        while sum(x.arrives for x in found) < count and sum(not x.arrives for x in found) < MOST_SHORTFALLS:
-            if (estimate := next(self._pending, None)) is None:
+        for estimate in self._pending if self._falls_short(count) else ():
+            if estimate is not None:
+                self._averaged.append(estimate)
+            elif self.monitor.is_scout:
+                self._awaited += 1
+            if not self._falls_short(count):
                 break
-            found.append(estimate)
-        ranked = sorted(found, key=lambda x: x.rank)
+        ranked = sorted(self._averaged, key=lambda x: x.rank)
         return [x for i, x in enumerate(ranked) if not i or abs(x.cost / ranked[i - 1].cost - 1) > SAME_ESTIMATE]
 
-    def _estimates(self) -> Iterator[Averaged]:
+    def _falls_short(self, count: int) -> bool:
+        arrivals = sum(x.arrives for x in self._averaged)
+        return arrivals + self._awaited < count and len(self._averaged) - arrivals < MOST_SHORTFALLS
+
+    def _estimates(self) -> Iterator[Averaged | None]:
         if self.transfer.is_open:
             return
         routes = self.likely_routes
@@ -88,16 +99,20 @@ class Outlook:
             yield from self._solved(by_laps(routes[0], 0.0, self.is_rough))
             return
         for found in self._solved(partial(averaged_over, x, bump=size, is_rough=self.is_rough) for x, size in plans):
-            yield from self._solved(near_free(found)) if self.transfer.must_catch_up and found.arrives else [found]
+            is_phased = self.transfer.must_catch_up
+            yield from self._solved(near_free(found)) if is_phased and found and found.arrives else [found]
 
-    def _solved(self, estimates: Iterable[Estimate]) -> Iterator[Averaged]:
+    def _solved(self, estimates: Iterable[Estimate]) -> Iterator[Averaged | None]:
         for estimate in estimates:
-            with self.monitor.stage("averaged") as settings:
-                found = self.monitor.attempt(partial(estimate, settings))
-            if found is not None:
-                if found.arrives and self.monitor.propellant_kg is None:
-                    self.monitor.propellant_kg = found.propellant * self.transfer.spec.mass_kg
-                yield found
+            found = self.monitor.errand(partial(_averaged, estimate, self.monitor))
+            if found is not None and found.arrives and self.monitor.propellant_kg is None:
+                self.monitor.propellant_kg = found.propellant * self.transfer.spec.mass_kg
+            yield found
+
+
+def _averaged(estimate: Estimate, monitor: Monitor) -> Averaged | None:
+    with monitor.stage("averaged") as settings:
+        return estimate(settings)
 
 
 def expected_span(transfer: Transfer) -> float:

@@ -38,21 +38,13 @@ class Survey:
 
     @cached_property
     def seeds(self) -> list[Seed]:
-        with self.monitor.stage("guess"):
-            return self.monitor.attempt(partial(_seeds, self.transfer)) or []
+        return self.monitor.errand(partial(_seeds, self.transfer, self.monitor)) or []
 
     @cached_property
     def optima(self) -> list[Optimum]:
         """Cheapest first: the optimum from the best seed, and from any that is near it."""
-        found: list[Optimum] = []
-        for merit, chain in self.seeds[:MOST_OPTIMISED]:
-            if found and merit > (1 + NEAR_MERIT) * found[0].chain.delta_v:
-                break
-            with self.monitor.stage("guess") as settings:
-                optimum = self.monitor.attempt(partial(optimised, chain, self.transfer, settings))
-            if optimum is not None and not any(_is_alike(optimum.chain, x.chain) for x in found):
-                found = sorted([*found, optimum], key=lambda x: x.chain.delta_v)
-        return found
+        step = partial(_optima, self.seeds[:MOST_OPTIMISED], self.transfer, self.monitor)
+        return (self.seeds and self.monitor.errand(step)) or []
 
     @property
     def likely_delta_v(self) -> float | None:
@@ -76,11 +68,23 @@ def _standing_still(transfer: Transfer) -> Transfer:
     return replace(transfer, target=target, phasing=None, is_time_exact=False)
 
 
-def _seeds(transfer: Transfer) -> list[Seed]:
+def _optima(seeds: list[Seed], transfer: Transfer, monitor: Monitor) -> list[Optimum]:
+    found: list[Optimum] = []
+    for merit, chain in seeds:
+        if found and merit > (1 + NEAR_MERIT) * found[0].chain.delta_v:
+            break
+        with monitor.stage("guess") as settings:
+            optimum = monitor.attempt(partial(optimised, chain, transfer, settings))
+        if optimum is not None and not any(_is_alike(optimum.chain, x.chain) for x in found):
+            found = sorted([*found, optimum], key=lambda x: x.chain.delta_v)
+    return found
+
+
+def _seeds(transfer: Transfer, monitor: Monitor) -> list[Seed]:
     """Best first, and no two alike. They hold for two-body motion, to the fineness of a grid."""
     found: list[Seed] = []
     # Most of a grid is no conic at all, and comes out as NaN.
-    with np.errstate(all="ignore"):
+    with monitor.stage("guess"), np.errstate(all="ignore"):
         for first, last in _end_orbits(transfer):
             found += _seeds_between(transfer, first, last)
     kept: list[Seed] = []

@@ -5,7 +5,6 @@ propellant spent: against revolutions the optimiser would exploit the coarse mes
 """
 
 import math
-from functools import cache
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from solver.ocp.problem import Constraint, Model, Parts, Point
 from solver.transfer.problem.constants import Physics
 from solver.transfer.problem.equations import CONTROL_BOUNDS
 from solver.transfer.problem.limits.altitude import apsis_rows
+from solver.transfer.problem.recipes import built_once
 from solver.transfer.problem.spiral import ring
 from solver.transfer.problem.state import CLOCK, SPENT
 
@@ -26,7 +26,7 @@ PER_LONGITUDE = len(CONTROL_BOUNDS)
 SHARE_BOUNDS = 0.0, math.inf
 
 
-@cache
+@built_once
 def averaged_model(physics: Physics, count: int) -> Model:
     """The first control is the share of the span per unit of the slow variable. The extra constant caps e."""
     parts = Parts(_at_one_longitude(physics), np.column_stack([ring(count), np.full(count, 1 / count)]), 1, 1)
@@ -49,7 +49,7 @@ def averaged_model(physics: Physics, count: int) -> Model:
     return Model(LAST_PHASE + 1, bounds, rates, path=path, constant_count=physics.constant_count + 1, parts=parts)
 
 
-@cache
+@built_once
 def _at_one_longitude(physics: Physics) -> Model:
     """Its term of the mean change of the elements and the propellant. The last constants are it and its weight."""
 

@@ -10,7 +10,6 @@ and the least step in the velocity would otherwise throw the apoapsis to infinit
 
 import math
 from dataclasses import replace
-from functools import cache
 
 import casadi as ca
 
@@ -26,6 +25,7 @@ from solver.transfer.problem.equations import CONTROL_BOUNDS, LENGTH_PRICE
 from solver.transfer.problem.limits import gates_of, limit_rows
 from solver.transfer.problem.limits.altitude import radius_rows
 from solver.transfer.problem.limits.limit import Totals
+from solver.transfer.problem.recipes import built_once
 from solver.transfer.problem.state import ANGLE, CARTESIAN_COUNT, CLOCK, INVERSE_AXIS, POSITION, SPENT, VELOCITY, Scales
 from solver.transfer.problem.statement import FINAL_ROUNDING, goal_cost, miss_penalty, needless_waits
 from solver.transfer.problem.transfer import Transfer
@@ -124,7 +124,7 @@ def _drift(at: Point, end: Scalar, of: Constants) -> list[Scalar]:
     )
 
 
-@cache
+@built_once
 def cartesian_model(physics: Physics) -> Model:
     def length_cost(at: Point) -> Scalar:
         spending = _rates(at, physics.read(at.constants))[SPENT]

@@ -5,7 +5,6 @@ The controls are the throttle and a direction: radial, transverse and normal.
 
 import math
 from collections.abc import Callable
-from functools import cache
 
 from solver.astro.equinoctial import Place, coast_time
 from solver.astro.vectors import Scalar, Vector, dot, unit
@@ -13,6 +12,7 @@ from solver.ocp.problem import UNBOUNDED, Constraint, Model, Point
 from solver.transfer.problem.constants import Constants, Physics
 from solver.transfer.problem.leaps import leap
 from solver.transfer.problem.limits.altitude import apsis_rows
+from solver.transfer.problem.recipes import built_once
 from solver.transfer.problem.state import CLOCK, STATE_COUNT
 
 CONTROL_BOUNDS = [(0.0, 1.0), *[UNBOUNDED] * 3]
@@ -62,7 +62,7 @@ def _altitude_rows(at: Point, of: Constants, is_guarded: bool) -> list[Constrain
     return apsis_rows(at.state, of.least_periapsis, of.least_inverse_apoapsis) if is_guarded else []
 
 
-@cache
+@built_once
 def relaxed_model(physics: Physics, is_gated: bool, is_guarded: bool) -> Model:
     """The direction lies in the unit ball, which is convex and so forgives a poor guess."""
 
@@ -87,7 +87,7 @@ def relaxed_model(physics: Physics, is_gated: bool, is_guarded: bool) -> Model:
     )
 
 
-@cache
+@built_once
 def burn_model(physics: Physics, is_guarded: bool) -> Model:
     """The direction is normalised, so a burn has no inequality and no thrust is lost to an interior point."""
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
 
 from solver.astro.vectors import Scalar
 from solver.ocp.arrays import Floats
@@ -63,9 +63,7 @@ def statement(transfer: Transfer, scales: Scales, model: Model, horizon: Range, 
 
 
 def blackout_finder(transfer: Transfer, scales: Scales) -> Callable[[Path], Floats] | None:
-    """It keeps its last answer, for which a round asks several times."""
-    finder: Callable[..., Floats] = lru_cache(maxsize=1)(partial(blackouts, transfer, scales))
-    return finder if transfer.gates else None
+    return partial(blackouts, transfer, scales) if transfer.gates else None
 
 
 def needless_waits(transfer: Transfer) -> tuple[bool, bool]:

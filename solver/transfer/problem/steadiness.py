@@ -6,7 +6,6 @@ its period shortens and it runs further ahead. Turning the periapsis of an ellip
 
 import math
 from dataclasses import replace
-from functools import cache
 
 import casadi as ca
 
@@ -16,6 +15,7 @@ from solver.ocp.arrays import Floats
 from solver.ocp.problem import Model, Point
 from solver.transfer.problem.constants import Constants, Physics
 from solver.transfer.problem.equations import burn_model, mean_flow
+from solver.transfer.problem.recipes import built_once
 
 KNOTS = 12  # of the price, evenly over the horizon; the model's extra constants are its two ends and their values
 
@@ -43,7 +43,7 @@ def _reward(at: Point, of: Constants) -> list[Scalar]:
     return [price * component for component in restoring_axis(place.e_cos, place.e_sin)]
 
 
-@cache
+@built_once
 def steadied_model(physics: Physics, is_guarded: bool) -> Model:
     plain = burn_model(physics, is_guarded)
 

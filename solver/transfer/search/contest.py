@@ -37,7 +37,7 @@ CLEAR_LEAD = 1e-3  # more than a coarse mesh misjudges a cost by
 SAME_OPTIMUM = 2e-5  # two starts whose costs are so near have met
 FLIGHT_WORK = 3.0  # times a start's
 OUT_OF_REACH = 1.1  # times a limit
-EARLY_FLIGHT_WORK = 5.0  # a search that has done so much flies what it has, so that a time limit finds a plan
+EARLY_FLIGHT_WORK = 15.0  # a search that has done so much flies what it has, so that a time limit finds a plan
 
 
 class Search:
@@ -53,12 +53,13 @@ class Search:
         """Raises `SolveError`."""
         if _looks_out_of_reach(self.transfer):
             _ = self._nearest
-        with self.monitor.budget(self.effort.work):
-            spares = self._usual_starts()
-            if self.options.initial_guess == "auto" and self.effort.tries_neighbours:
-                self._try(neighbours(self.outlook, lambda: self._arrived))
-        if plan := self._best_flown():
-            return plan
+        with self.monitor.spreading(self.effort.spreads_after):
+            with self.monitor.budget(self.effort.work):
+                spares = self._usual_starts()
+                if self.options.initial_guess == "auto" and self.effort.tries_neighbours:
+                    self._try(neighbours(self.outlook, lambda: self._arrived))
+            if plan := self._best_flown():
+                return plan
         if not self._arrived and self._nearest is not None:
             # A limit leaves little room, so the fastest transfer is the best guess there is.
             spares = itertools.chain([from_candidate(replace(self._nearest, transfer=self.transfer))], spares)
@@ -139,17 +140,18 @@ class Search:
         if is_due and self._arrived and not self.flights:
             best = self._arrived[0]
             plan = self.flights[best] = self._flown(best)
-            if plan is not None and not plan.fault():
+            if plan is not None and not (self.monitor.is_scout or plan.fault()):
                 self.on_plan(plan)
 
     def _from_spares(self, spares: Iterator[Attempt]) -> Plan | None:
         """One at a time, while nothing has flown."""
         work_end = self.monitor.work + self.effort.work
-        for _ in range(self.effort.spares):
-            with self.monitor.budget(work_end - self.monitor.work):
-                self._try(itertools.islice(spares, 1))
-            if plan := self._best_flown():
-                return plan
+        with self.monitor.spreading(self.effort.spreads_after):
+            for _ in range(self.effort.spares):
+                with self.monitor.budget(work_end - self.monitor.work):
+                    self._try(itertools.islice(spares, 1))
+                if plan := self._best_flown():
+                    return plan
         return None
 
     def _best_flown(self) -> Plan | None:
@@ -185,12 +187,13 @@ class Search:
         most_cost = self._most_cost(candidate)
         if self.transfer.goal == "fuel":
             most_cost = min(most_cost, 1 - spec.dry_mass_kg / spec.mass_kg)
-        with monitor.stage("burns") as settings:
-            fewer = monitor.attempt(partial(with_fewest_burns, candidate, most_cost, settings), work) or candidate
+        options = monitor.errand(partial(_fewest_first, candidate, most_cost, monitor), work)
+        if options is None and monitor.is_scout:
+            return None
         plan = None
-        for option in [fewer, candidate][: 1 + (fewer.path is not candidate.path)]:
+        for option in options or [candidate]:
             noted = replace(option, forgone=self._saving(option))
-            plan = monitor.attempt(partial(verified, noted, monitor, self.options.tolerance), FLIGHT_WORK * work)
+            plan = monitor.errand(partial(verified, noted, monitor, self.options.tolerance), FLIGHT_WORK * work)
             if _has_flown(plan):
                 break
         return plan
@@ -223,6 +226,13 @@ class Search:
                 if self.transfer.spec.request.target_orbit.is_state_at_arrival:
                     check_thrust(self.transfer, self.monitor)
         return SolveError("not_converged", f"None of {len(self.tried)} starts led to the target. {advice}")
+
+
+def _fewest_first(candidate: Candidate, most_cost: float, monitor: Monitor) -> list[Candidate]:
+    """With as few burns as will do, and then as it is if that differs."""
+    with monitor.stage("burns") as settings:
+        fewer = with_fewest_burns(candidate, most_cost, settings)
+    return [fewer] if fewer.path is candidate.path else [fewer, candidate]
 
 
 def _has_flown(plan: Plan | None) -> bool:

@@ -10,6 +10,7 @@ from solver.transfer.search.starts import MOST_MIXED_REVOLUTIONS, MOST_UNAVERAGE
 NORMAL_STARTS = ((MOST_MIXED_REVOLUTIONS, 3), (MOST_UNAVERAGED_REVOLUTIONS, 2), (math.inf, 1))
 NORMAL_WORK = 2.0  # times the most that one start may take
 THOROUGH_FACTOR = 3
+LONE_WORK = 3.0  # a search that ends within this loses more by sending its steps away than it gains
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,12 @@ class Effort:
     tries_neighbours: bool = True
     stops_at_drift: bool = True  # at a plan that spends its propellant only on going to a drift orbit and back
     spares: int = 8  # starts tried one at a time while nothing has flown
+    lone_work: float = LONE_WORK  # that is done before spare cores may take steps of the search
+
+    @property
+    def spreads_after(self) -> float:
+        """The steps of a single start depend on each other, so another core would gain nothing."""
+        return self.lone_work if self.starts > 1 else math.inf
 
 
 def effort_for(outlook: Outlook, name: str) -> Effort:
@@ -40,6 +47,7 @@ def effort_for(outlook: Outlook, name: str) -> Effort:
             compared=4,
             least_spiral_rad=0.0,
             stops_at_drift=False,
+            lone_work=0.0,
         )
     if outlook.is_rugged:
         return Effort(RUGGED_STARTS, work, near_impulses=1.003, witnesses=RUGGED_STARTS, compared=1)

@@ -41,9 +41,11 @@ class RuledSearch(Search):
                 return as_ruled
             if self.transfer.goal == "fuel":
                 check_thrust_time(self.transfer, self.free.candidate, self.monitor)
-        with self.monitor.budget(self.effort.work):
-            spares = self._usual_starts()
-        if plan := self._best_flown() or self._from_spares(spares):
+        with self.monitor.spreading(self.effort.spreads_after):
+            with self.monitor.budget(self.effort.work):
+                spares = self._usual_starts()
+            plan = self._best_flown()
+        if plan := plan or self._from_spares(spares):
             return plan
         raise self._failure()
 

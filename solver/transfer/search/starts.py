@@ -65,7 +65,8 @@ def spiral_attempts(outlook: Outlook) -> Iterator[Attempt]:
         order = [energy, energy, energy, averaged, classified, energy, energy, averaged]
     elif outlook.revolutions < MOST_MIXED_REVOLUTIONS:
         first, second = (energy, averaged) if outlook.revolutions < MOST_CHEAP_REVOLUTIONS else (averaged, energy)
-        order = [first, second, first, second, averaged, energy, energy, classified]
+        # `classified` is the slowest. At the end it would leave a job's other cores with nothing to do.
+        order = [first, second, first, second, classified, energy, energy, averaged]
     elif outlook.revolutions < MOST_UNAVERAGED_REVOLUTIONS:
         order = [averaged, averaged, averaged, energy, averaged, energy]
     else:
@@ -78,7 +79,7 @@ def spiral_attempts(outlook: Outlook) -> Iterator[Attempt]:
 def _classified(outlook: Outlook) -> Iterator[Attempt]:
     """The paper's choice: a coarse solve from the propagated guess shows whether one revolution is enough."""
     for _, start in itertools.islice(attempts(outlook, "propagated"), 1):
-        coarse = outlook.monitor.attempt(start, start_work(outlook))
+        coarse = outlook.monitor.errand(start, start_work(outlook))
         if coarse is not None and coarse.arrives and coarse.span / math.tau <= 1 + ROUNDING_REVOLUTIONS:
             yield from_candidate(coarse)
         else:
@@ -103,7 +104,7 @@ def finished(outlook: Outlook, start: Start) -> Candidate | None:
         with outlook.monitor.stage("burns") as settings:
             return with_burns(candidate, settings)
 
-    return outlook.monitor.attempt(finish, start_work(outlook))
+    return outlook.monitor.errand(finish, start_work(outlook))
 
 
 def is_mendable(candidate: Candidate) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import casadi as ca
@@ -18,6 +17,7 @@ from solver.transfer.problem.candidate import Form
 from solver.transfer.problem.constants import Physics, physics_of
 from solver.transfer.problem.limits.limit import Flown, Limit
 from solver.transfer.problem.limits.rule import Rule
+from solver.transfer.problem.recipes import built_once
 from solver.transfer.problem.state import CARTESIAN_COUNT, CLOCK, POSITION, VELOCITY, Scales, local_axes, unit_rows
 from solver.transfer.problem.transfer import Transfer
 
@@ -62,7 +62,7 @@ def _turned(at: Point, vector: Vector, is_local: bool, wants_local: bool) -> lis
     return mix(vector, _frame(at).axes) if is_local else [dot(axis, vector) for axis in _frame(at).axes]
 
 
-@cache
+@built_once
 def _pointed(model: Model, physics: Physics, steering: str, is_limited: bool) -> Model:
     """Its last constant is the most rate of turn."""
     has_local_controls, is_local = model.state_count != CARTESIAN_COUNT, steering == "local"
