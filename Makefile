@@ -21,8 +21,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# ARGS="--only leo-geo-3" is one case of the paper. SPEED holds the flags of the second half.
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.paper $(ARGS)
+	$(if $(ARGS),,$(BIN)/python -m benchmarks.speed $(SPEED))
 
 soak: .venv/installed-dev
 	$(BIN)/python -m benchmarks.soak $(ARGS)

@@ -20,20 +20,23 @@ class Published:
 
 @dataclass(frozen=True)
 class Case:
-    """`best_known_kg` was flown from a separate prototype's plan; `floor_kg` is the least that defaults may give."""
-
     name: str
     request: Json
-    best_known_kg: float
-    floor_kg: float
+    floor_kg: float  # the least that defaults may give
 
 
 @dataclass(frozen=True)
-class PaperCase(Case):
+class KnownCase(Case):
+    best_known_kg: float  # flown from a separate prototype's plan
+
+
+@dataclass(frozen=True)
+class PaperCase(KnownCase):
     published: Published
 
 
 _PAPER_THRUST_N = {1: 10_000, 2: 5000, 3: 1000, 4: 500, 5: 100, 6: 50, 7: 10}
+_EQUINOX = "2027-03-20T00:00:00Z"
 _PAPER_TARGETS = {
     "geo": {"semi_major_axis_km": 42287, "eccentricity": 0, "inclination_deg": 0},  # The paper's radius, not GEO's.
     "meo": {"semi_major_axis_km": 26560, "eccentricity": 0, "inclination_deg": 54.7},
@@ -50,11 +53,11 @@ def _paper_case(target: str, number: int, published: Published, best_known_kg: f
         # The paper leaves time free, which has no optimum; its own revolutions make the comparison a fair one.
         "limits": {"max_revolutions": max(1, published.revolutions)},
     }
-    return PaperCase(f"leo-{target}-{number}", request, best_known_kg, floor_kg, published)
+    return PaperCase(f"leo-{target}-{number}", request, floor_kg, best_known_kg, published)
 
 
-def _spiral(thrust_n: float, max_duration_s: float, best_known_kg: float, floor_kg: float) -> Case:
-    request = {
+def _spiral(thrust_n: float, max_duration_s: float) -> Json:
+    return {
         "spacecraft": {"mass_kg": 1500, "max_thrust_n": thrust_n, "isp_s": 2000},
         "body": {"mu_km3_s2": 398600.47},
         "initial_orbit": {
@@ -68,7 +71,13 @@ def _spiral(thrust_n: float, max_duration_s: float, best_known_kg: float, floor_
         "target_orbit": {"semi_major_axis_km": 42165, "eccentricity": 0, "inclination_deg": 0},
         "limits": {"max_duration_s": max_duration_s},
     }
-    return Case(f"gto-geo-{thrust_n:g}n", request, best_known_kg, floor_kg)
+
+
+def _under_every_force(request: Json) -> Json:
+    model = {"zonal_degree": 6, "third_bodies": ["sun", "moon"]}
+    model |= dict.fromkeys(("drag", "radiation_pressure", "equator_of_date", "eclipses"), True)
+    spacecraft = request["spacecraft"] | {"drag_area_m2": 30, "radiation_area_m2": 30}
+    return request | {"spacecraft": spacecraft, "model": model, "epoch": _EQUINOX}
 
 
 _PAPER_CASES = (
@@ -95,5 +104,20 @@ _PAPER_CASES = (
     _paper_case("heo", 7, Published(576.7825, 39.0413, 17), 618.4144, 618.114),
 )
 PAPER = {case.name: case for case in _PAPER_CASES}
-SHORT_SPIRAL = _spiral(1, 4_604_040, 1378.4333, 1378.333)
-LONG_SPIRAL = _spiral(0.1, 45_900_000, 1378.2982, 1378.198)
+PEER_CASES = "leo-geo-3", "leo-geo-5", "leo-meo-6", "leo-meo-7"
+
+SHORT_SPIRAL = KnownCase("gto-geo-1n", _spiral(1, 4_604_040), 1378.333, 1378.4333)
+LONG_SPIRAL = KnownCase("gto-geo-0.1n", _spiral(0.1, 45_900_000), 1378.198, 1378.2982)
+# Over so many revolutions the cost no longer depends on their number.
+LONGEST_SPIRAL = Case("gto-geo-0.0375n", _spiral(0.0375, 122_400_000), LONG_SPIRAL.floor_kg)
+# An averaged estimate keeps 1372.7 kg. The other forces are allowed about 30 m/s.
+WITH_ECLIPSES = Case(
+    "gto-geo-j2-eclipses", SHORT_SPIRAL.request | {"model": {"j2": True, "eclipses": True}, "epoch": _EQUINOX}, 1371.5
+)
+EVERY_FORCE = Case("gto-geo-every-force", _under_every_force(SHORT_SPIRAL.request), 1370.5)
+LONG_EVERY_FORCE = Case("gto-geo-0.1n-every-force", _under_every_force(LONG_SPIRAL.request), EVERY_FORCE.floor_kg)
+
+# Ten durations from just over the least, each of too few revolutions for an estimate.
+FLOWN_TRADE = {part: fields for part, fields in PAPER["leo-geo-5"].request.items() if part != "limits"} | {
+    "durations_s": [hours * 3600 for hours in range(14, 34, 2)]
+}

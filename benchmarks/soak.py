@@ -27,13 +27,14 @@ from app.api.access import ANONYMOUS
 from solver.progress import Progress
 from tests.support.processes import is_running, kill, wait_for
 from tests.support.service import Client, Json, PartName, Service, events
-from tests.support.transfers import LONG, SHORT
+from tests.support.transfers import FLOWN_TRADE, LONG, SHORT
 from worker.client_store import ClientStore, Submission
 from worker.record import Ending
 from worker.worker_store import WorkerStore
 
 FAULT_JOBS = 200
 FAULT_JOBS_IN_FLIGHT = 8
+JOBS_PER_TRADE = 10
 KILL_SPAN_LIMIT_S = 180.0
 STUCK_AFTER_S = 60.0
 KILL_INTERVAL_S = 3.0, 5.0
@@ -80,7 +81,8 @@ def feed_jobs(client: Client, ids: list[str], ended: dict[str, Json], total: int
     while len(ended) < total and time.monotonic() < deadline_s:
         while len(ids) < min(total, len(ended) + FAULT_JOBS_IN_FLIGHT):
             key = {"Idempotency-Key": str(len(ids))}
-            if not (answer := client.request_if_up("POST", "/v1/jobs", json=SHORT, headers=key)):
+            route, request = ("/v1/jobs", SHORT) if len(ids) % JOBS_PER_TRADE else ("/v1/trades", FLOWN_TRADE)
+            if not (answer := client.request_if_up("POST", route, json=request, headers=key)):
                 break
             ids.append(answer.raise_for_status().json()["id"])
         for job_id in set(ids) - ended.keys():
@@ -88,6 +90,13 @@ def feed_jobs(client: Client, ids: list[str], ended: dict[str, Json], total: int
             if answer and answer.is_success and answer.json()["finished"]:
                 ended[job_id] = answer.json()
         time.sleep(FAULT_POLL_INTERVAL_S)
+
+
+def has_whole_result(client: Client, job_id: str) -> bool:
+    if not (answer := client.get(f"/v1/jobs/{job_id}/results")).is_success:
+        return False
+    points = answer.json().get("points")
+    return points is None or [point["limit_s"] for point in points] == FLOWN_TRADE["durations_s"][1:]
 
 
 def faults(folder: Path, seed: int) -> Iterator[Row]:
@@ -108,8 +117,7 @@ def faults(folder: Path, seed: int) -> Iterator[Row]:
         answers = {job_id: client.get(f"/v1/jobs/{job_id}") for job_id in ids}
         jobs = {job_id: answer.json() for job_id, answer in answers.items() if answer.is_success}
         successful = [job_id for job_id, job in jobs.items() if job["status"] == "successful"]
-        with_result = [job_id for job_id in successful if client.get(f"/v1/jobs/{job_id}/results").is_success]
-        lost = len(ids) - len(jobs) + len(successful) - len(with_result)
+        lost = len(ids) - len(jobs) + sum(not has_whole_result(client, job_id) for job_id in successful)
         stuck = len(jobs.keys() - ended.keys())
         # Three witnesses of a second ending: the record, the store's counters and the workers' log.
         metrics = client.metrics()

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import closing
 from numbers import Integral
 
+from solver.cores import core_count
 from solver.errors import RequestError, SolveError
 from solver.request.schema import Request
 from solver.request.validation import refusal
@@ -13,7 +14,6 @@ from thrustarc._pool import solve_over_cores
 from thrustarc._progress import Tally, choose_display
 from thrustarc._request import RequestLike, read_trade, read_transfer
 from thrustarc._results import Solution, Trade
-from worker.cores import core_count
 
 
 def solve(request: RequestLike, *, server: str | None = None, progress: bool | None = None) -> Solution:

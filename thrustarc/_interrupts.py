@@ -1,14 +1,13 @@
 """Makes Ctrl-C stop a solve.
 
-CasADi runs Python's signal handlers at each IPOPT iteration. If one raises, it drops the exception and reports a failed
-NLP, after which the search would go on to its next start. So the exception is kept here, and raised again.
+CasADi's bindings drop any exception that is raised while they try out the types of their arguments, and the search
+would go on. So what a signal's handler raises is kept here, and raised again.
 """
 
-import io
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stderr
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from types import FrameType
 
@@ -23,7 +22,6 @@ def kept_interrupts() -> Iterator[Callable[[], None]]:
             handler(number, frame)
         except BaseException as interrupt:
             kept.append(interrupt)
-            undo.enter_context(redirect_stderr(io.StringIO()))  # CasADi is about to warn of it, citing its C++ source.
             raise
 
     def raise_kept() -> None:

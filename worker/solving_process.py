@@ -1,6 +1,6 @@
 """A worker's handles on the process that solves, and on the warm template of which that is a fork.
 
-CasADi swallows signals and soft time limits, so the only sure way to stop a solve is to kill its process. A fork
+CasADi can swallow signals and soft time limits, so the only sure way to stop a solve is to kill its process. A fork
 replaces it in milliseconds, where loading and warming the solver again would take seconds.
 """
 

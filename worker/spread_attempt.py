@@ -3,8 +3,8 @@
 import sys
 from contextlib import suppress
 
+from solver.cores import core_count
 from worker.attempt import Attempt
-from worker.cores import core_count
 from worker.store import StoreError
 
 

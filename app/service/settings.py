@@ -8,8 +8,8 @@ from typing import Annotated, Any
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import NoDecode
 
+from solver.cores import core_count
 from solver.request.screening import DEFAULT_MAX_REVOLUTIONS
-from worker.cores import core_count
 from worker.settings import ENV_PREFIX, WorkerSettings
 
 MIN_KEY_LENGTH = 16

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks import sweep
-from benchmarks.cases import LONG_SPIRAL, PAPER, SHORT_SPIRAL, Case
+from benchmarks import cases, sweep
+from benchmarks.cases import PAPER, Case, KnownCase
 from benchmarks.random_rules import ruled_request
 from benchmarks.tables import PAGE, write_into_page
 from solver.request.operations import Operations
@@ -16,12 +16,15 @@ from solver.request.screening import screen
 from solver.result.schema import Solution
 from tests.support.transfers import SHORT
 
+CASES = [*PAPER.values(), *(x for x in vars(cases).values() if isinstance(x, Case))]
 
-@pytest.mark.parametrize("case", [*PAPER.values(), SHORT_SPIRAL, LONG_SPIRAL], ids=lambda case: case.name)
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
 def test_a_case_is_a_request_that_the_service_takes(case: Case) -> None:
     request = parse_request(case.request)
     screen(resolve(request))
-    assert case.best_known_kg - 0.31 < case.floor_kg < case.best_known_kg < request.spacecraft.mass_kg
+    if isinstance(case, KnownCase):
+        assert case.best_known_kg - 0.31 < case.floor_kg < case.best_known_kg < request.spacecraft.mass_kg
 
 
 def test_the_paper_s_cases_are_all_there() -> None:

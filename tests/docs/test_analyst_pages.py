@@ -46,7 +46,9 @@ def test_the_tutorial_leads_to_a_plan_that_keeps_its_rules_and_has_the_stated_fi
     assert done.returncode == 0, done.stderr
 
     first, plan = (Solution.model_validate_json((tmp_path / f"{x}.json").read_bytes()) for x in ("first", "plan"))
-    assert all(f"{x.summary.propellant_kg:,.0f} kg" in page for x in (first, plan))
+    assert f"{first.summary.propellant_kg:,.0f} kg" in page
+    (stated_kg,) = re.findall(r"The plan takes about ([\d.]+) kg", page)
+    assert plan.summary.propellant_kg == pytest.approx(float(stated_kg), abs=0.1)
     points = json.loads((tmp_path / "trade.json").read_bytes())["points"]
     assert len(re.findall(r" flown$", done.stdout, re.MULTILINE)) == len(points) > 1
     assert f"the {points[0]['propellant_kg'] - points[-1]['propellant_kg']:.0f} kg that this can save" in page

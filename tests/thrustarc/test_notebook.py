@@ -60,19 +60,20 @@ def test_many_are_solved(notebook):
     assert shown["text/plain"] == "['Solution', 'RequestError', 'Solution']"
 
 
-def test_a_signal_inside_ipopt_stops_the_solve_and_the_next_one_works(notebook):
-    """A timer looks for the moment at which CasADi, not Python, takes the signal."""
-    outputs = notebook.run("""
-import signal
+@pytest.mark.parametrize(("place", "dropped"), [("fill_hessian", "()"), ("_seeds", "KeyboardInterrupt")])
+def test_a_signal_stops_the_solve_and_the_next_one_works(notebook, place, dropped):
+    """Inside IPOPT, and where its exception is dropped as CasADi's bindings may drop it."""
+    outputs = notebook.run(f"""
+import contextlib, signal, sys
 
-def press_inside_ipopt(_, frame):
-    if frame.f_code.co_name == "call" and frame.f_locals["self"].class_name() == "IpoptInterface":
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.raise_signal(signal.SIGINT)
+def press(frame, *_):
+    if frame.f_code.co_name == "{place}":
+        sys.setprofile(None)
+        with contextlib.suppress({dropped}):
+            signal.raise_signal(signal.SIGINT)
 
-signal.signal(signal.SIGALRM, press_inside_ipopt)
-signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
-thrustarc.solve(SHORT | {"solver": {"effort": "normal"}})
+sys.setprofile(press)
+thrustarc.solve(SHORT)
 """)
     assert [error["ename"] for error in outputs["error"]] == ["KeyboardInterrupt"]
     assert "stream" not in outputs

@@ -10,12 +10,13 @@ import numpy as np
 import psutil
 import pytest
 
+from solver import cores
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.transfer.errands import Account
 from solver.transfer.solve import solve
 from tests.support.processes import is_running, wait_for
-from worker import cores, runner
+from worker import runner
 from worker.crew import Crew
 from worker.parcels import packed, unpacked
 
