@@ -3,10 +3,11 @@
 import math
 from functools import cache
 
+import casadi as ca
 import numpy as np
 
 from solver.astro.equinoctial import Place
-from solver.astro.forces.force import Forces
+from solver.astro.forces.force import ForceKinds, Forces, number_count
 from solver.astro.vectors import Scalar, Vector, mix
 
 # Per radian, the rates from J2 are trigonometric polynomials of degree five, and near a circle those from J6 are of
@@ -21,16 +22,29 @@ def _integral_weights(count: int) -> list[float]:
     return (-np.sin(np.outer(np.arange(count) * math.tau / count, orders)) @ (2 / count / orders)).tolist()
 
 
+@cache
+def _rates_per_radian(kinds: ForceKinds) -> ca.Function:
+    """As a function, its copies are made inside CasADi and not term by term from here."""
+    elements, longitude, numbers = (
+        ca.SX.sym("elements", 5),
+        ca.SX.sym("longitude"),
+        ca.SX.sym("of", number_count(kinds)),
+    )
+    place, forces = Place(elements.nonzeros(), longitude), Forces.from_numbers(kinds, numbers.nonzeros())
+    rates = place.rates([place.time_per_radian() * pull for pull in forces.local_acceleration(place.site())])
+    return ca.Function("rates", [elements, longitude, numbers], [ca.vertcat(*rates)])
+
+
 class Ripple:
     """The short-period terms that the zonals put into (p, f, g, h, k), at one longitude of an orbit."""
 
     def __init__(self, elements: Vector, longitude: Scalar, forces: Forces) -> None:
         zonals = forces.zonals
         count = J2_SAMPLES if len(zonals.members) < 2 else ZONAL_SAMPLES
-        self._places = [Place(elements, longitude + i * math.tau / count) for i in range(count)]
-        self._rates = [
-            x.rates([x.time_per_radian() * pull for pull in zonals.local_acceleration(x.site())]) for x in self._places
-        ]
+        longitudes = [longitude + i * math.tau / count for i in range(count)]
+        self._places = [Place(elements, x) for x in longitudes]
+        rates, numbers = _rates_per_radian(zonals.kinds), ca.vertcat(*zonals.numbers)
+        self._rates = [rates(ca.vertcat(*elements[:5]), x, numbers).nonzeros() for x in longitudes]
 
     @property
     def over_longitude(self) -> list[Scalar]:

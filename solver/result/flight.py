@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from solver.astro.bodies import G0_KM_S2, Body
 from solver.astro.forces.force import Forces
 from solver.result import integrator
-from solver.result.integrator import CHUNK, LENGTH, OFFSET, World
+from solver.result.integrator import LENGTH, OFFSET, World
 from solver.result.spline import spline_pieces
 
 # The error allowed in one step, relative to the radius and the circular speed.
@@ -18,8 +18,8 @@ TOLERANCE = 1e-12
 WILD_ERROR = 1e-5
 MAX_PARTS = 8
 PARTS_MARGIN = 1.25  # saves a third flight of a step whose error is uneven
-# Steps that may be flown for each row of the grid, and in all on top of that.
-STEPS_PER_ROW, SPARE_STEPS = 60, 200_000
+# Steps are tried so many at a time. There may be one such try for each row of the grid, and these on top.
+CHUNK, SPARE_TRIES = 256, 3000
 # A step that must be shorter than this is at a singularity.
 SHORTEST_STEP_S = 1e-9
 
@@ -122,15 +122,14 @@ def _controls(burns: Sequence[BurnTable], time_s: np.ndarray, max_thrust_kn: flo
 
 def _integrate(world: World, start: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The steps as flown, some of them divided, and the states at their ends after the start."""
-    chain = integrator.Runner(world, chained=True)
     flown, states = [steps[:0]], [start[None]]
     queue, taken, state = steps[:0], 0, start
-    for _ in range((STEPS_PER_ROW * len(steps) + SPARE_STEPS) // CHUNK):
+    for _ in range(len(steps) + SPARE_TRIES):
         fresh = steps[taken : taken + max(0, CHUNK - len(queue))]
         queue, taken = np.vstack([queue, fresh]), taken + len(fresh)
         if not len(queue):
             return np.vstack(flown), np.vstack(states)
-        ends, errors = chain(state, queue[:CHUNK])
+        ends, errors = integrator.chained(world, state, queue[:CHUNK])
         good = int(np.argmin(np.append(errors <= TOLERANCE, False)))
         if good:
             flown.append(queue[:good])
@@ -168,6 +167,4 @@ def _turning_states(world: World, steps: np.ndarray, states: np.ndarray) -> np.n
     turning = np.flatnonzero(climb[:-1] * climb[1:] < 0)
     partial = steps[turning]
     partial[:, LENGTH] *= climb[turning] / (climb[turning] - climb[turning + 1])
-    apart = integrator.Runner(world, chained=False)
-    found = [apart(states[turning[i : i + CHUNK]], partial[i : i + CHUNK])[0] for i in range(0, len(turning), CHUNK)]
-    return np.vstack([states[:0], *found])
+    return integrator.apart(world, states[turning], partial)

@@ -1,4 +1,4 @@
-"""One eighth-order Runge-Kutta step of Newton's equations, run many at a time in CasADi's virtual machine."""
+"""One eighth-order Runge-Kutta step of Newton's equations, taken many at a time as machine code."""
 
 import math
 from functools import cache
@@ -9,8 +9,8 @@ import numpy as np
 from scipy.integrate import DOP853
 
 from solver.astro.forces.force import ForceKinds, Forces, Motion, number_count
+from solver.ocp.machine_code import MachineCode
 
-CHUNK = 64
 # The columns of a step. It starts OFFSET seconds into an interval, from whose start the polynomials count.
 OFFSET, LENGTH, _START, _MASS, _THRUST, _THRUST_RATE, _STEERING = range(7)
 _COLUMNS = _STEERING + 12
@@ -31,48 +31,44 @@ def pack(time_s: np.ndarray, mass_kg: np.ndarray, thrust_kn: np.ndarray, steerin
     )
 
 
-class Runner:
-    """Takes up to CHUNK steps: chained from one state, or each from a state of its own.
+def chained(world: World, start: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each step from the end of the last. Gives the state after each, and each one's relative error."""
+    states, errors = np.tile(start, (len(steps) + 1, 1)), np.empty(len(steps))
+    _stepper(world.forces.kinds)(states[:-1], np.ascontiguousarray(steps), _numbers(world, steps), states[1:], errors)
+    return states[1:], errors
 
-    It works on numpy's memory, since converting to CasADi's matrices would cost more than the steps.
-    """
 
-    def __init__(self, world: World, chained: bool) -> None:
-        self._starts = np.ones((1 if chained else CHUNK, 6))
-        self._steps = np.zeros((CHUNK, _COLUMNS))
-        self._ends, self._errors = np.zeros((CHUNK, 6)), np.zeros(CHUNK)
-        self._buffer, self._evaluate = _chunk_function(world.forces.kinds, chained).buffer()
-        self._forces = world.forces
-        self._world = np.tile([world.mu_km3_s2, world.exhaust_km_s, *world.forces.numbers], (CHUNK, 1)).astype(float)
-        self._buffer.set_arg(2, self._world.data)
-        for index, (given, found) in enumerate([(self._starts, self._ends), (self._steps, self._errors)]):
-            self._buffer.set_arg(index, given.data)
-            self._buffer.set_res(index, found.data)
+def apart(world: World, starts: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """The state after each step, from a start of its own."""
+    ends, errors = np.empty_like(starts), np.empty(len(steps))
+    _stepper(world.forces.kinds)(starts, steps, _numbers(world, steps), ends, errors)
+    return ends
 
-    def __call__(self, starts: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The state after each step, and the step's relative error."""
-        count = len(steps)
-        self._starts[:count] = starts
-        self._steps[:count] = steps
-        if math.isfinite(self._forces.longest_step_s):
-            middles_s = steps[:, _START] + steps[:, OFFSET] + steps[:, LENGTH] / 2
-            for column, number in enumerate(self._forces.at(middles_s).numbers, 2):
-                self._world[:count, column] = number
-        self._evaluate()
-        return self._ends[:count].copy(), self._errors[:count].copy()
+
+def _numbers(world: World, steps: np.ndarray) -> np.ndarray:
+    forces = world.forces
+    if math.isfinite(forces.longest_step_s) and len(steps):
+        forces = forces.at(steps[:, _START] + steps[:, OFFSET] + steps[:, LENGTH] / 2)
+    numbers = [world.mu_km3_s2, world.exhaust_km_s, *forces.numbers]
+    table = np.empty((len(steps), len(numbers)))
+    for column, number in enumerate(numbers):
+        table[:, column] = number
+    return table
 
 
 @cache
-def _chunk_function(kinds: ForceKinds, chained: bool) -> ca.Function:
-    return _step_function(kinds).mapaccum(CHUNK) if chained else _step_function(kinds).map(CHUNK)
+def _stepper(kinds: ForceKinds) -> MachineCode:
+    return MachineCode(_step_function(kinds))
 
 
-@cache
 def _step_function(kinds: ForceKinds) -> ca.Function:
     """Dormand and Prince's 8(5,3) pair, with the error estimate of Hairer's DOP853."""
     start, step = ca.SX.sym("state", 6), ca.SX.sym("step", _COLUMNS)
     numbers = ca.SX.sym("world", 2 + number_count(kinds))
     world, length = World(numbers[0], numbers[1], Forces.from_numbers(kinds, numbers.nonzeros()[2:])), step[LENGTH]
+    time = ca.SX.sym("time")
+    # As a function, its twelve copies are made inside CasADi and not term by term from here.
+    rates = ca.Function("rates", [time, start, step, numbers], [_rates(time, start, step, world)])
     slopes: list[ca.SX] = []
 
     def change(weights: np.ndarray) -> ca.SX:
@@ -80,7 +76,7 @@ def _step_function(kinds: ForceKinds) -> ca.Function:
         return length * sum(terms, ca.SX.zeros(6))
 
     for weights, node in zip(DOP853.A, DOP853.C, strict=True):
-        slopes.append(_rates(step[OFFSET] + float(node) * length, start + change(weights), step, world))
+        slopes.append(rates(step[OFFSET] + float(node) * length, start + change(weights), step, numbers))
     # The circular speed stands in for the speed, which all but vanishes at a high apoapsis.
     radius = ca.norm_2(start[:3])
     fifth, third = (

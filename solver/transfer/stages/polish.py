@@ -27,6 +27,7 @@ MOST_STEERING_ERROR_RAD, LEAST_ERROR = 1e-3, 1e-13
 # Beyond so many, an error of steering does most harm by the drift of phase that it starts, which moves all later burns.
 DRIFTING_REVOLUTIONS = 20.0
 ERROR_STEP, STEERING_STEP, CLEARANCE_STEP = 10, 4, 2  # by which each is tightened after a flight with a fault
+MOST_ERROR_STEP = 100  # after a miss that is so many times too large
 
 
 def verified(candidate: Candidate, monitor: Monitor, tolerance: float | None) -> Plan | None:
@@ -79,7 +80,8 @@ class _Mending:
         elif plan is not None and self.wanted < plan.miss < steady_miss:
             self.aimed_miss = plan.miss
             return replace(candidate, transfer=replace(transfer, aim_off=_overshoot(plan)))
-        self.error = max(min(self.error, candidate.solution.errors.max()) / ERROR_STEP, LEAST_ERROR)
+        step = ERROR_STEP if plan is None else min(max(plan.miss / self.wanted, ERROR_STEP), MOST_ERROR_STEP)
+        self.error = max(min(self.error, candidate.solution.errors.max()) / step, LEAST_ERROR)
         self.steering_rad /= STEERING_STEP
         return replace(candidate, transfer=transfer)
 
