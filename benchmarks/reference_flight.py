@@ -1,4 +1,4 @@
-"""A yardstick for time: a plain SciPy flight of a solution's burns, one leg after another."""
+"""A yardstick for time: a plain SciPy flight of a solution's burns round a point mass, one leg after another."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,9 +10,6 @@ from scipy.interpolate import CubicSpline
 
 from benchmarks.cases import Json
 from solver.astro.bodies import G0_KM_S2
-from solver.astro.forces.force import Forces, Motion
-from solver.request.resolution import resolve
-from solver.request.schema import parse_request
 
 TOLERANCE = 1e-12
 
@@ -51,14 +48,6 @@ def rates(mu_km3_s2: float, engine: Engine | None, time_s: float, state: np.ndar
     return [*velocity, *acceleration, -thrust_kn / engine.exhaust_km_s]
 
 
-def rates_under(
-    forces: Forces, mu_km3_s2: float, engine: Engine | None, time_s: float, state: np.ndarray
-) -> list[float]:
-    found, values = rates(mu_km3_s2, engine, time_s, state), state.tolist()
-    others = forces.at(time_s).flight_acceleration(Motion(values[:3], values[3:6], time_s, values[6]))
-    return [*found[:3], *(one + other for one, other in zip(found[3:6], others, strict=True)), found[6]]
-
-
 def leg_ends(solution: Json) -> Iterator[tuple[float, Engine | None]]:
     for burn in solution["burns"]:
         yield burn["start_s"], None
@@ -72,11 +61,9 @@ def final_state(solution: Json) -> np.ndarray:
     parts = start["position_km"], start["velocity_km_s"], [request["spacecraft"]["mass_kg"]]
     absolute = np.concatenate([np.full(len(part), TOLERANCE * math.hypot(*part)) for part in parts])
     state, now_s = np.concatenate(parts), 0.0
-    forces = resolve(parse_request(request)).forces
-    equations = rates if forces.is_two_body else partial(rates_under, forces)
     for end_s, engine in leg_ends(solution):
         if end_s > now_s:
-            motion = partial(equations, request["body"]["mu_km3_s2"], engine)
+            motion = partial(rates, request["body"]["mu_km3_s2"], engine)
             leg = solve_ivp(motion, (now_s, end_s), state, "DOP853", dense_output=True, rtol=TOLERANCE, atol=absolute)
             if not leg.success:
                 raise RuntimeError(f"The flight stopped at {leg.t[-1]:.0f} s: {leg.message}")

@@ -60,6 +60,7 @@ class _Mending:
         drift = max(1.0, revolutions / DRIFTING_REVOLUTIONS)
         self.steering_rad = min(MOST_STEERING_ERROR_RAD, self.wanted / delta_v / 2 / drift)
         self.aimed_miss = math.inf  # the miss that the next solve aims off by
+        self.unaimed = candidate  # the last that did not
 
     @property
     def is_aiming(self) -> bool:
@@ -71,6 +72,7 @@ class _Mending:
     def mended(self, candidate: Candidate, plan: Plan | None) -> Candidate:
         """Close the altitude limits in, aim off by the miss, or ask for a finer mesh."""
         steady_miss = min(self.aimed_miss / 2, MOST_AIM_OFF * candidate.scales.delta_v * _leverage(candidate))
+        self.unaimed = self.unaimed if self.is_aiming else candidate
         transfer, self.aimed_miss = replace(candidate.transfer, aim_off=NO_OFFSET), math.inf
         if plan is not None and Altitude().breach(plan):
             transfer = _narrowed(transfer, plan) if candidate.form.is_guarded else transfer
@@ -83,7 +85,8 @@ class _Mending:
         step = ERROR_STEP if plan is None else min(max(plan.miss / self.wanted, ERROR_STEP), MOST_ERROR_STEP)
         self.error = max(min(self.error, candidate.solution.errors.max()) / step, LEAST_ERROR)
         self.steering_rad /= STEERING_STEP
-        return replace(candidate, transfer=transfer)
+        # To undo the aim would move the plan, and leave what a solve freezes at its guess out of date again.
+        return replace(self.unaimed, transfer=transfer)
 
 
 def _better(plan: Plan | None, best: Plan | None) -> Plan | None:
