@@ -1,6 +1,6 @@
 """How time and memory grow with the revolutions, and with the forces."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from statistics import median
 
@@ -12,6 +12,7 @@ from benchmarks.cases import (
     SHORT_SPIRAL,
     WITH_ECLIPSES,
     Case,
+    Json,
 )
 from benchmarks.stopwatch import Run, referee_s, reference_flight_s, timed_job_and_peak_gb
 from benchmarks.verdicts import Bench, keeps_floor, median_s
@@ -21,9 +22,12 @@ MOST_OVER_TWO_BODY, MOST_FOR_TEN_TIMES = 3, 13
 MOST_MEMORY_GB, MOST_JSON_MB = 1.5, 25
 LONGEST_REVOLUTIONS, LONGEST_MEMORY_GB = 2000, 4
 
+Flights = dict[str, Callable[[Json], float]]  # by name: the seconds that each takes to fly a solution
+
 
 def spirals(bench: Bench) -> None:
-    _against_flights(bench, LONG_SPIRAL, MOST_OVER_FLIGHT)
+    flights = {"a plain SciPy flight": reference_flight_s} | _referee(bench, LONG_SPIRAL)
+    _against_flights(bench, LONG_SPIRAL, flights, MOST_OVER_FLIGHT)
     runs, memory_gb = _ten_times(bench, SHORT_SPIRAL, LONG_SPIRAL)
     name, last, floor_holds = f"`{LONG_SPIRAL.name}`", runs[-1], keeps_floor(LONG_SPIRAL, runs)
     bench.judge(
@@ -48,7 +52,8 @@ def forces(bench: Bench) -> None:
     measure = f"`{WITH_ECLIPSES.name}` against `{SHORT_SPIRAL.name}`"
     floor_holds = keeps_floor(WITH_ECLIPSES, shadowed)
     bench.at_most(measure, median_s(shadowed), median_s(plain), "s", MOST_OVER_TWO_BODY, floor_holds)
-    _against_flights(bench, EVERY_FORCE, MOST_OVER_FLIGHT_WITH_FORCES)
+    if referee := _referee(bench, EVERY_FORCE):  # The SciPy flight knows only the point mass.
+        _against_flights(bench, EVERY_FORCE, referee, MOST_OVER_FLIGHT_WITH_FORCES)
     _ten_times(bench, EVERY_FORCE, LONG_EVERY_FORCE)
 
 
@@ -64,11 +69,11 @@ def longest(bench: Bench) -> None:
     )
 
 
-def _against_flights(bench: Bench, case: Case, most: float) -> None:
-    flights = {"a plain SciPy flight": reference_flight_s}
-    if bench.referee is not None:
-        flights["an outside referee"] = partial(referee_s, bench.referee, case.request)
+def _referee(bench: Bench, case: Case) -> Flights:
+    return {"an outside referee": partial(referee_s, bench.referee, case.request)} if bench.referee else {}
 
+
+def _against_flights(bench: Bench, case: Case, flights: Flights, most: float) -> None:
     def solved_and_flown() -> tuple[Run, list[float]]:
         run = bench.job(case)()
         return run, [flight_s(run.result) for flight_s in flights.values()]

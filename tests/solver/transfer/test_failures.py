@@ -57,6 +57,28 @@ def test_a_plan_that_misses_in_flight_is_withheld(solved, monkeypatch):
     assert "misses the target by 2.0e-05" in error.detail
 
 
+def test_an_aim_that_fails_is_followed_by_a_much_finer_mesh_of_the_plan_before_it(solved, monkeypatch):
+    true_flight, true_refined, misses, solves = polish.flown, polish.refined, [3e-3, 3e-3], []
+
+    def flown(*arguments):
+        plan = true_flight(*arguments)
+        return replace(plan, miss=misses.pop()) if misses else plan
+
+    def refined(given, settings, wanted_error, *rest):
+        solves.append((given, wanted_error, true_refined(given, settings, wanted_error, *rest)))
+        return solves[-1][-1]
+
+    monkeypatch.setattr(polish, "flown", flown)
+    monkeypatch.setattr(polish, "refined", refined)
+    solution = solved(
+        1000, 1000, LEO, GEO, {"max_revolutions": 1}, solver={"initial_guess": "energy", "effort": "quick"}
+    )
+    (_, first_error, unaimed), (aimed, _, _), (last, last_error, _) = solves
+    assert any(aimed.transfer.aim_off) and not any(last.transfer.aim_off)
+    assert last.path is unaimed.path and last_error <= first_error / 100
+    assert solution.verification.miss < solution.verification.allowed_miss
+
+
 def test_a_time_limit_with_no_plan_yet(solved):
     assert failure(solved, 1, 2000, GTO, GEO, solver={"time_limit_s": 0.001}).code == "time_limit"
 
