@@ -19,6 +19,7 @@ from tests.support.service import Service, events
 from tests.support.transfers import SHORT
 
 MEMORY_INTERVAL_S = 0.05
+RESET_MARK = "5"  # see proc(5)
 
 
 class NoResultError(RuntimeError):
@@ -57,6 +58,7 @@ def timed_job_and_peak_gb(service: Service, request: Json) -> tuple[Run, float]:
     """
     service.client.solve(SHORT)  # Any replacement after the last job is over by the end of this one.
     status = Path(f"/proc/{service.part('solver').pid}/status")
+    status.with_name("clear_refs").write_text(RESET_MARK)
     marks_kib: list[int] = []
     with ThreadPoolExecutor(1) as pool:
         job, ended = pool.submit(timed_job, service, request), False

@@ -164,6 +164,8 @@ class Search:
                 check_propellant(candidate)
             if candidate not in self.flights:
                 self.flights[candidate] = self._flown(candidate)
+                if self.monitor.is_scout:  # Most plans fly, so the next would only take a core from this one.
+                    break
             if (plan := self.flights[candidate]) and not plan.fault() and (best is None or plan.cost < best.cost):
                 best = plan
         return best
