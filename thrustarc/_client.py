@@ -19,7 +19,7 @@ KEY_VARIABLE = "THRUSTARC_API_KEY"
 PATIENCE_S = 120.0
 _RETRY_PAUSE_S = 1.0
 _TIMEOUT_S = 30.0
-_DISMISS_TIMEOUT_S = 3.0  # Whoever pressed Ctrl-C is waiting.
+_CANCEL_TIMEOUT_S = 3.0  # Whoever pressed Ctrl-C is waiting.
 _LAST_PORT = 65535
 _TRANSIENT = (
     HTTPStatus.TOO_MANY_REQUESTS,
@@ -63,9 +63,9 @@ class Client:
     def result(self, submission: Submission) -> bytes:
         return self._get(f"v1/jobs/{submission.job_id}/results").content
 
-    def dismiss(self, submission: Submission) -> bool:
-        """One try. True if the service says that the job does not run."""
-        self._http.timeout = httpx.Timeout(_DISMISS_TIMEOUT_S)
+    def cancel(self, submission: Submission) -> bool:
+        """Try once to stop the job, without deleting it. Return whether the service says that it does not run."""
+        self._http.timeout = httpx.Timeout(_CANCEL_TIMEOUT_S)
         try:
             job_id = submission.job_id
             if job_id is None:  # A POST that was interrupted may have made the job all the same.
@@ -73,10 +73,18 @@ class Client:
                 if posted.is_client_error:
                     return True
                 job_id = self._job(posted)["id"]
-            response = self._http.delete(f"v1/jobs/{job_id}")
+            response = self._http.post(f"v1/jobs/{job_id}/cancel")
+            if response.status_code == HTTPStatus.NOT_FOUND:
+                response = self._delete_if_unfinished(job_id)
         except (httpx.HTTPError, ConnectionError):
             return False
         return response.is_success or response.status_code == HTTPStatus.NOT_FOUND
+
+    def _delete_if_unfinished(self, job_id: str) -> httpx.Response:
+        """Stop a job on a service with no route to cancel. A job that ends between the two calls is deleted."""
+        response = self._http.get(f"v1/jobs/{job_id}")
+        is_unfinished = response.is_success and self._job(response)["status"] in ("accepted", "running")
+        return self._http.delete(f"v1/jobs/{job_id}") if is_unfinished else response
 
     def _posting(self, submission: Submission) -> httpx.Request:
         return self._http.build_request(

@@ -24,7 +24,7 @@ def solve_on(server: str, requests: dict[int, Request], tally: Tally) -> dict[in
         try:
             return jobs.run()
         except (KeyboardInterrupt, SystemExit) as interrupt:
-            if not jobs.dismiss():
+            if not jobs.cancel():
                 interrupt.add_note(
                     f"The service did not confirm the cancellation, so a job may still run. See {client.address}/"
                 )
@@ -50,9 +50,10 @@ class _Jobs:
             pause_s = _FIRST_POLL_S if has_news else min(_POLL_GROWTH * pause_s, _LAST_POLL_S)
         return self._outcomes
 
-    def dismiss(self) -> bool:
-        """The last first, or a worker that is freed would start on the next. True if none is left."""
-        return all(map(self._client.dismiss, reversed(self._unfinished.values())))
+    def cancel(self) -> bool:
+        """Stop the unfinished jobs, and return whether the service has confirmed that none is left."""
+        # The last goes first, or a worker that is freed would start on the next.
+        return all(map(self._client.cancel, reversed(self._unfinished.values())))
 
     def _submit_next(self) -> bool:
         """False if the service's queue is full, and has jobs of this call to finish first."""

@@ -97,6 +97,13 @@ class ClientStore:
     async def result_gzip(self, job: Job) -> bytes:
         return await self._value(f"thrustarc:result:{job.id}")
 
+    async def cancel(self, job_id: str, owner: str) -> tuple[Job, bool]:
+        """Dismiss the job if it is unfinished. Return it, and whether this call dismissed it."""
+        reply = await self._run("cancel", job_id, owner)
+        if not reply:
+            raise UnknownJobError
+        return Job.from_stored(reply[1]), bool(reply[0])
+
     async def remove(self, job_id: str, owner: str) -> Job | None:
         """Dismiss an unfinished job and return it, or erase a finished one."""
         reply = await self._run("remove", job_id, owner)

@@ -1,4 +1,4 @@
-"""Routes that list, show, follow and remove jobs."""
+"""Routes that list, show, follow, cancel and remove jobs."""
 
 import logging
 from collections.abc import AsyncIterable, AsyncIterator
@@ -64,6 +64,15 @@ async def get_job(job: FoundJob, response: Response) -> Job:
 async def get_request(job: FoundJob, context: Context) -> Response:
     """The job's request as it was understood, ready to post again."""
     return Response(await context.store.request_json(job), media_type="application/json")
+
+
+@router.post("/v1/jobs/{id}/cancel", responses=NO_SUCH_JOB)
+async def cancel_job(job_id: JobId, context: Context, owner: Owner) -> Job:
+    """Stop an unfinished job, which becomes `dismissed`. A job that has ended is returned unchanged."""
+    job, was_unfinished = await context.store.cancel(job_id, owner)
+    if was_unfinished:
+        log.info("job dismissed", extra={"job": job_id})
+    return job
 
 
 @router.delete(

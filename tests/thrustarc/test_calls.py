@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
+import httpx
 import numpy as np
 import psutil
 import pytest
@@ -14,6 +15,7 @@ import thrustarc
 from tests.support.cases import DATED
 from tests.support.processes import wait_for
 from tests.support.transfers import LONG, SHORT
+from thrustarc._client import Client
 from thrustarc._request import read_trade, read_transfer
 
 MISSPELT = SHORT | {"limit": {}}
@@ -89,6 +91,23 @@ def test_a_batch_outlasts_a_full_queue_and_a_job_that_is_dismissed(start_service
         service.client.delete(f"/v1/jobs/{oldest['id']}")
         dismissed, late, solution = outcomes.result()
     assert (dismissed.code, late.code, solution.summary.burn_count) == ("dismissed", "time_limit", 2)
+
+
+@pytest.mark.parametrize("route", ["cancel", "absent"], ids=["this service", "a service with no route to cancel"])
+def test_an_interrupt_stops_the_unfinished_jobs_and_keeps_one_that_has_just_ended(service, monkeypatch, route):
+    job_ids, post = [], httpx.Client.post
+
+    def interrupt_once_the_first_has_ended(_, submission):
+        job_ids.extend(job["id"] for job in service.client.get("/v1/jobs?limit=2").json()["jobs"])
+        service.client.wait(submission.job_id, "successful")
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Client, "job", interrupt_once_the_first_has_ended)
+    monkeypatch.setattr(httpx.Client, "post", lambda client, url: post(client, url.replace("cancel", route)))
+    with pytest.raises(KeyboardInterrupt) as interrupt:
+        thrustarc.solve_many([SHORT, LONG], server=service.url)
+    assert not hasattr(interrupt.value, "__notes__")
+    assert [service.client.job(job_id)["status"] for job_id in job_ids] == ["dismissed", "successful"]
 
 
 def test_threads_may_solve_at_once(short):

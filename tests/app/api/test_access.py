@@ -81,6 +81,7 @@ def test_each_key_sees_only_its_own_jobs(keyed):
         for route in ("", "/results", "/request", "/events", "/plots/mass.png"):
             assert other.get(f"/v1/jobs/{job_id}{route}").status_code == 404
         assert other.delete(f"/v1/jobs/{job_id}").status_code == 404
+        assert other.post(f"/v1/jobs/{job_id}/cancel").status_code == 404
     assert keyed.client.job(job_id)["status"] == "successful"
 
 

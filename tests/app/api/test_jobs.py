@@ -124,6 +124,21 @@ def test_a_running_job_shows_progress_and_stops_when_deleted(service):
     assert client.job(queued_id)["attempts"] == 0
 
 
+def test_cancelling_stops_an_unfinished_job_and_never_deletes(service, solved):
+    client, solver = service.client, service.part("solver")
+    running, queued = client.wait(client.submit(LONG), "running")["id"], client.submit(SHORT)
+    for job_id in (queued, running):
+        first, again = (client.post(f"/v1/jobs/{job_id}/cancel").raise_for_status().json() for _ in range(2))
+        assert first["status"] == "dismissed"
+        assert first == again == client.job(job_id)
+    wait_for(lambda: not is_running(solver), "the solve to stop")
+
+    finished = client.job(solved)
+    assert client.post(f"/v1/jobs/{solved}/cancel").json() == finished
+    assert client.get(f"/v1/jobs/{solved}/results").status_code == 200
+    assert client.post("/v1/jobs/none/cancel").status_code == 404
+
+
 def test_the_stream_of_a_finished_job_has_one_event(service, solved):
     assert list(events(service.client.get(f"/v1/jobs/{solved}/events"))) == [service.client.job(solved)]
 
