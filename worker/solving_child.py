@@ -27,8 +27,8 @@ from solver.request.schema import parse_request, parse_trade_request
 from solver.result.schema import Solution
 from solver.transfer.solve import solve, warm_up
 from solver.transfer.trade import flown_point, trade
-from worker.crew import Crew
 from worker.lifeline import die_with_parent
+from worker.process.fork_map import ForkMap
 from worker.record import JobError
 from worker.shared_points import PointsInStore
 
@@ -71,7 +71,10 @@ def answer(connection: Connection, kind: bytes, task: bytes) -> None:
         summary = to_json(body.summary) + b"\n" if isinstance(body, Solution) else b""
         connection.send_bytes(b"".join([tag, b" ", summary, to_json(body)]))
 
+    map_batch = ForkMap(AllowedCores(connection) if kind == b"transfer" else lambda: 1)
+
     def report(progress: BaseModel) -> None:
+        map_batch.give_back_cores()
         send(b"progress", progress)
 
     try:
@@ -83,8 +86,7 @@ def answer(connection: Connection, kind: bytes, task: bytes) -> None:
             PointsInStore(connection).keep(duration_s, flown_point(resolve(parse_trade_request(data)), duration_s))
         elif kind != b"cores":  # That was meant for a job which has ended.
             spec = resolve(parse_request(json.loads(task)))
-            with Crew(AllowedCores(connection)) as crew:
-                send(b"solution", solve(spec, crew.watching(report), lambda plan: send(b"plan", plan), crew))
+            send(b"solution", solve(spec, report, lambda plan: send(b"plan", plan)))
     except SolveError as error:
         send(b"error", JobError.model_validate(error, from_attributes=True))
     except RequestError as error:

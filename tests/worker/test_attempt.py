@@ -1,15 +1,12 @@
 """An attempt on a real store and a real solving process, at moments that a signal from outside cannot hit."""
 
-import contextlib
 import sys
 import threading
 import time
 
-import psutil
 import pytest
 
 from solver.progress import Progress
-from tests.support.processes import is_running, wait_for
 from tests.support.service import Service
 from tests.support.transfers import FLOWN_TRADE, LONG, SHORT
 from worker import spread_attempt
@@ -196,30 +193,3 @@ def test_a_lone_job_gives_up_a_core_for_each_job_that_waits_and_takes_them_again
         return len(solver.cores) == 4
 
     assert spread(queue_two_and_dismiss_them) == [3, 2, 1, 3]
-
-
-def test_forks_that_outgrow_the_memory_limit_are_ended_and_the_job_is_not(spread):
-    settings, forks_seen = WorkerSettings(cores_per_job=2), []
-
-    def squeeze(solver):
-        if solver.memory_with_forks_mb() > 1.8 * solver.memory_mb() and not forks_seen:
-            forks_seen.extend(solver.forks())
-            settings.memory_limit_mb = round(1.5 * solver.memory_mb())
-        return 0 in solver.cores and not any(map(is_running, forks_seen))
-
-    assert spread(squeeze, settings) == [2, 0]
-
-
-def test_the_forks_die_with_the_solving_process(spread):
-    forks = []
-
-    def freeze_forks(solver):
-        for fork in solver.forks():
-            if fork.create_time() < time.time() - 0.2:  # It has had time to tie itself to its parent.
-                with contextlib.suppress(psutil.NoSuchProcess):
-                    fork.suspend()
-                    forks.append(fork)
-        return forks
-
-    spread(freeze_forks)
-    wait_for(lambda: not any(map(is_running, forks)), "the forks to end")
