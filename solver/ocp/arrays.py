@@ -6,7 +6,7 @@ import casadi as ca
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solver.ocp.tape import Evaluator, table_rows, taped
+from solver.native.tape import Evaluator, table_rows, taped
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -13,7 +13,7 @@ from solver.ocp.refinement import refined
 from solver.ocp.rounds import Rounds
 from solver.ocp.settings import Settings
 from solver.ocp.singular import Regulariser
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 from solver.ocp.structure import detect_arcs
 from solver.ocp.transcription import collocate
 
@@ -21,7 +21,7 @@ DEFAULT_SETTINGS = Settings()
 DEFAULT_INTERVALS = 20
 
 
-def solve(problem: Problem, guess: Path, settings: Settings = DEFAULT_SETTINGS) -> Solution:
+def solve(problem: Problem, guess: Path, settings: Settings = DEFAULT_SETTINGS) -> OcpSolution:
     """Solve from a crude guess, with no structure given. See `converged` and `status` on the result."""
     relaxed = relax(problem, guess, settings)
     if not relaxed.converged:
@@ -29,7 +29,7 @@ def solve(problem: Problem, guess: Path, settings: Settings = DEFAULT_SETTINGS) 
     return solve_arcs(problem, detect_arcs(relaxed, settings.pulse_period), relaxed, settings)
 
 
-def relax(problem: Problem, guess: Path, settings: Settings, edges: Floats | None = None) -> Solution:
+def relax(problem: Problem, guess: Path, settings: Settings, edges: Floats | None = None) -> OcpSolution:
     """One solve with every control free between its bounds, on an even mesh unless `edges` gives another."""
     edges = np.array(guess.horizon) if edges is None else edges
     arcs = Arcs(edges, np.full((len(edges) - 1, len(problem.model.switched)), Mode.RELAXED, dtype=int))
@@ -37,7 +37,9 @@ def relax(problem: Problem, guess: Path, settings: Settings, edges: Floats | Non
     return collocate(problem, mesh, guess, settings, settings.first_barrier, Regulariser())
 
 
-def solve_arcs(problem: Problem, arcs: Arcs, guess: Path, settings: Settings, edges: Floats | None = None) -> Solution:
+def solve_arcs(
+    problem: Problem, arcs: Arcs, guess: Path, settings: Settings, edges: Floats | None = None
+) -> OcpSolution:
     """Solve from a first idea of the structure, which is then free to change. `edges` cuts the arcs into intervals."""
     grading = None
     if edges is not None:
@@ -45,7 +47,7 @@ def solve_arcs(problem: Problem, arcs: Arcs, guess: Path, settings: Settings, ed
     return Rounds(problem, settings, _width(arcs, settings)).run(arcs, guess, grading)
 
 
-def resume(solution: Solution, settings: Settings, problem: Problem | None = None) -> Solution:
+def resume(solution: OcpSolution, settings: Settings, problem: Problem | None = None) -> OcpSolution:
     """Go on from an earlier solution and its mesh, with other settings or a nearby problem."""
     rounds = Rounds(problem or solution.problem, settings, _width(solution.mesh, settings))
     arcs = rounds.revised(solution, may_grow=True)[0]

@@ -149,7 +149,7 @@ class Guess:
         return Sample(states, controls, costates)
 
 
-class Leaps(NamedTuple):
+class DriftSteps(NamedTuple):
     """How to use a `drift` that is only near the truth. It then serves in the middle of a long idle arc alone.
 
     Such a stretch keeps `margin` from the arc's ends, and is cut into leaps of at most `longest`. Their ends stay put,
@@ -199,7 +199,7 @@ class Problem:
     clock: int | None = None
     drop_idle: tuple[bool, bool] = (False, False)
     local_constants: Callable[[Floats, Floats], Floats] | None = None
-    leaps: Leaps | None = None
+    leaps: DriftSteps | None = None
     renewed: Callable[[Path], "Problem"] | None = None
     schedule: Schedule | None = None
 

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
+from solver.native.compiled import compiled
 from solver.ocp.arrays import Floats, Ints
-from solver.ocp.compiled import compiled
 
 
 @compiled

@@ -6,12 +6,12 @@ from solver.ocp.arrays import Floats, subdivide
 from solver.ocp.mesh import Mesh
 from solver.ocp.radau import rule
 from solver.ocp.settings import Settings
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 
 MAX_HALVINGS = 7
 
 
-def refined(solution: Solution, settings: Settings) -> Mesh:
+def refined(solution: OcpSolution, settings: Settings) -> Mesh:
     """A mesh that should meet the tolerance."""
     mesh, aim = solution.mesh, settings.mesh_tolerance / settings.mesh_margin if settings.mesh_margin else np.inf
     excess = np.maximum(solution.errors / aim, 1.0)
@@ -36,7 +36,7 @@ def refined(solution: Solution, settings: Settings) -> Mesh:
     return mesh
 
 
-def _quadrature_errors(solution: Solution, starts: Floats, widths: Floats, degree: int) -> Floats:
+def _quadrature_errors(solution: OcpSolution, starts: Floats, widths: Floats, degree: int) -> Floats:
     """How the integral of the rates along the solution changes when each interval is taken in two halves."""
     problem, points, weights = solution.problem, rule(degree).points, rule(degree).weights
     places = np.concatenate([points[1:], points[1:] / 2, (1 + points) / 2, [1e-9]])

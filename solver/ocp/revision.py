@@ -6,12 +6,12 @@ from solver.ocp.arrays import Bools, Floats, runs, subdivide
 from solver.ocp.mesh import Arcs, Mode
 from solver.ocp.problem import Range
 from solver.ocp.settings import Settings
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 
 SEED_SHARE = 0.15  # of the stretch that asks for a new arc, the part given to it at first
 
 
-def vanished(solution: Solution, least_width: float, switch_reach: float) -> Bools:
+def vanished(solution: OcpSolution, least_width: float, switch_reach: float) -> Bools:
     """Which of the solution's arcs have shrunk to nothing."""
     arcs, mesh, clock = solution.arcs, solution.mesh, solution.problem.clock
 
@@ -34,7 +34,7 @@ def covered(blackouts: Floats | None, times: Floats) -> Bools:
     return np.searchsorted(blackouts.ravel(), times) % 2 == 1
 
 
-def disagreement(solution: Solution, spacing: float, blackouts: Floats | None) -> tuple[Arcs, Floats]:
+def disagreement(solution: OcpSolution, spacing: float, blackouts: Floats | None) -> tuple[Arcs, Floats]:
     """Fine cells, and in each the rate at which the other bound of each switched control would lower the cost."""
     mesh = solution.mesh
     edges, parent = subdivide(mesh.edges, np.maximum(np.ceil(mesh.widths / spacing).astype(int), 3))
@@ -46,7 +46,7 @@ def disagreement(solution: Solution, spacing: float, blackouts: Floats | None) -
 
 
 def with_new_arcs(
-    solution: Solution, arcs: Arcs, spacing: float, least_gain: float, blackouts: Floats | None, settings: Settings
+    solution: OcpSolution, arcs: Arcs, spacing: float, least_gain: float, blackouts: Floats | None, settings: Settings
 ) -> Arcs | None:
     """`arcs` with a short arc wherever the switching function promises its share of `least_gain`; None if nowhere."""
     cells, rates = disagreement(solution, spacing, blackouts)

@@ -14,7 +14,7 @@ from solver.ocp.revision import vanished, with_new_arcs
 from solver.ocp.schedule import widened
 from solver.ocp.settings import Settings
 from solver.ocp.singular import Regulariser
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 from solver.ocp.transcription import collocate
 
 MISS_TOLERANCE = 1e-8
@@ -51,13 +51,13 @@ class Rounds:
         self.growths_left, self.creeps_left = settings.max_growths * (problem.schedule is None), MAX_CREEPS
         self.crept_cost: float | None = None
         self.least_width, self.has_removed = settings.least_width, False
-        self.previous: Solution | None = None  # the last that converged
-        self.fallback: Solution | None = None  # the last that also arrived
+        self.previous: OcpSolution | None = None  # the last that converged
+        self.fallback: OcpSolution | None = None  # the last that also arrived
         # A round asks several times for the blackouts of one path.
         self._kept: Callable[..., Floats] = lru_cache(maxsize=1)(lambda find, path: find(path))
 
-    def run(self, arcs: Arcs, guess: Path, earlier: Mesh | None) -> Solution:
-        step: _Round | Solution = _Round(arcs, guess, earlier, self.settings.warm_barrier, Regulariser())
+    def run(self, arcs: Arcs, guess: Path, earlier: Mesh | None) -> OcpSolution:
+        step: _Round | OcpSolution = _Round(arcs, guess, earlier, self.settings.warm_barrier, Regulariser())
         for _ in range(self.settings.max_rounds):
             assert isinstance(step, _Round)
             if self.problem.renewed is not None and step.guess is not guess:
@@ -67,16 +67,16 @@ class Rounds:
             found = collocate(self.problem, mesh, step.guess, self.settings, step.barrier, step.regulariser, blackouts)
             if found.errors.max() > self.settings.wild_error:
                 found = replace(found, converged=False, status="Mesh_Error_Too_Large")
-            if isinstance(step := self._after(step, mesh, found), Solution):
+            if isinstance(step := self._after(step, mesh, found), OcpSolution):
                 return step
         return replace(self.fallback or found, status="Round_Limit_Reached")
 
-    def _after(self, last: _Round, mesh: Mesh, solution: Solution) -> _Round | Solution:
+    def _after(self, last: _Round, mesh: Mesh, solution: OcpSolution) -> _Round | OcpSolution:
         """The next round, or the answer."""
         if np.ptp(solution.mesh.edges) < NO_WIDTH * self.width:  # its ends have met, and no mesh fits between them
             return self.fallback or solution
         is_creeping = self._is_creeping(solution)
-        if self.has_removed and isinstance(last.guess, Solution) and _is_worse(solution, last.guess, is_creeping):
+        if self.has_removed and isinstance(last.guess, OcpSolution) and _is_worse(solution, last.guess, is_creeping):
             self.least_width *= KEPT_WIDTH
             return replace(last, arcs=self.revised(last.guess, may_grow=False)[0])
         if is_creeping:
@@ -92,7 +92,7 @@ class Rounds:
             return replace(last, regulariser=stiffer)
         return self._after_converged(last.regulariser, solution)
 
-    def _after_converged(self, regulariser: Regulariser, solution: Solution) -> _Round | Solution:
+    def _after_converged(self, regulariser: Regulariser, solution: OcpSolution) -> _Round | OcpSolution:
         settings, previous, missed = self.settings, self.previous, solution.miss > MISS_TOLERANCE
         is_gaining = previous is None or previous.cost - solution.cost > settings.least_gain * abs(solution.cost)
         may_refine = not missed and len(solution.mesh.times) < settings.max_points
@@ -113,7 +113,7 @@ class Rounds:
         earlier = refined(solution, settings) if is_coarse else solution.mesh
         return _Round(arcs, solution, earlier, settings.warm_barrier, regulariser.relaxed())
 
-    def _tethered(self, solution: Solution) -> Settings:
+    def _tethered(self, solution: OcpSolution) -> Settings:
         """Stiffer tethers to settle a creeping solve where it is; the first ones again if it is in truth descending."""
         is_descending = self.crept_cost is not None and solution.cost < self.crept_cost - DESCENT * abs(solution.cost)
         self.crept_cost, self.creeps_left, now = solution.cost, self.creeps_left - 1, self.settings
@@ -121,19 +121,19 @@ class Rounds:
             return self.first_settings
         return _stiffened(now)
 
-    def _is_dwindling(self, solution: Solution) -> bool:
+    def _is_dwindling(self, solution: OcpSolution) -> bool:
         """On a flat optimum a few of many arcs vanish in every round, for next to nothing."""
         if self.previous is None or len(solution.arcs.modes) < MANY_ARCS:
             return False
         return abs(self.previous.cost - solution.cost) < DWINDLING_GAIN * abs(solution.cost)
 
-    def _is_creeping(self, solution: Solution) -> bool:
+    def _is_creeping(self, solution: OcpSolution) -> bool:
         """Out of iterations at a sound point, as on a flat optimum."""
         may_go_on = self.settings.move_price > 0 and self.creeps_left > 0
         is_sound = bool(solution.errors.max() < SOUND_ERROR)
         return solution.status == "Maximum_Iterations_Exceeded" and is_sound and may_go_on
 
-    def revised(self, solution: Solution, may_grow: bool) -> tuple[Arcs, bool]:
+    def revised(self, solution: OcpSolution, may_grow: bool) -> tuple[Arcs, bool]:
         """The solution's arcs less those that vanished and with those that it asks for, and whether they differ."""
         settings, arcs = self.settings, solution.arcs
         gone = vanished(solution, self.least_width, settings.switch_reach)
@@ -173,7 +173,7 @@ class Rounds:
             -1, 2
         )
 
-    def _enters_blackout(self, solution: Solution) -> bool:
+    def _enters_blackout(self, solution: OcpSolution) -> bool:
         if self.problem.blackouts is None:
             return False
         arcs, blackouts = solution.arcs, self._kept(self.problem.blackouts, solution)
@@ -187,7 +187,7 @@ def _stiffened(settings: Settings) -> Settings:
     return replace(settings, move_price=move_price, control_price=control_price)
 
 
-def _is_worse(solution: Solution, earlier: Solution, is_creeping: bool) -> bool:
+def _is_worse(solution: OcpSolution, earlier: OcpSolution, is_creeping: bool) -> bool:
     """By more than the earlier mesh can explain."""
     doubt = max(LEAST_DOUBT, DOUBT_OVER_ERROR * earlier.errors.max()) * abs(earlier.cost)
     is_dearer = solution.problem.blackouts is None and solution.cost > earlier.cost + doubt

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.ocp.arrays import Floats, runs
 from solver.ocp.mesh import Mesh, Mode
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 from solver.ocp.structure import LEAST_JUMP
 
 CHATTER_JUMPS, STIFFENING = 6, 3
@@ -30,7 +30,7 @@ class Regulariser:
             self, stiffness=max(self.stiffness / 2, self.least_stiffness), degree=min(self.degree + 1, MOST_DEGREE)
         )
 
-    def against_chatter(self, solution: Solution) -> "Regulariser | None":
+    def against_chatter(self, solution: OcpSolution) -> "Regulariser | None":
         """A stiffer one if a singular control still jumps to and fro, to gain from the mesh's error."""
         mesh, model = solution.mesh, solution.problem.model
         for rank, index in enumerate(model.switched):
@@ -50,7 +50,7 @@ class Regulariser:
                 anchors[first:after, rank] = fit(times)
         return anchors
 
-    def has_vanished(self, solution: Solution) -> bool:
+    def has_vanished(self, solution: OcpSolution) -> bool:
         mesh, model = solution.mesh, solution.problem.model
         if not mesh.node_widths[np.any(mesh.modes[mesh.owners] == Mode.SINGULAR, axis=1)].any():
             return True

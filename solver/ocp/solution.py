@@ -18,7 +18,7 @@ TOUCHING = 1e-4  # the room within which a constraint binds; an interior point l
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class OcpSolution:
     problem: Problem
     mesh: Mesh
     states: Floats  # a row for each of `mesh.times`
@@ -31,6 +31,7 @@ class Solution:
     held: bool  # whether a domain's end stopped at the limit of its move
     converged: bool
     status: str
+    linear_solver: str  # "frontal" or "mumps", whichever IPOPT used
 
     @property
     def horizon(self) -> Range:

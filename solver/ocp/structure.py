@@ -5,7 +5,7 @@ import numpy as np
 from solver.ocp.arrays import Floats, locate, runs
 from solver.ocp.jumps import jump_sizes
 from solver.ocp.mesh import Arcs, Mode
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 
 NEAR_BOUND = 0.03  # of the control's range; an interior point never quite reaches a bound
 LEAST_JUMP = 0.1  # likewise
@@ -14,7 +14,7 @@ CHATTER_CELLS = 4.5  # a run of arcs each narrower than this is one singular arc
 LEAST_SINGULAR_CELLS = 6  # fewer are a switch that fell between nodes
 
 
-def detect_arcs(relaxed: Solution, pulse_period: float | None = None) -> Arcs:
+def detect_arcs(relaxed: OcpSolution, pulse_period: float | None = None) -> Arcs:
     """The arcs of all switched controls, cut wherever any of them changes."""
     mesh, model = relaxed.mesh, relaxed.problem.model
     # Each node stands for a cell as wide as its quadrature weight, so that areas under the control are kept.

@@ -15,7 +15,7 @@ from solver.ocp.schedule import add_schedule
 from solver.ocp.settings import Settings
 from solver.ocp.shapes import basis_on, shaped
 from solver.ocp.singular import Regulariser
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 from solver.ocp.symbolic import boundary_element, symbolic
 
 SAFE_REACHES = 4  # from a switch to the fixed edge that spares the rest of a long arc its move
@@ -30,7 +30,7 @@ def collocate(
     barrier: float,
     regulariser: Regulariser,
     blackouts: Floats | None = None,
-) -> Solution:
+) -> OcpSolution:
     """Solve on this mesh, from this barrier parameter."""
     transcription = _Transcription(problem, mesh, guess, settings, regulariser, blackouts)
     result = transcription.program.solve(settings.cost_scale, ipopt_options(settings, barrier, transcription.is_warm))
@@ -71,11 +71,11 @@ class _Transcription:
         self._add_defects()
         self._add_drifts()
         self._add_cutoffs()
-        data = self._node_data(regulariser, abs(guess.cost) if isinstance(guess, Solution) else 1.0)
+        data = self._node_data(regulariser, abs(guess.cost) if isinstance(guess, OcpSolution) else 1.0)
         self._add_nodes(data)
         self._add_control_tethers(settings.control_price)
         self.shaped = _ShapedArcs(self, data, settings) if problem.model.shape and not mesh.idle.all() else None
-        self._add_boundary(guess.boundary_multipliers if isinstance(guess, Solution) else np.empty(0))
+        self._add_boundary(guess.boundary_multipliers if isinstance(guess, OcpSolution) else np.empty(0))
         self._add_slacks(np.concatenate([self.boundary, *self._rule_rows()]))
 
     def _add_states(self) -> None:
@@ -234,7 +234,7 @@ class _Transcription:
             self.program.add_terms(rows, self.slacks, np.array([[1.0], [-1.0]]) / penalty)
             self.program.add_prices(self.slacks, 1.0)
 
-    def read(self, result: Result) -> Solution:
+    def read(self, result: Result) -> OcpSolution:
         mesh, shifts = self.mesh, result.values[self.shifts]
         edges = np.maximum.accumulate(mesh.edges + np.interp(mesh.edges, self.ends, shifts))
         for where, variables in self.free_controls:
@@ -248,7 +248,7 @@ class _Transcription:
             end_costates[members] = np.einsum("j,ijk->ik", rule(degree).derivative[:, -1], multipliers[nodes[:, :-1]])
         slacks = result.values[self.slacks]
         missed = np.abs(slacks[0] - slacks[1])
-        return Solution(
+        return OcpSolution(
             problem=self.problem,
             mesh=moved,
             states=result.values[self.states],
@@ -261,6 +261,7 @@ class _Transcription:
             held=bool(np.any(np.abs(shifts) > AT_REACH * np.where(self.reach > 0, self.reach, np.inf))),
             converged=result.converged,
             status=result.status,
+            linear_solver=result.linear_solver,
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.integrate import DOP853
 
 from solver.astro.forces.force import ForceKinds, Forces, Motion, number_count
-from solver.ocp.machine_code import MachineCode
+from solver.native.machine_code import MachineCode
 
 # The columns of a step. It starts OFFSET seconds into an interval, from whose start the polynomials count.
 OFFSET, LENGTH, _START, _MASS, _THRUST, _THRUST_RATE, _STEERING = range(7)

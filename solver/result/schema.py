@@ -125,6 +125,9 @@ class SolverReport(Part):
     mesh_intervals: int
     mesh_points: int
     mesh_error: float
+    linear_solver: str | None = Field(
+        default=None, description="`frontal`, or the slower `mumps`. Null if no solve was needed, or none is on record."
+    )
     iterations: int
     stage_s: dict[str, float]
     wall_s: float

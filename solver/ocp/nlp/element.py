@@ -3,8 +3,8 @@
 import casadi as ca
 import numpy as np
 
+from solver.native.tape import Evaluator, point_by_point, taped
 from solver.ocp.arrays import Ints
-from solver.ocp.tape import Evaluator, point_by_point, taped
 
 
 def _nonzeros(matrix: ca.SX) -> tuple[ca.SX, Ints, Ints]:

@@ -7,8 +7,8 @@ left of a front goes to the next one that is not a leaf.
 
 import numpy as np
 
+from solver.native.compiled import compiled
 from solver.ocp.arrays import Bools, Floats, Ints
-from solver.ocp.compiled import compiled
 from solver.ocp.nlp import fronts
 
 FIRST_ROOM = 48  # numbers in the factors, for each unknown; it doubles until they fit

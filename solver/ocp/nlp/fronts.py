@@ -8,8 +8,8 @@ import numpy as np
 from numpy import uintp
 from numpy.typing import NDArray
 
+from solver.native.compiled import compiled_sums
 from solver.ocp.arrays import Bools, Floats, Ints
-from solver.ocp.compiled import compiled_sums
 
 Unknowns = NDArray[np.uint32]
 

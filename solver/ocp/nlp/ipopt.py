@@ -68,6 +68,7 @@ class Result:
     cost: float
     status: str
     iterations: int
+    linear_solver: str
 
     @property
     def converged(self) -> bool:
@@ -88,7 +89,8 @@ def minimise(
         run.problem(variables, rows) as problem,
         np.errstate(all="ignore"),  # A trial point may be wild; IPOPT then takes a shorter step.
     ):
-        for name, value in {**DEFAULTS, **chosen, **options}.items():
+        options = {**DEFAULTS, **chosen, **options}
+        for name, value in options.items():
             _set_option(problem, name, value)
         bounds = _bound_multipliers(functions, variables, multipliers) if is_warm else np.zeros((2, len(values)))
         found = values, np.zeros_like(multipliers), cost, multipliers, *bounds
@@ -96,7 +98,8 @@ def minimise(
     if run.callbacks.error is not None:
         raise run.callbacks.error
     point = run.last_sound if code == OUT_OF_ITERATIONS and run.last_sound else (values, multipliers, float(cost[0]))
-    return Result(*point, STATUSES.get(code, "Internal_Error"), run.iterations)
+    used = "frontal" if options["linear_solver"] == chosen["linear_solver"] == "ma27" else options["linear_solver"]
+    return Result(*point, STATUSES.get(code, "Internal_Error"), run.iterations, used)
 
 
 def _bound_multipliers(functions: Functions, variables: Bounded, multipliers: Floats) -> Floats:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.native.compiled import compiled
 from solver.ocp.arrays import Bools, Ints
-from solver.ocp.compiled import compiled
 from solver.ocp.nlp.frontal import Frontal
 
 NONE = -1

@@ -13,7 +13,7 @@ from solver.astro.vectors import Scalar, dot, mix
 from solver.ocp.driver import relax
 from solver.ocp.problem import UNBOUNDED, Constraint, Guess, Model, Point, Range
 from solver.ocp.settings import Settings
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 from solver.transfer.guesses.outlook import LEAST_AVERAGED_REVOLUTIONS, Outlook, horizon_of, offsets
 from solver.transfer.problem.candidate import Candidate, Start
 from solver.transfer.problem.constants import Physics, physics_of
@@ -137,7 +137,7 @@ def _least_energy(route: Route, horizon: Range, base: Settings) -> tuple[Guess, 
     return _as_thrust(route, found, scales) if found.converged else None
 
 
-def _as_thrust(route: Route, found: Solution, scales: Scales) -> tuple[Guess, Scales]:
+def _as_thrust(route: Route, found: OcpSolution, scales: Scales) -> tuple[Guess, Scales]:
     transfer, longitudes = route.transfer, np.linspace(*found.horizon, 3 * len(found.states))
     states, controls, _ = found.sample(longitudes)
     sizes = np.linalg.norm(controls, axis=1) + TINY

@@ -194,6 +194,7 @@ def _report(plan: Plan, starts: list[Start], monitor: Monitor) -> SolverReport:
         mesh_intervals=len(solved.mesh.degrees) if solved else 0,
         mesh_points=int(solved.mesh.degrees.sum()) if solved else 0,
         mesh_error=solved.errors.max() if solved else 0.0,
+        linear_solver=solved.linear_solver if solved else None,
         iterations=monitor.iterations,
         stage_s={name: round(seconds, 4) for name, seconds in monitor.stage_s.items()},
         wall_s=round(monitor.wall_s, 4),

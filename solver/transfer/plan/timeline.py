@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.ocp.arrays import Floats, Ints, locate, subdivide
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 from solver.result.flight import BurnTable
 from solver.result.spline import spline_pieces
 from solver.transfer.problem.candidate import Candidate
@@ -79,7 +79,7 @@ def _tables(candidate: Candidate, tolerance_rad: float, end_s: float) -> tuple[l
     return [BurnTable(time_s, np.full(len(time_s), candidate.throttle), way) for time_s, way in parts], rows.places
 
 
-def _table_rows(solution: Solution, tolerance_rad: float) -> _Rows:
+def _table_rows(solution: OcpSolution, tolerance_rad: float) -> _Rows:
     arcs = solution.arcs
     steps = np.maximum(np.ceil(arcs.widths / ROW_SPACING_RAD), LEAST_TABLE_STEPS).astype(int)
     burns = np.flatnonzero(~arcs.idle)
@@ -99,7 +99,7 @@ def _table_rows(solution: Solution, tolerance_rad: float) -> _Rows:
     return rows
 
 
-def _table_numbers(solution: Solution) -> Ints:
+def _table_numbers(solution: OcpSolution) -> Ints:
     """For each arc. The solver may keep a gap of no length where the steering reverses, which is no cut-off."""
     idle, mesh = solution.arcs.idle, solution.mesh
     if solution.problem.schedule is not None:
@@ -117,7 +117,7 @@ def _weighted_errors_rad(rows: _Rows, left: Ints, middles: _Rows) -> Floats:
     return errors_rad * (lengths / lengths.sum())
 
 
-def _rows_at(solution: Solution, places: Floats, arcs: Ints, tables: Ints) -> _Rows:
+def _rows_at(solution: OcpSolution, places: Floats, arcs: Ints, tables: Ints) -> _Rows:
     """Each within its own arc, even at that arc's ends."""
     firsts = np.flatnonzero(solution.mesh.changes)
     intervals = np.clip(locate(solution.mesh.edges, places), firsts[arcs], firsts[arcs + 1] - 1)
@@ -125,7 +125,7 @@ def _rows_at(solution: Solution, places: Floats, arcs: Ints, tables: Ints) -> _R
     return _Rows(places, arcs, tables[arcs], states[:, CLOCK], local_directions(states, controls))
 
 
-def _drawing_step(solution: Solution) -> float:
+def _drawing_step(solution: OcpSolution) -> float:
     elements = elements_of(solution.states, solution.mesh.times)
     eccentricity = np.hypot(elements[:, 1], elements[:, 2])
     if is_cartesian(solution.states):  # the universal anomaly of a radian is least at periapsis

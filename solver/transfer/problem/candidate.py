@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from solver.ocp.mesh import Arcs
 from solver.ocp.problem import Path
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 from solver.transfer.problem.state import CLOCK, SPENT, Scales, span_of
 from solver.transfer.problem.transfer import Transfer
 
@@ -76,16 +76,16 @@ class Candidate(Outcome):
         return int((~self.arcs.idle).sum())
 
     @property
-    def solution(self) -> Solution:
+    def solution(self) -> OcpSolution:
         """The path, once the burn stage has solved for it."""
-        assert isinstance(self.path, Solution)
+        assert isinstance(self.path, OcpSolution)
         return self.path
 
 
 Start = Callable[[], Candidate | None]  # it costs a solve or two, so it is made only when its turn comes
 
 
-def as_candidate(name: str, transfer: Transfer, scales: Scales, found: Solution, arcs: Arcs) -> Candidate:
+def as_candidate(name: str, transfer: Transfer, scales: Scales, found: OcpSolution, arcs: Arcs) -> Candidate:
     spent, clock = found.states[-1, [SPENT, CLOCK]]
     propellant = spent * transfer.propellant(scales.delta_v)
     duration = clock * scales.duration

@@ -9,7 +9,7 @@ from solver.astro.equinoctial import Place
 from solver.astro.mean_elements import Ripple, osculating, steady_rates
 from solver.astro.vectors import Scalar, Vector, mix
 from solver.ocp.arrays import Floats, evaluate
-from solver.ocp.problem import Leaps, Model
+from solver.ocp.problem import DriftSteps, Model
 from solver.ocp.symbolic import symbolic
 from solver.result.flight import FlightError, fly
 from solver.transfer.problem.constants import Constants, constant_values
@@ -43,14 +43,14 @@ def _steady_drift(mean: Vector, mass: Scalar, of: Constants) -> list[Scalar]:
     return mix([1 / RING_SIZE] * RING_SIZE, rates)
 
 
-def leaps_of(transfer: Transfer, scales: Scales, model: Model) -> Leaps | None:
+def leaps_of(transfer: Transfer, scales: Scales, model: Model) -> DriftSteps | None:
     """None for two-body motion, whose coasts are exact."""
     if transfer.forces.is_two_body:
         return None
     ends = np.array([transfer.spiral.first, transfer.spiral.last])
     apsides = ends[:, :1] / (1 + np.outer(np.hypot(ends[:, 1], ends[:, 2]), [1, -1]))
     is_mild = np.max(transfer.forces.relative_size(apsides)) < MOST_RELATIVE_SIZE
-    return Leaps(MARGIN_RAD if is_mild else math.inf, LONGEST_RAD, partial(_corrections, transfer, scales, model))
+    return DriftSteps(MARGIN_RAD if is_mild else math.inf, LONGEST_RAD, partial(_corrections, transfer, scales, model))
 
 
 def _corrections(

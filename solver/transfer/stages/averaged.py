@@ -12,7 +12,7 @@ from solver.ocp.arrays import Floats, subdivide
 from solver.ocp.driver import relax
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Path, Problem
 from solver.ocp.settings import Settings
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 from solver.ocp.symbolic import column
 from solver.transfer.problem.averaged_equations import FIRST_PHASE, PER_LONGITUDE, SWEPT, averaged_model
 from solver.transfer.problem.candidate import Outcome
@@ -47,7 +47,7 @@ MOST_ITERATIONS, MOST_GATED_ITERATIONS = 250, 120
 
 @dataclass(frozen=True, eq=False)
 class Averaged(Outcome):
-    slow: Solution
+    slow: OcpSolution
     laps: int | None  # gained on a moving target, if its phase was asked for
 
     @property
@@ -83,7 +83,7 @@ class Averaging:
 
     def once(self, guess: Path, edges: Floats, base: Settings, barrier: float) -> Averaged | None:
         transfer, scales = self.transfer, self.scales
-        size = float(np.clip(guess.cost, LEAST_SCALED_COST, 1.0)) if isinstance(guess, Solution) else 1.0
+        size = float(np.clip(guess.cost, LEAST_SCALED_COST, 1.0)) if isinstance(guess, OcpSolution) else 1.0
         settings = replace(
             base,
             interval_width=math.inf,

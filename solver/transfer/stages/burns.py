@@ -12,7 +12,7 @@ from solver.ocp.mesh import Arcs
 from solver.ocp.problem import Path, Problem, Range
 from solver.ocp.revision import vanished
 from solver.ocp.settings import Settings
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 from solver.ocp.symbolic import symbolic
 from solver.transfer.problem.candidate import Candidate, Form, as_candidate
 from solver.transfer.problem.cartesian import cartesian_statement
@@ -94,7 +94,7 @@ def at_thrust(candidate: Candidate, thrust: float, base: Settings) -> Candidate:
     if not (candidate.form.is_convex or candidate.form.is_cartesian):
         # It halves the iterations in which unwanted burns shrink away.
         settings = replace(settings, ipopt={"mu_strategy": "adaptive", **base.ipopt})
-    if thrust > candidate.scales.thrust and isinstance(candidate.path, Solution):
+    if thrust > candidate.scales.thrust and isinstance(candidate.path, OcpSolution):
         # Only what has surely gone: a needed trim burn could not be brought back from here.
         arcs = arcs.without(vanished(candidate.path, settings.least_width * SURELY_GONE, settings.switch_reach))
     is_shortened = transfer.goal == "fuel" and not candidate.form.is_cartesian
@@ -132,7 +132,7 @@ def _pinned(settings: Settings) -> Settings:
     return replace(_held_in(settings, LEAST_FREEDOM), **prices)
 
 
-def _with_solution(candidate: Candidate, found: Solution) -> Candidate:
+def _with_solution(candidate: Candidate, found: OcpSolution) -> Candidate:
     solved = as_candidate(candidate.guess, candidate.transfer, candidate.scales, found, found.arcs)
     return replace(solved, form=candidate.form, forgone=candidate.forgone, unsteady_cost=candidate.unsteady_cost)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from solver.ocp.driver import relax
 from solver.ocp.problem import Path
 from solver.ocp.settings import Settings
-from solver.ocp.solution import Solution
+from solver.ocp.solution import OcpSolution
 from solver.ocp.structure import detect_arcs
 from solver.transfer.problem.candidate import Candidate, as_candidate
 from solver.transfer.problem.constants import physics_of
@@ -47,7 +47,7 @@ def relaxed_candidate(name: str, transfer: Transfer, scales: Scales, guess: Path
         last_barrier=1e-4,
         max_iterations=200,
     )
-    found: Solution | None = None
+    found: OcpSolution | None = None
     for _ in range(MAX_SLIDES):
         settings = replace(settings, end_reach=min(END_REACH_RAD, (guess.horizon[1] - guess.horizon[0]) / 3))
         attempt = relax(problem, guess, settings, graded_edges(guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS))

@@ -14,7 +14,7 @@ import numpy as np
 from numpy import uintp
 from numpy.typing import NDArray
 
-from solver.ocp.compiled import compiled
+from solver.native.compiled import compiled
 
 Table = NDArray[np.float64]  # contiguous: a row for each nonzero of the arguments or results, a column for each point
 Evaluator = Callable[[Table, Table], None]  # reads the first, and fills the second

@@ -4,7 +4,7 @@ import casadi as ca
 import numpy as np
 import pytest
 
-from solver.ocp.machine_code import ARITHMETIC, CALLS_OF_ONE, CALLS_OF_TWO, COMPARISONS, MachineCode
+from solver.native.machine_code import ARITHMETIC, CALLS_OF_ONE, CALLS_OF_TWO, COMPARISONS, MachineCode
 
 X, Y = ca.SX.sym("x"), ca.SX.sym("y")
 BINARY = {ca.OP_ADD, ca.OP_SUB, ca.OP_MUL, ca.OP_DIV, *COMPARISONS, *CALLS_OF_TWO}

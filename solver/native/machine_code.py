@@ -8,9 +8,11 @@ from collections.abc import Iterator
 from ctypes import CFUNCTYPE, c_int64, c_void_p
 
 import casadi as ca
+import numpy as np
 from llvmlite import binding as llvm
+from numpy.typing import NDArray
 
-from solver.ocp.arrays import Floats
+Floats = NDArray[np.float64]
 
 # LLVM's instruction for each of CasADi's, of the operands x and y.
 ARITHMETIC = {

@@ -4,7 +4,7 @@ import casadi as ca
 import numpy as np
 import pytest
 
-from solver.ocp import tape
+from solver.native import tape
 from solver.ocp.arrays import evaluate
 
 X, Y = ca.SX.sym("x"), ca.SX.sym("y")
