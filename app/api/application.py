@@ -7,7 +7,7 @@ from typing import Any
 
 from fastapi import FastAPI
 
-from app.api import jobs, operations, results, submissions
+from app.api import checks, jobs, operations, results, submissions
 from app.api.access import SameSiteOnly
 from app.api.context import ServiceContext
 from app.api.methods import HeadAsGet
@@ -61,7 +61,7 @@ def create_app(settings: Settings, is_stopping: Callable[[], bool]) -> FastAPI:
     app.state.context = ServiceContext(
         settings, ClientStore(url), find_hazards, create_celery(url), metrics, is_stopping
     )
-    for router in (submissions.router, jobs.router, results.router):
+    for router in (submissions.router, checks.router, jobs.router, results.router):
         app.include_router(router, responses=COMMON_REFUSALS)
     app.include_router(operations.router)
     mount_web(app)

@@ -32,8 +32,8 @@ def describe_bodies(document: Json) -> None:
     )
     document["components"]["schemas"].update(schemas["$defs"])
     document["paths"]["/v1/jobs"]["post"]["requestBody"] = request_body(Request, EXAMPLES)
-    document["paths"]["/v1/trades"]["post"]["requestBody"] = request_body(TradeRequest, {FIRST: EXAMPLES[FIRST]})
-    document["paths"]["/v1/requests"]["post"]["requestBody"] = request_body(TradeRequest, {FIRST: EXAMPLES[FIRST]})
+    for path in ("/v1/trades", "/v1/requests", "/v1/checks"):
+        document["paths"][path]["post"]["requestBody"] = request_body(TradeRequest, {FIRST: EXAMPLES[FIRST]})
 
 
 def describe_echoed_requests(document: Json) -> None:
