@@ -1,8 +1,12 @@
-"""The burn table as text, for a terminal and a report alike."""
+"""The burn table as text, for the page, a terminal and a report alike."""
 
 from collections.abc import Callable
+from datetime import datetime
+
+import numpy as np
 
 from app.reports.readout import Table
+from solver.astro.utc import utc_stamps
 from solver.request.durations import time_unit
 from solver.request.specification import Specification
 from solver.result.burn_table import described
@@ -12,11 +16,11 @@ Cell = Callable[[Burn], object]  # None where the plan has no such column
 
 
 def burn_tables(solution: Solution, spec: Specification) -> list[Table]:
-    """When each burn fires, and what it leaves and where it points. None for a plan with no burn."""
+    """Tabulate when each burn fires, then what it leaves and where it points. A plan with no burn has no table."""
     burns = described(solution.burns, solution.trajectory, spec)
     symbol, unit_s = time_unit(solution.summary.duration_s)
     timing: dict[str, Cell] = {
-        "Ignition [UTC]": lambda x: x.start_utc and x.start_utc[: len("2027-03-20T00:00:00.0")],
+        "Ignition [UTC]": lambda x: spec.epoch and _rounded_utc(spec.epoch, x.start_s),
         f"Start [{symbol}]": lambda x: f"{x.start_s / unit_s:,.4f}",
         "Length [s]": lambda x: f"{x.end_s - x.start_s:,.1f}",
         "Delta-v [m/s]": lambda x: f"{x.delta_v_m_s:,.3f}",
@@ -29,9 +33,16 @@ def burn_tables(solution: Solution, spec: Specification) -> list[Table]:
         "Incl. after [deg]": lambda x: x.orbit_after and f"{x.orbit_after.inclination_deg:.4f}",
         "Pitch [deg]": lambda x: x.held and f"{x.held.pitch_deg:z.3f}",
         "Yaw [deg]": lambda x: x.held and f"{x.held.yaw_deg:z.3f}",
-        "Inertial x, y, z": lambda x: x.held and " ".join(f"{share:z8.5f}" for share in x.held.inertial),
+        f"{spec.request.body.frame or 'Inertial'} x, y, z": lambda x: (
+            x.held and " ".join(f"{share:z8.5f}" for share in x.held.inertial)
+        ),
     }
     return [_table(burns, columns) for columns in (timing, effect) if burns]
+
+
+def _rounded_utc(epoch: datetime, time_s: float) -> str:
+    """Round to a tenth of a second by adding half of one and cutting, which carries through a leap second too."""
+    return utc_stamps(epoch, np.array([time_s + 0.05]))[0][: len("2027-03-20T00:00:00.0")]
 
 
 def _apoapsis(altitude_km: float | None) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
+from app.reports.burns import burn_tables
 from app.reports.ends import ends_table, has_slot
 from app.reports.readout import Readout
 from solver.astro.earth_rotation import east_longitudes_rad
@@ -25,6 +26,10 @@ MOST_DRAWN_ECCENTRICITY = 0.98
 LEAST_SINE, LEAST_ECCENTRICITY, LEAST_UNDER_ZONALS = 2e-3, 1e-4, 4e-3
 DRAWN_DECIMALS = 4
 SHADOW_SAMPLES = 4  # in each step of the trajectory
+# A burn's pitch starts within a turn above this: between inwards and backwards, where thrust seldom stays.
+LEAST_PITCH_DEG = -135.0
+# Where the map of the burns may begin a revolution, the roundest first, and how clear of the burns that should be.
+MAP_EDGES_DEG, MAP_CLEARANCE_DEG = sorted(range(0, 360, 15), key=lambda edge: edge % 90 != 0), 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +63,11 @@ class Histories:
 
     @cached_property
     def columns(self) -> dict[str, Array]:
-        """Those that the trajectory lacks."""
-        columns = self._apsides() | self._orientation() | self._steering()
+        """The columns that the trajectory lacks, by name."""
+        columns = self._apsides() | self._orientation() | self._steering() | self._relative_to_target()
         if has_slot(self.spec) and self.spec.sky:
-            east_deg = np.degrees(np.unwrap(east_longitudes_rad(self.spec.sky, self.time_s, self._motion[0])))
-            is_moved = np.ptp(east_deg) < 360  # A raise goes round the Earth many times; a relocation does not.
-            columns["longitude_deg"] = east_deg if is_moved else (east_deg + 180) % 360 - 180
+            east_deg = np.degrees(east_longitudes_rad(self.spec.sky, self.time_s, self._motion[0]))
+            columns["longitude_deg"] = _without_jumps_deg(east_deg, -180.0)
         return columns
 
     def _apsides(self) -> dict[str, Array]:
@@ -96,10 +100,27 @@ class Histories:
         way = np.where(ahead.any(axis=0), ahead, behind)
         radial, transverse, normal = np.where(way.any(axis=0), way, np.nan)
         pitch_deg = np.degrees(np.arctan2(radial, transverse))
-        # The cut lies a quarter turn from forwards and from backwards, where thrust seldom stays.
+        for burn in np.ma.clump_unmasked(np.ma.masked_invalid(pitch_deg)):
+            pitch_deg[burn] = _without_jumps_deg(pitch_deg[burn], LEAST_PITCH_DEG)
+        return {"pitch_deg": pitch_deg, "yaw_deg": np.degrees(np.arcsin(normal.clip(-1, 1)))}
+
+    def _relative_to_target(self) -> dict[str, Array]:
+        """Give the place in curvilinear coordinates about a spacecraft that is met, so that its orbit is a line."""
+        if self.solution.target_path is None or len(self.time_s) < 2:
+            return {}
+        own_km, target_km = (
+            np.array(self.solution.trajectory.position_km),
+            np.array(self.solution.target_path.position_km),
+        )
+        normal = np.cross(target_km, np.gradient(target_km, axis=0))
+        axes = target_km, np.cross(normal, target_km), normal
+        up_km, ahead_km, aside_km = (np.vecdot(own_km, axis) / np.linalg.norm(axis, axis=1) for axis in axes)
+        radius_km, target_radius_km = np.linalg.norm([own_km, target_km], axis=2)
+        phase_rad = np.unwrap(np.arctan2(ahead_km, up_km)[::-1])[::-1]  # Counted back from the meeting, where it is 0.
         return {
-            "pitch_deg": (pitch_deg + 90) % 360 - 90 if np.any(transverse < -np.abs(radial)) else pitch_deg,
-            "yaw_deg": np.degrees(np.arcsin(normal.clip(-1, 1))),
+            "radial_km": radius_km - target_radius_km,
+            "along_track_km": target_radius_km * phase_rad,
+            "cross_track_km": target_radius_km * np.arcsin(aside_km / radius_km),
         }
 
     @cached_property
@@ -112,6 +133,14 @@ class Histories:
             name, angle = "True longitude", periapsis + anomaly + node * np.sign(np.cos(inclination).mean())
         degrees = np.maximum.accumulate(np.degrees(np.unwrap(angle)))
         return name, degrees - 360 * np.floor(degrees[0] / 360 + 1e-9)
+
+    @cached_property
+    def place_edge_deg(self) -> float:
+        """The angle, at or before the start's, from which to count revolutions so that the fewest burns are split."""
+        place_deg = self.place[1]
+        burns_deg = np.interp(self.burns_s, self.time_s, place_deg) + np.array([-1, 1]) * MAP_CLEARANCE_DEG
+        edge_deg = min(MAP_EDGES_DEG, key=lambda edge: np.diff((burns_deg - edge) // 360).sum())
+        return edge_deg - 360.0 * (edge_deg > round(place_deg[0], DRAWN_DECIMALS))
 
     @cached_property
     def shadows_s(self) -> Array:
@@ -136,9 +165,19 @@ class Histories:
             columns={name: cells(column) for name, column in self.columns.items()},
             place_name=self.place[0],
             place_deg=self.place[1].round(DRAWN_DECIMALS).tolist(),
+            place_edge_deg=self.place_edge_deg,
             shadows_s=self.shadows_s.tolist(),
             ends=ends_table(self.solution, self.spec),
+            burns=burn_tables(self.solution, self.spec),
         )
+
+
+def _without_jumps_deg(angle_deg: Array, least_deg: float) -> Array:
+    """Unwrap an angle from a start within a turn above `least_deg`. One that circulates has a gap at each wrap."""
+    wrapped_deg = (angle_deg - least_deg) % 360 + least_deg
+    if np.ptp(unwrapped_deg := np.unwrap(wrapped_deg, period=360)) <= 360:
+        return unwrapped_deg
+    return np.where(np.abs(np.diff(wrapped_deg, append=wrapped_deg[-1])) > 180, np.nan, wrapped_deg)
 
 
 def _unwrapped_deg(angle_rad: Array, is_defined: np.ndarray) -> Array:

@@ -16,7 +16,8 @@ _FLOWN, _VEIL = "#eef3f8", "#46505f80"  # A shadow lets a burn in it show.
 
 
 def draw_burn_map(figure: Figure, histories: Histories) -> None:
-    name, angle_deg = histories.place
+    (name, place_deg), edge_deg = histories.place, histories.place_edge_deg
+    angle_deg = (place_deg - edge_deg).clip(min=0)
     count = int(angle_deg[-1] // 360) + 1
     axes = figure.add_subplot(xlabel="Revolution", ylabel=f"{name} [deg]", xlim=(0.5, count + 0.5), ylim=(0, 360))
     half_width, keys = (_COLUMN_SHARE if count <= _MOST_PARTED_REVOLUTIONS else 1.0) / 2, []
@@ -26,7 +27,8 @@ def draw_burn_map(figure: Figure, histories: Histories) -> None:
             boxes = _boxes(np.interp(stretches_s, histories.time_s, angle_deg), half_width)
             axes.add_collection(PolyCollection(boxes, facecolors=colour, linewidths=0, antialiased=False))
             keys.append(Patch(facecolor=colour, label=label))
-    axes.set_yticks(np.arange(0, 361, 90))
+    quarters_deg = np.arange(-edge_deg % 90, 361, 90)
+    axes.set_yticks(quarters_deg, [f"{(height + edge_deg) % 360:.0f}" for height in quarters_deg])
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     figure.legend(handles=keys, loc="outside lower right", ncols=3, frameon=False, fontsize=9)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from app.examples import EXAMPLES
 from app.reports.histories import Histories
 from solver.astro.earth_rotation import east_longitude_rad
 from solver.request.resolution import resolve
@@ -50,3 +51,42 @@ def test_the_ends_stand_side_by_side_and_shadows_need_an_epoch(short):
     assert ["Inclination [deg]", "28.5000", "0.0000", "0.0000"] in readout.ends.rows
     assert readout.ends.rows[-1][2] == "free"
     assert (readout.shadows_s, "longitude_deg" in readout.columns) == ([], False)
+
+
+def with_pitch(solution, first_deg, last_deg):
+    """The same plan with the pitch of its first burn turning evenly."""
+    burn = solution.burns[0]
+    time_s = np.linspace(burn.start_s, burn.end_s, 200)
+    pitch_rad = np.radians(np.linspace(first_deg, last_deg, len(time_s)))
+    directions = np.column_stack([np.sin(pitch_rad), np.cos(pitch_rad), 0 * pitch_rad])
+    table = {"time_s": time_s.tolist(), "throttle": [1.0] * len(time_s), "direction_rtn": directions.tolist()}
+    return solution.model_copy(update={"burns": [burn.model_copy(update=table)]})
+
+
+@pytest.mark.parametrize(("first_deg", "last_deg"), [(150, 300), (-60, -200), (10, 350)])
+def test_the_pitch_has_no_jump_where_it_passes_any_direction(short, first_deg, last_deg):
+    histories = Histories(with_pitch(short, first_deg, last_deg))
+    line_deg = np.interp(histories.time_s, histories.burns_s[0], [first_deg, last_deg], np.nan, np.nan)
+    assert histories.columns["pitch_deg"] == pytest.approx(line_deg, abs=1e-3, nan_ok=True)
+
+
+def test_a_pitch_that_circulates_stays_within_a_turn_and_has_a_gap_at_each_wrap(short):
+    pitch_deg = Histories(with_pitch(short, 0, 500)).columns["pitch_deg"]
+    assert np.nanmax(pitch_deg) - np.nanmin(pitch_deg) < 360
+    assert np.nanmax(np.abs(np.diff(pitch_deg))) < 180
+
+
+def test_an_ignition_is_rounded_and_not_cut(short):
+    late = with_request(short, epoch="2027-03-20T23:58:59.97Z")
+    burn = short.burns[-1].model_copy(update={"start_s": 60.0})
+    timing, _ = Histories(late.model_copy(update={"burns": [burn]})).readout().burns
+    assert timing.rows[0][:2] == ["1", "2027-03-21T00:00:00.0"]
+
+
+def test_a_meeting_is_measured_from_the_target():
+    histories = Histories(
+        solve(resolve(parse_request(EXAMPLES["meet-a-spacecraft"] | {"solver": {"effort": "quick"}})))
+    )
+    place_km = np.column_stack([histories.columns[f"{axis}_km"] for axis in ("radial", "along_track", "cross_track")])
+    assert place_km[0] == pytest.approx([-40, -np.radians(20) * (6378.137 + 420), 0], abs=1e-3)
+    assert 1e3 * np.linalg.norm(place_km[-1]) == pytest.approx(histories.solution.verification.miss_m, abs=0.01)

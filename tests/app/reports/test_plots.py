@@ -74,8 +74,17 @@ def test_many_revolutions_become_a_band_and_a_map(spiral: Solution) -> None:
     assert overall_n == pytest.approx(0.7 * spiral.summary.thrust_time_s / spiral.summary.duration_s, rel=0.05)
     band = radial.collections[0].get_paths()[0].vertices[:, 1]
     assert band.max() == pytest.approx(max(way[0] for burn in spiral.burns for way in burn.direction_rtn), abs=1e-6)
-    boxes = solution_figure(spiral, "burns").axes[0].collections[1].get_paths()
-    assert sum(box.get_extents().y0 < 180 < box.get_extents().y1 for box in boxes) >= 100  # at each apogee
+    burn_map = solution_figure(spiral, "burns").axes[0]
+    apogee = next(label.get_position()[1] for label in burn_map.get_yticklabels() if label.get_text() == "180")
+    boxes = [box.get_extents() for box in burn_map.collections[1].get_paths()]
+    assert sum(box.y0 < apogee < box.y1 for box in boxes) >= 100
+
+
+def test_the_map_splits_no_burn_at_an_apogee_where_the_angle_wraps(held: Solution) -> None:
+    burn_map = solution_figure(held, "burns").axes[0]
+    apogee = next(label.get_position()[1] for label in burn_map.get_yticklabels() if label.get_text() == "0")
+    boxes = [box.get_extents() for box in burn_map.collections[1].get_paths()]
+    assert [box.y0 < apogee < box.y1 for box in boxes] == [True] * len(held.burns)
 
 
 @pytest.mark.filterwarnings("error")
