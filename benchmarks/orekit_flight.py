@@ -17,9 +17,9 @@ from app.examples import EXAMPLES
 from benchmarks.orekit_setup import start_orekit
 from solver.astro.bodies import BODIES
 from solver.astro.forces.zonals import EARTH_ZONALS
+from solver.flight.miss import misses
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
-from solver.result.miss import misses
 from solver.result.schema import Burn, Solution
 from solver.transfer.solve import solve
 

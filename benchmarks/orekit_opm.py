@@ -14,9 +14,9 @@ from app.examples import EXAMPLES
 from app.reports.exports import export
 from benchmarks.orekit_setup import name_body, start_orekit
 from solver.astro.bodies import BODIES
+from solver.flight.miss import misses
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
-from solver.result.miss import misses
 from solver.transfer.solve import solve
 
 MU_KM3_S2 = BODIES["earth"].mu_km3_s2
@@ -66,7 +66,9 @@ def holds(steering: str) -> bool:
     request = EXAMPLES["three-held-burns"]
     spec = resolve(parse_request(request | {"operations": request["operations"] | {"steering": steering}}))
     solution = solve(spec)
-    position_km, velocity_km_s, mass_kg = arrival(read(export(solution, "opm").content), spec.max_thrust_n, spec.isp_s)
+    position_km, velocity_km_s, mass_kg = arrival(
+        read(export(solution, "opm").content), spec.engine.thrust_n, spec.engine.isp_s
+    )
     miss = max(misses(spec.target, position_km, velocity_km_s, MU_KM3_S2).values())
     allowed = solution.verification.allowed_miss
     print(

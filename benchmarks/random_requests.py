@@ -19,12 +19,13 @@ from benchmarks.random_targets import TARGET_KINDS
 from solver.astro import bounds
 from solver.astro.bodies import BODIES, G0_KM_S2, Body
 from solver.astro.elements import cartesian_to_classical, classical_to_cartesian
+from solver.astro.engine import Engine
 from solver.astro.sky import AU_KM
 from solver.astro.tle import tle_state
+from solver.flight.propagation import BurnTable, fly
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.request.specification import Specification
-from solver.result.flight import BurnTable, fly
 
 Json = dict[str, Any]
 
@@ -308,9 +309,9 @@ def _set_rendezvous(rng: Generator, request: Json, spec: Specification, forces: 
     normal = rng.uniform(0, 0.7) * np.cos(math.tau * time_s / period_s + rng.uniform(0, math.tau))
     direction = np.column_stack([0 * normal, np.sqrt(1 - normal**2) * (-1 if downward else 1), normal])
     burn = BurnTable(time_s, np.full_like(time_s, throttle), direction)
-    engine = craft["mass_kg"], craft["max_thrust_n"], craft["isp_s"]
+    engine = Engine(craft["max_thrust_n"], craft["isp_s"])
     start = np.array(spec.initial.position_km), np.array(spec.initial.velocity_km_s)
-    flight = fly(spec.body, spec.forces, *engine, *start, [burn], time_s)
+    flight = fly(spec.body, spec.forces, engine, *start, craft["mass_kg"], [burn], time_s)
     request["target_orbit"] = {
         "position_km": (flight.position_km[-1] @ spec.frame).round(6).tolist(),
         "velocity_km_s": (flight.velocity_km_s[-1] @ spec.frame).round(9).tolist(),

@@ -21,10 +21,10 @@ class _Sizes:
 
     def __init__(self, request: Json) -> None:
         spec = resolve(parse_request(request))
-        mu, exhaust_km_s = spec.body.mu_km3_s2, G0_KM_S2 * spec.isp_s
+        mu, exhaust_km_s = spec.body.mu_km3_s2, G0_KM_S2 * spec.engine.isp_s
         delta_v_km_s = bounds.estimated_delta_v_km_s(spec.initial, spec.target, mu) + _capture_km_s(spec)
         self.thrust_s = (
-            -1e3 * spec.mass_kg * exhaust_km_s * math.expm1(-delta_v_km_s / exhaust_km_s) / spec.max_thrust_n
+            -1e3 * spec.mass_kg * exhaust_km_s * math.expm1(-delta_v_km_s / exhaust_km_s) / spec.engine.thrust_n
         )
         self.period_s = bounds.estimated_period_s(spec.initial, spec.target, mu)
         self.periods_s = [math.tau * math.sqrt((sum(x) / 2) ** 3 / mu) for x in _apsides_km(spec)]

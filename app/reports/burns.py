@@ -7,9 +7,9 @@ import numpy as np
 
 from app.reports.readout import Table
 from solver.astro.utc import utc_stamps
+from solver.flight.burn_table import described
 from solver.request.durations import time_unit
 from solver.request.specification import Specification
-from solver.result.burn_table import described
 from solver.result.schema import Burn, Solution
 
 Cell = Callable[[Burn], object]  # None where the plan has no such column

@@ -7,7 +7,6 @@ from solver.astro.earth_rotation import east_longitude_rad
 from solver.astro.orbit import Orbit
 from solver.request.specification import Specification
 from solver.result.schema import Elements, Solution, State
-from solver.result.target import target_at
 
 # Each row's label, and the decimals that it is shown with.
 _ROWS = {
@@ -33,7 +32,7 @@ def ends_table(solution: Solution, spec: Specification) -> Table:
     start = _flown(solution.initial_state, spec.initial.is_mean, 0.0, spec)
     is_mean, mean, quarry = spec.target.is_mean, ["", ", mean"], solution.target_initial_state
     reached = _flown(solution.final_state, is_mean, duration_s, spec)
-    target = _flown(quarry, is_mean, 0.0, spec) if quarry else _asked(target_at(spec, duration_s), spec)
+    target = _flown(quarry, is_mean, 0.0, spec) if quarry else _asked(spec.target.at(duration_s, spec.sky), spec)
     shown = {"longitude": has_slot(spec), "c3": spec.target.is_open or spec.initial.is_open}
     aim = "Target at start" if quarry else "Target"
     return Table(

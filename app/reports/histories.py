@@ -13,12 +13,12 @@ from app.reports.readout import Readout
 from solver.astro.earth_rotation import east_longitudes_rad
 from solver.astro.elements import cartesian_to_classical
 from solver.astro.shadow import shadow_margin_rad
+from solver.flight.steering import Array, Steering
 from solver.request.central_body import is_earth
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.request.specification import Specification
 from solver.result.schema import Solution
-from solver.result.steering import Array, Steering
 
 # Towards escape the apoapsis and the semi-major axis grow without bound.
 MOST_DRAWN_ECCENTRICITY = 0.98

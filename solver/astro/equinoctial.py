@@ -8,7 +8,7 @@ from solver.astro.vectors import Scalar, Vector, dot, plane_axes
 LEAST_LONGITUDE_FACTOR = 0.1  # below it, the time per radian is no longer the true one
 
 
-class Place:
+class EquinoctialPoint:
     """One point of an orbit."""
 
     def __init__(self, elements: Vector, longitude: Scalar) -> None:
@@ -71,5 +71,5 @@ class Place:
 
 def coast_time(elements: Vector, start: Scalar, end: Scalar) -> Scalar:
     """Kepler's equation: the time from one true longitude to another, over any number of revolutions."""
-    here, there = Place(elements, start), Place(elements, end)
+    here, there = EquinoctialPoint(elements, start), EquinoctialPoint(elements, end)
     return (end - start) * here.mean_time_per_radian() + there.time_lead() - here.time_lead()

@@ -6,7 +6,7 @@ from functools import cache
 import casadi as ca
 import numpy as np
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.forces.force import ForceKinds, Forces, number_count
 from solver.astro.vectors import Scalar, Vector, mix
 
@@ -30,19 +30,19 @@ def _rates_per_radian(kinds: ForceKinds) -> ca.Function:
         ca.SX.sym("longitude"),
         ca.SX.sym("of", number_count(kinds)),
     )
-    place, forces = Place(elements.nonzeros(), longitude), Forces.from_numbers(kinds, numbers.nonzeros())
+    place, forces = EquinoctialPoint(elements.nonzeros(), longitude), Forces.from_numbers(kinds, numbers.nonzeros())
     rates = place.rates([place.time_per_radian() * pull for pull in forces.local_acceleration(place.site())])
     return ca.Function("rates", [elements, longitude, numbers], [ca.vertcat(*rates)])
 
 
-class Ripple:
+class ShortPeriodTerms:
     """The short-period terms that the zonals put into (p, f, g, h, k), at one longitude of an orbit."""
 
     def __init__(self, elements: Vector, longitude: Scalar, forces: Forces) -> None:
         zonals = forces.zonals
         count = J2_SAMPLES if len(zonals.members) < 2 else ZONAL_SAMPLES
         longitudes = [longitude + i * math.tau / count for i in range(count)]
-        self._places = [Place(elements, x) for x in longitudes]
+        self._places = [EquinoctialPoint(elements, x) for x in longitudes]
         rates, numbers = _rates_per_radian(zonals.kinds), ca.vertcat(*zonals.numbers)
         self._rates = [rates(ca.vertcat(*elements[:5]), x, numbers).nonzeros() for x in longitudes]
 
@@ -63,10 +63,10 @@ def osculating(mean: Vector, longitude: Scalar, forces: Forces) -> list[Scalar]:
     """(p, f, g, h, k), from their mean over true longitude."""
     if forces.zonals.is_two_body:
         return list(mean[:5])
-    return mix([1, 1], [mean[:5], Ripple(mean, longitude, forces).over_longitude])
+    return mix([1, 1], [mean[:5], ShortPeriodTerms(mean, longitude, forces).over_longitude])
 
 
-def steady_rates(place: Place, forces: Forces, rise: Scalar, mass: Scalar) -> list[Scalar]:
+def steady_rates(place: EquinoctialPoint, forces: Forces, rise: Scalar, mass: Scalar) -> list[Scalar]:
     """Per radian, from the forces whose mean effect has no closed form. `rise` is that of `Secular`."""
     site = place.site(mass=mass)
     pulls = forces.steady_acceleration(site._replace(radius=site.radius * (1 + rise)))

@@ -1,7 +1,11 @@
 """What one end of a transfer fixes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
+
+from solver.astro.earth_rotation import node_at_local_time_rad
+from solver.astro.sky import Sky
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Orbit:
     c3_km2_s2: float | None = None  # of an escape, which has no measure of size or shape
     stand_in_km: tuple[float, float] | None = None  # for an open orbit: the apsides of an ellipse to estimate with
     # A target that moves is given at time 0. A quarry is a spacecraft to meet; any other only turns.
-    is_quarry: bool = False
+    is_spacecraft: bool = False
     tle: tuple[str, str] | None = None  # of a quarry that follows SGP4
     node_rad_s: float = 0.0
     periapsis_rad_s: float = 0.0
@@ -48,4 +52,14 @@ class Orbit:
     @property
     def is_phased(self) -> bool:
         """Whether the place of arrival depends on the time of it."""
-        return self.is_quarry or (self.longitude_rad is not None and self.true_anomaly_rad is None)
+        return self.is_spacecraft or (self.longitude_rad is not None and self.true_anomaly_rad is None)
+
+    def at(self, time_s: float, sky: Sky | None) -> Self:
+        """Return the orbit with its node and its periapsis where they have turned to by then."""
+        raan_rad = None if self.raan_rad is None else self.raan_rad + self.node_rad_s * time_s
+        if self.node_local_time_h is not None and sky is not None:
+            raan_rad = node_at_local_time_rad(sky, time_s, self.node_local_time_h, self.inclination_rad or 0.0)
+        periapsis_rad = self.arg_periapsis_rad
+        if periapsis_rad is not None and self.eccentricity != 0:
+            periapsis_rad += self.periapsis_rad_s * time_s
+        return replace(self, raan_rad=raan_rad, arg_periapsis_rad=periapsis_rad)

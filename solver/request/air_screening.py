@@ -23,9 +23,9 @@ def check_air(spec: Specification) -> None:
         return
     _check_table(spec, air)
     start_km, end_km = sum(bounds.apsides_km(spec.initial)) / 2, _lowest_axis_km(spec)
-    if (drag_n := float(_drag_n(spec, air, np.array(start_km)))) < SURELY * spec.max_thrust_n:
+    if (drag_n := float(_drag_n(spec, air, np.array(start_km)))) < SURELY * spec.engine.thrust_n:
         return
-    beaten = f"At the start the drag is about {drag_n:.2g} N, and the thrust only {spec.max_thrust_n:g} N"
+    beaten = f"At the start the drag is about {drag_n:.2g} N, and the thrust only {spec.engine.thrust_n:g} N"
     remedy = f"about {ADVISED_OVER_DRAG * drag_n:.2g} N or more, a smaller drag_area_m2 or a higher start"
     if end_km >= start_km:
         raise refusal("spacecraft.max_thrust_n", f"{beaten}, so the spacecraft can only sink. Give {remedy}.")
@@ -62,5 +62,5 @@ def _drag_n(spec: Specification, air: Atmosphere, radius_km: np.ndarray) -> np.n
 def _fall_s(spec: Specification, air: Atmosphere, start_km: float, end_km: float) -> float:
     """Under full thrust forwards. The circular speed rises at the rate of the net drag."""
     radii_km = np.linspace(start_km, end_km, FALL_STEPS)
-    net_n = np.maximum(_drag_n(spec, air, radii_km) - spec.max_thrust_n, np.finfo(float).eps)
+    net_n = np.maximum(_drag_n(spec, air, radii_km) - spec.engine.thrust_n, np.finfo(float).eps)
     return float(np.trapezoid(spec.mass_kg / net_n, M_PER_KM * np.sqrt(spec.body.mu_km3_s2 / radii_km)))

@@ -29,7 +29,7 @@ class _Reader:
     def __init__(self, fields: OrbitFields, section: str, setting: Setting) -> None:
         self.fields, self.section, self.setting, self.body = fields, section, setting, setting.body
         self.target = fields if isinstance(fields, TargetOrbit) else None
-        self.is_at_start = self.target is None or self.target.is_quarry  # so its place is known at once
+        self.is_at_start = self.target is None or self.target.is_spacecraft  # so its place is known at once
         for name in ("sun_synchronous", *fields.dated()):
             if name in fields.given() and not is_earth(self.body.mu_km3_s2):
                 raise self._refusal(name, "It is for Earth only. Give the angle itself.")
@@ -91,7 +91,7 @@ class _Reader:
 
     def placed(self, orbit: Orbit) -> Orbit:
         fields, anomaly_rad = self.fields, _rad(self.fields.true_anomaly_deg)
-        if self.target is not None and self.target.is_quarry:
+        if self.target is not None and self.target.is_spacecraft:
             self._need(
                 orbit,
                 "moving",

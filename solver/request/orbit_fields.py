@@ -149,7 +149,7 @@ class TargetOrbit(OrbitFields):
     )
 
     @property
-    def is_quarry(self) -> bool:
+    def is_spacecraft(self) -> bool:
         """Whether it is a spacecraft to meet, at any time."""
         return self.tle is not None or (bool(self.moving) and bool({*ALTERNATIVES[2], *STATE_FORM} & set(self.given())))
 

@@ -37,7 +37,7 @@ def resolve_orbit(fields: OrbitFields, section: str, setting: Setting, notes: li
         return orbit
     if fields.tle is not None and (setting.model.zonal_degree or 0) < SGP4_DEGREE:
         notes.append("SGP4 moves the target under J2 to J4. Without model.zonal_degree 4, the plan pays to keep up.")
-    return replace(orbit, is_quarry=fields.is_quarry, tle=fields.tle, c3_km2_s2=fields.c3_km2_s2)
+    return replace(orbit, is_spacecraft=fields.is_spacecraft, tle=fields.tle, c3_km2_s2=fields.c3_km2_s2)
 
 
 def with_stand_ins(initial: Orbit, target: Orbit, setting: Setting) -> tuple[Orbit, Orbit]:

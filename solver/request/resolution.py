@@ -4,6 +4,7 @@ import math
 from datetime import datetime
 
 from solver.astro.bodies import Body
+from solver.astro.engine import Engine
 from solver.astro.orbit import Orbit
 from solver.astro.sky import Sky
 from solver.request.central_body import is_earth, resolve_body
@@ -57,8 +58,7 @@ def _specification(filled: Request, setting: Setting, initial: Orbit, target: Or
         body=body,
         mass_kg=craft.mass_kg,
         dry_mass_kg=craft.dry_mass_kg or 0.0,
-        max_thrust_n=craft.max_thrust_n,
-        isp_s=craft.isp_s,
+        engine=Engine(craft.max_thrust_n, craft.isp_s),
         initial=initial,
         target=target,
         objective=filled.objective,

@@ -42,7 +42,7 @@ def rule_errors(spec: Specification, least_s: float, likely_s: float, allowed_s:
 
 
 def _too_long_a_burn(spec: Specification, allowed_s: float) -> Iterator[FieldError]:
-    tank_s = (spec.mass_kg - spec.dry_mass_kg) * G0_KM_S2 * spec.isp_s / (1e-3 * spec.max_thrust_n)
+    tank_s = (spec.mass_kg - spec.dry_mass_kg) * G0_KM_S2 * spec.engine.isp_s / (1e-3 * spec.engine.thrust_n)
     edges_s = [0.0, *(min(edge_s, allowed_s) for window in spec.rules.windows_s for edge_s in window), allowed_s]
     open_s = max(end_s - start_s for start_s, end_s in zip(edges_s[::2], edges_s[1::2], strict=True))
     for most_s, reason in ((tank_s, "the propellant lasts"), (open_s, "the limits and windows leave at a stretch")):

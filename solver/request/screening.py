@@ -59,7 +59,7 @@ def _check_last_pass(spec: Specification) -> None:
         raise refusal(
             "spacecraft.max_thrust_n",
             f"To take the periapsis from the floor to below the surface takes about {1e3 * (before - after):.0f} m/s "
-            f"within one revolution. Give about {ADVISED_MARGIN * needed * spec.max_thrust_n:.3g} N or more, or aim "
+            f"within one revolution. Give about {ADVISED_MARGIN * needed * spec.engine.thrust_n:.3g} N or more, or aim "
             "for a periapsis in the air, such as 100 km.",
         )
 
@@ -119,7 +119,9 @@ def _misplaced(section: str, fields: OrbitFields, orbit: Orbit, spec: Specificat
 def _is_meant_as_disposal(fields: OrbitFields, spec: Specification) -> bool:
     """Any other periapsis inside the body is more likely a slip."""
     is_shallow = (spec.target.periapsis_radius_km or 0.0) > DEEPEST_DISPOSAL * spec.body.radius_km
-    return spec.is_disposal and not spec.target.is_quarry and (is_shallow or fields.periapsis_altitude_km is not None)
+    return (
+        spec.is_disposal and not spec.target.is_spacecraft and (is_shallow or fields.periapsis_altitude_km is not None)
+    )
 
 
 def _too_eccentric(eccentricity: float, spec: Specification) -> FieldError | None:
@@ -155,7 +157,7 @@ def _proved_impossible(spec: Specification) -> list[FieldError]:
 def _too_little_propellant(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
     least_kg, carried_kg = _propellant_kg(spec, least_km_s), spec.mass_kg - spec.dry_mass_kg
     if least_kg > carried_kg:
-        has = f"{G0_KM_S2 * spec.isp_s * math.log(spec.mass_kg / spec.dry_mass_kg) * 1e3:.4g} m/s"
+        has = f"{G0_KM_S2 * spec.engine.isp_s * math.log(spec.mass_kg / spec.dry_mass_kg) * 1e3:.4g} m/s"
         yield FieldError(
             "spacecraft.dry_mass_kg",
             f"The spacecraft has {carried_kg:.6g} kg of propellant, worth {has}, and any such transfer needs at "
@@ -177,7 +179,7 @@ def _too_little_time(spec: Specification, least_km_s: float) -> Iterator[FieldEr
 def _too_few_revolutions(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
     if spec.max_revolutions is None or not spec.forces.is_two_body:
         return
-    engine = 1e-3 * spec.max_thrust_n / spec.mass_kg, G0_KM_S2 * spec.isp_s
+    engine = 1e-3 * spec.engine.thrust_n / spec.mass_kg, G0_KM_S2 * spec.engine.isp_s
     swept_rad = bounds.least_swept_angle_rad(spec.initial, spec.body.mu_km3_s2, least_km_s, *engine)
     if spec.max_revolutions < (least := swept_rad / math.tau - PLANE_TURN_REVOLUTIONS):
         yield FieldError(
@@ -209,8 +211,8 @@ def _check_revolutions(spec: Specification, most: float) -> None:
     if (needed := _spiral_revolutions(spec)) > most:
         raise refusal(
             "spacecraft.max_thrust_n",
-            f"At {spec.max_thrust_n:g} N the transfer would take about {needed:.0f} revolutions, {limit}. "
-            f"Give about {ADVISED_MARGIN * spec.max_thrust_n * needed / most:.3g} N or more, "
+            f"At {spec.engine.thrust_n:g} N the transfer would take about {needed:.0f} revolutions, {limit}. "
+            f"Give about {ADVISED_MARGIN * spec.engine.thrust_n * needed / most:.3g} N or more, "
             "or split the transfer into legs.",
         )
     if needed / spec.rules.duty > most:
@@ -239,11 +241,11 @@ def _spiral_revolutions(spec: Specification) -> float:
 
 
 def _propellant_kg(spec: Specification, delta_v_km_s: float) -> float:
-    return -spec.mass_kg * math.expm1(-delta_v_km_s / (G0_KM_S2 * spec.isp_s))
+    return -spec.mass_kg * math.expm1(-delta_v_km_s / (G0_KM_S2 * spec.engine.isp_s))
 
 
 def _burn_time_s(spec: Specification, delta_v_km_s: float) -> float:
-    return _propellant_kg(spec, delta_v_km_s) * G0_KM_S2 * spec.isp_s / (1e-3 * spec.max_thrust_n)
+    return _propellant_kg(spec, delta_v_km_s) * G0_KM_S2 * spec.engine.isp_s / (1e-3 * spec.engine.thrust_n)
 
 
 def _span(seconds: float) -> str:

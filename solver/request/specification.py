@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from solver.astro.bodies import Body
+from solver.astro.engine import Engine
 from solver.astro.forces.force import Forces
 from solver.astro.orbit import Orbit
 from solver.astro.sky import Sky
@@ -21,8 +22,7 @@ class Specification:
     body: Body
     mass_kg: float
     dry_mass_kg: float
-    max_thrust_n: float
-    isp_s: float
+    engine: Engine
     initial: Orbit
     target: Orbit
     objective: Literal["min_fuel", "min_time"]

@@ -1,1 +1,1 @@
-"""What is answered: the solution's schema, its burn tables, and flying them in Cartesian coordinates."""
+"""The schema of a solution: what the service answers and stores."""

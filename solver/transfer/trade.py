@@ -230,7 +230,7 @@ def _estimated_point(estimate: Outcome, duration_s: float, request: dict[str, An
         duration_s=_taken_s(estimate.duration * estimate.transfer.units.time_s, duration_s, ESTIMATE_ROUNDING),
         limit_s=duration_s,
         propellant_kg=estimate.propellant * spec.mass_kg,
-        delta_v_m_s=-1e3 * G0_KM_S2 * spec.isp_s * math.log1p(-estimate.propellant),
+        delta_v_m_s=-1e3 * G0_KM_S2 * spec.engine.isp_s * math.log1p(-estimate.propellant),
         revolutions=estimate.span / math.tau,
         flown=False,
         request=request,

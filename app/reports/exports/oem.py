@@ -7,9 +7,9 @@ from app.reports.exports.ccsds import header, identity_of, require_ccsds_fields
 from app.reports.exports.sampling import LAGRANGE_DEGREE, Segment, sample
 from solver.astro.utc import utc_stamps
 from solver.errors import FieldError, RequestError
+from solver.flight.ephemeris import FlownPath
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
-from solver.result.ephemeris import FlownPath
 from solver.result.schema import Solution
 
 # Nothing that is written differs between them but the number, which some readers check.

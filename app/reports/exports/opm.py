@@ -6,10 +6,10 @@ import numpy as np
 
 from app.reports.exports.ccsds import header, identity_of, require_ccsds_fields
 from solver.astro.utc import utc_stamps
+from solver.flight.burn_table import described
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.request.specification import Specification
-from solver.result.burn_table import described
 from solver.result.schema import Burn, Solution
 
 # The keyword of each of the spacecraft's fields, in the standard's order, and its unit.
@@ -26,7 +26,7 @@ def opm_text(solution: Solution) -> str:
     """Raises RequestError if the burns are not held, or the request lacks what the file needs."""
     specification = resolve(parse_request(solution.request))
     require_ccsds_fields(specification, "opm")
-    engine = f"{specification.max_thrust_n:.10g} N with a specific impulse of {specification.isp_s:.10g} s"
+    engine = f"{specification.engine.thrust_n:.10g} N with a specific impulse of {specification.engine.isp_s:.10g} s"
     lines = header("OPM", "2.0", f"Each manoeuvre is a finite burn of {engine}, fixed in its MAN_REF_FRAME.")
     lines += ["", *(f"{key} = {value}" for key, value in identity_of(solution, specification).items())]
     lines += _start_lines(solution, specification)

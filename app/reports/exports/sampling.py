@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from solver.result.ephemeris import FlownPath
-from solver.result.steering import Array
+from solver.flight.ephemeris import FlownPath
+from solver.flight.steering import Array
 
 LAGRANGE_DEGREE = 7
 # A tenth of the 100 m that is promised, since readers differ in which neighbours they interpolate through.

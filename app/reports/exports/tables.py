@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.astro.utc import utc_stamps
+from solver.flight.burn_table import described
+from solver.flight.steering import Steering, burn_masses_kg
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
-from solver.result.burn_table import described
 from solver.result.schema import OrbitAfter, Solution, Trade, TradePoint
-from solver.result.steering import Steering, burn_masses_kg
 
 Columns = dict[str, Sequence[object]]
 

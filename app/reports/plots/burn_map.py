@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from app.reports.histories import Histories
 from app.reports.plots.style import BURN
-from solver.result.steering import Array
+from solver.flight.steering import Array
 
 _LEAST_HEIGHT_DEG = 2.0  # so that an impulse shows
 _MOST_PARTED_REVOLUTIONS, _COLUMN_SHARE = 40, 0.8

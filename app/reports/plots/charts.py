@@ -9,8 +9,8 @@ from matplotlib.patches import Patch
 
 from app.reports.histories import MOST_DRAWN_ECCENTRICITY, Histories
 from app.reports.plots.style import BURN, COAST, SHADOW, TARGET
+from solver.flight.steering import Array, Steering
 from solver.request.durations import time_unit
-from solver.result.steering import Array, Steering
 
 MOST_DRAWN_REVOLUTIONS, MOST_BINS = 40, 300
 _BAND_ALPHA, _BURN_ALPHA, _SHADOW_ALPHA = 0.25, 0.16, 0.45
@@ -60,7 +60,7 @@ def control(histories: Histories) -> list[Line]:
     throttle, direction_rtn = Steering(histories.solution.burns).beside(middles_s)(ends_s)
     direction_rtn[:, ~direction_rtn.any(axis=0)] = np.nan
     axes = zip(("Radial [-]", "Transverse [-]", "Normal [-]"), direction_rtn, strict=True)
-    thrust = Line("Thrust [N]", throttle * histories.spec.max_thrust_n, 1e-4, BURN, ends_s, is_mean_alone=True)
+    thrust = Line("Thrust [N]", throttle * histories.spec.engine.thrust_n, 1e-4, BURN, ends_s, is_mean_alone=True)
     return [thrust, *(Line(label, component, 0.01, COAST, ends_s) for label, component in axes)]
 
 

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from app.reports.histories import MOST_DRAWN_ECCENTRICITY, Histories
 from app.reports.plots.style import BURN, COAST, FINAL, INITIAL, SHADOW, TARGET, line_width
+from solver.flight.steering import Array
 from solver.result.schema import State, Trajectory
-from solver.result.steering import Array
 
 _OPEN_REACH = 2.0  # times the path's own, to which an open orbit is drawn
 _SMOOTH_POINTS, _MOST_MARKED_BURNS = 8000, 24

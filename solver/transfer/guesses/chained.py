@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.vectors import Scalar, dot, plane_axes
 from solver.ocp.arrays import Floats
 from solver.ocp.driver import solve_arcs
@@ -90,7 +90,7 @@ def _distance(route: Route, state: list[Scalar]) -> Scalar:
         cos = side * dot(plane_axes(*state[3:5])[2], transfer.units.pole.tolist())
         wanted = math.tan(min(target.inclination_rad, math.pi - target.inclination_rad) / 2) ** 2
         terms.append(((1 - cos) / (1 + cos) - wanted) / (1 + wanted))
-    end = End(transfer, target, Place(state, 0.0), rounding=0.0)
+    end = End(transfer, target, EquinoctialPoint(state, 0.0), rounding=0.0)
     oriented = [1, 2] * (target.eccentricity != 0) + [3, 4] * (not target.is_equatorial)
     terms += [state[index] - value for index in oriented if (value := end.fixed[index]) is not None]
     if target.arg_periapsis_rad is not None:

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.vectors import Scalar, dot, mix
 from solver.ocp.driver import relax
 from solver.ocp.problem import UNBOUNDED, Constraint, Guess, Model, Point, Range
@@ -96,7 +96,7 @@ def energy_model(physics: Physics) -> Model:
     """The control is a delta-v per radian, weighed by the spiral's clock: the true one rewards huge, slow orbits."""
 
     def rates(at: Point) -> list[Scalar]:
-        of, place = physics.read(at.constants), Place(at.state, at.time)
+        of, place = physics.read(at.constants), EquinoctialPoint(at.state, at.time)
         pace = place.time_per_radian()
         push = mix([of.extra[PUSH_UNIT], pace], [at.control, of.pull(at.state, place)])
         return [*place.rates(push), 0, pace / of.time_unit]
@@ -104,7 +104,7 @@ def energy_model(physics: Physics) -> Model:
     def running_cost(at: Point) -> Scalar:
         of = physics.read(at.constants)
         share = (at.time - of.extra[DEPARTURE]) / of.span_unit
-        planned = Place(blend(of.extra[FIRST], of.extra[LAST], share), at.time)
+        planned = EquinoctialPoint(blend(of.extra[FIRST], of.extra[LAST], share), at.time)
         return dot(at.control, at.control) * of.time_unit / (planned.time_per_radian() * of.span_unit**2)
 
     def path(at: Point) -> list[Constraint]:

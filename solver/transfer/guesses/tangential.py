@@ -11,7 +11,7 @@ from functools import cache, partial
 import casadi as ca
 import numpy as np
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.vectors import unit
 from solver.ocp.arrays import Floats
 from solver.ocp.mesh import Arcs, Mode
@@ -119,7 +119,7 @@ def _steps(physics: Physics) -> ca.Function:
     row, law = ca.SX.sym("row", THROTTLE + 4), ca.SX.sym("law", 3)
     constants, (sense, centre, edge) = ca.SX.sym("constants", physics.constant_count), law.nonzeros()
     of, state, longitude = physics.read(constants.nonzeros()), row[:STATE_COUNT], row[LONGITUDE]
-    place, acceleration = Place(state.nonzeros(), longitude), of.thrust / of.mass(state.nonzeros())
+    place, acceleration = EquinoctialPoint(state.nonzeros(), longitude), of.thrust / of.mass(state.nonzeros())
     is_last_lap = 1 - ca.norm_2(state[1:3]) < place.p * ca.sqrt(acceleration / LAST_LAP)
     throttle = ca.logic_or(ca.cos(longitude - centre) > edge, is_last_lap)
     step = ca.fmin(
@@ -129,7 +129,7 @@ def _steps(physics: Physics) -> ca.Function:
     rates = symbolic(relaxed_model(physics, is_gated=True, is_guarded=False)).rates
 
     def control(at: ca.SX, angle: ca.SX) -> ca.SX:
-        there = Place(at.nonzeros(), angle)
+        there = EquinoctialPoint(at.nonzeros(), angle)
         return column([throttle, *unit([sense * there.e_sin, sense * there.w, 0.0])])
 
     slopes = [ca.SX.zeros(STATE_COUNT)]

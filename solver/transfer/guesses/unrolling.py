@@ -6,7 +6,7 @@ from functools import cache
 import casadi as ca
 import numpy as np
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.mean_elements import osculating
 from solver.astro.vectors import unit
 from solver.ocp.arrays import Floats, evaluate, interpolate
@@ -32,7 +32,7 @@ def _local(physics: Physics) -> ca.Function:
     """At one place: the best direction, the clock's lead over its mean, and the opening of the gates."""
     state, costate = ca.SX.sym("state", STATE_COUNT), ca.SX.sym("costate", STATE_COUNT)
     longitude, values = ca.SX.sym("longitude"), ca.SX.sym("constants", physics.constant_count)
-    place, of = Place(state.nonzeros(), longitude), physics.read(values.nonzeros())
+    place, of = EquinoctialPoint(state.nonzeros(), longitude), physics.read(values.nonzeros())
     opening = column([of.opening(place, state[CLOCK] * of.time_unit)])
     outputs = [column(unit(place.primer(costate.nonzeros()))), place.time_lead() / of.time_unit, opening]
     return ca.Function("local", [state, costate, longitude, values], outputs)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver.astro.engine import Engine
 from solver.astro.forces.force import Forces
 from solver.ocp.arrays import Floats
 from solver.ocp.driver import solve_arcs
@@ -34,8 +35,8 @@ class Optimum:
 def optimised(chain: Chain, transfer: Transfer, base: Settings) -> Optimum | None:
     """Under two-body motion and the transfer's limits. None if the solve fails, or no such plan keeps them."""
     spec = transfer.spec
-    spec = replace(spec, max_thrust_n=spec.max_thrust_n * THRUST / transfer.thrust)
-    ideal = replace(transfer, spec=replace(spec, isp_s=spec.isp_s * EXHAUST / transfer.exhaust))
+    engine = Engine(spec.engine.thrust_n * THRUST / transfer.thrust, spec.engine.isp_s * EXHAUST / transfer.exhaust)
+    ideal = replace(transfer, spec=replace(spec, engine=engine))
     ideal = replace(ideal, forces=Forces())
     start = widened(chain, ideal, THRUST).candidate("impulsive", is_cartesian=True)
     settings = replace(

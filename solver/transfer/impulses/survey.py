@@ -64,7 +64,7 @@ class Survey:
 def _standing_still(transfer: Transfer) -> Transfer:
     if transfer.phasing is None and not transfer.target.turns:
         return transfer
-    target = replace(transfer.target, is_quarry=False, longitude_rad=None, node_rad_s=0.0, periapsis_rad_s=0.0)
+    target = replace(transfer.target, is_spacecraft=False, longitude_rad=None, node_rad_s=0.0, periapsis_rad_s=0.0)
     return replace(transfer, target=target, phasing=None, is_time_exact=False)
 
 

@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from solver.flight.arrival import arrival_miss
+from solver.flight.departure import start_on
+from solver.flight.miss import allowed_miss
+from solver.flight.propagation import fly
 from solver.ocp.arrays import Floats
-from solver.result.ends import arrival_miss, start_on
-from solver.result.flight import fly
-from solver.result.miss import allowed_miss
 from solver.transfer.plan.timeline import LEAST_PATH_STEPS, ROW_SPACING_RAD, Timeline
 from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.limits import LIMITS
@@ -56,8 +57,7 @@ def flown(transfer: Transfer, candidate: Candidate | None, timeline: Timeline) -
         wait_s = coast_times_s(transfer, timeline.last, spec.duration_s - time_s[-1])
         time_s = np.unique(np.concatenate([time_s, (time_s[-1] + wait_s[:-1]), [spec.duration_s]]))
     position_km, velocity_km_s = start_on(spec, spec.initial, transfer.units.to_cartesian(timeline.first))
-    craft = spec.mass_kg, spec.max_thrust_n, spec.isp_s
-    flight = fly(spec.body, spec.forces, *craft, position_km, velocity_km_s, timeline.tables, time_s)
+    flight = fly(spec.body, spec.forces, spec.engine, position_km, velocity_km_s, spec.mass_kg, timeline.tables, time_s)
     span = timeline.span
     if len(time_s) > planned:
         waiting = transfer.units.from_cartesian(flight.position_km[planned - 1 :], flight.velocity_km_s[planned - 1 :])

@@ -30,8 +30,8 @@ def _thrust(plan: Plan) -> ForceSize:
     if not plan.tables:
         return _size("thrust", 0.0, 0.0)
     spec, last_kg = plan.spec, plan.flight.mass_kg[-1]
-    delta_v_m_s = M_PER_KM * G0_KM_S2 * spec.isp_s * np.log(spec.mass_kg / last_kg)
-    return _size("thrust", delta_v_m_s / plan.time_s[-1], plan.tables[-1].throttle[-1] * spec.max_thrust_n / last_kg)
+    delta_v_m_s = M_PER_KM * G0_KM_S2 * spec.engine.isp_s * np.log(spec.mass_kg / last_kg)
+    return _size("thrust", delta_v_m_s / plan.time_s[-1], plan.tables[-1].throttle[-1] * spec.engine.thrust_n / last_kg)
 
 
 def _size(name: str, mean_m_s2: float, largest_m_s2: float) -> ForceSize:

@@ -15,13 +15,13 @@ from solver.astro.forces.force import Force
 from solver.astro.forces.sunlight import USUAL_REFLECTIVITY
 from solver.astro.orbit import Orbit
 from solver.astro.sky import Sky
+from solver.flight.arrival import target_at
+from solver.flight.miss import misses
 from solver.ocp.arrays import Floats
 from solver.request.central_body import is_earth
 from solver.request.force_model import HIGHEST_DEGREE, THIRD_BODIES
 from solver.request.forces import Setting, forces_of
 from solver.request.specification import Specification
-from solver.result.miss import misses
-from solver.result.target import target_at
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.force_sizes import accelerations_km_s2
 
@@ -92,7 +92,7 @@ def _left_out(spec: Specification) -> list[Force]:
     craft = craft.model_copy(update=usual | craft.model_dump(exclude_none=True))
     modelled = {force.name for force in spec.forces.members}
     forces = forces_of(Setting(model, craft, spec.body, spec.sky or Sky(SOME_DATE)))
-    is_shared = spec.target.is_quarry and spec.target.tle is None  # gravity would carry the target along too
+    is_shared = spec.target.is_spacecraft and spec.target.tle is None  # gravity would carry the target along too
     return [x for x in forces.members if x.name not in modelled and not (is_shared and x.is_gravity)]
 
 
@@ -100,7 +100,7 @@ def _miss(plan: Plan, force: Force) -> float:
     """Of the elements that the target fixes, against those which the plan reaches."""
     mu, position, velocity = plan.spec.body.mu_km3_s2, plan.flight.position_km[-1], plan.flight.velocity_km_s[-1]
     target = target_at(plan.spec, plan.time_s[-1])
-    if target.is_quarry:  # where it is now is where the plan ends
+    if target.is_spacecraft:  # where it is now is where the plan ends
         target = Orbit(position_km=tuple(position), velocity_km_s=tuple(velocity))
     moved = _moved(position, velocity, _shift(plan, force), mu)
     with np.errstate(all="ignore"):

@@ -10,13 +10,14 @@ import numpy as np
 from solver.astro.bodies import G0_KM_S2
 from solver.astro.elements import cartesian_to_classical
 from solver.astro.orbit import Orbit
+from solver.flight.arrival import target_at, target_path, target_start
+from solver.flight.burn_table import LONGEST_AXIS_KM, described
+from solver.flight.departure import classical_as_asked
+from solver.flight.mean_orbit import mean_state
+from solver.flight.propagation import BurnTable, FlightError
 from solver.ocp.arrays import Floats
 from solver.request.forces import atmosphere_of
 from solver.request.specification import Specification
-from solver.result.burn_table import LONGEST_AXIS_KM, described
-from solver.result.ends import classical_as_asked, quarry_path, quarry_start
-from solver.result.flight import BurnTable, FlightError
-from solver.result.mean_orbit import mean_state
 from solver.result.schema import (
     Burn,
     DensityTable,
@@ -30,7 +31,6 @@ from solver.result.schema import (
     Trajectory,
     Verification,
 )
-from solver.result.target import target_at
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.force_sizes import force_sizes
@@ -54,7 +54,7 @@ class Findings(NamedTuple):
 
 def publish(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) -> Solution:
     solution = _own_flight(plan, findings, monitor, notes)
-    return _with_quarry(solution, plan) if plan.spec.target.is_quarry else solution
+    return _with_quarry(solution, plan) if plan.spec.target.is_spacecraft else solution
 
 
 def _own_flight(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) -> Solution:
@@ -105,7 +105,12 @@ def _impulsive_m_s(plan: Plan, impulsive: float | None, delta_v_m_s: float) -> f
 
 
 def _delta_v_m_s(plan: Plan, first_row: int, last_row: int) -> float:
-    return 1e3 * G0_KM_S2 * plan.spec.isp_s * math.log(plan.flight.mass_kg[first_row] / plan.flight.mass_kg[last_row])
+    return (
+        1e3
+        * G0_KM_S2
+        * plan.spec.engine.isp_s
+        * math.log(plan.flight.mass_kg[first_row] / plan.flight.mass_kg[last_row])
+    )
 
 
 def _burn(plan: Plan, table: BurnTable) -> Burn:
@@ -146,7 +151,7 @@ def _rounded(values: Floats) -> list[Any]:
 
 def _with_quarry(solution: Solution, plan: Plan) -> Solution:
     spec, flight = plan.spec, plan.flight
-    positions_km, velocities_km_s = quarry_path(spec, plan.time_s)
+    positions_km, velocities_km_s = target_path(spec, plan.time_s)
     ranges_km = np.linalg.norm(positions_km - flight.position_km, axis=1)
     misses = {
         "miss_m": 1e3 * float(ranges_km[-1]),
@@ -155,7 +160,7 @@ def _with_quarry(solution: Solution, plan: Plan) -> Solution:
     path = TargetPath(position_km=_rounded(positions_km @ spec.frame), range_km=ranges_km.round(RANGE_DIGITS).tolist())
     return solution.model_copy(
         update={
-            "target_initial_state": _state(spec, spec.target, quarry_start(spec)),
+            "target_initial_state": _state(spec, spec.target, target_start(spec)),
             "target_path": path,
             "verification": solution.verification.model_copy(update=misses),
         }

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.flight.propagation import BurnTable
+from solver.flight.spline import spline_pieces
 from solver.ocp.arrays import Floats, Ints, locate, subdivide
 from solver.ocp.solution import OcpSolution
-from solver.result.flight import BurnTable
-from solver.result.spline import spline_pieces
 from solver.transfer.problem.candidate import Candidate
 from solver.transfer.problem.state import (
     CLOCK,

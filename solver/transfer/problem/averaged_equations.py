@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.mean_elements import steady_rates
 from solver.astro.vectors import Scalar, dot, mix
 from solver.ocp.problem import Constraint, Model, Parts, Point
@@ -34,7 +34,7 @@ def averaged_model(physics: Physics, count: int) -> Model:
     def rates(at: Point) -> list[Scalar]:
         of = physics.read(at.constants)
         secular, step = of.forces.secular(at.state), at.control[0] * of.span_unit
-        pace = Place(at.state, 0.0).mean_time_per_radian() * secular.pace_factor
+        pace = EquinoctialPoint(at.state, 0.0).mean_time_per_radian() * secular.pace_factor
         return [*(step * rate for rate in secular.drift), 0, step * pace / of.time_unit, at.control[0], 0, 0]
 
     def path(at: Point) -> list[Constraint]:
@@ -55,7 +55,11 @@ def _at_one_longitude(physics: Physics) -> Model:
 
     def rates(at: Point) -> list[Scalar]:
         of, (share, throttle, *direction) = physics.read(at.constants), at.control
-        place, mass, step = Place(at.state, of.extra[-2]), of.mass(at.state), share * of.span_unit * of.extra[-1]
+        place, mass, step = (
+            EquinoctialPoint(at.state, of.extra[-2]),
+            of.mass(at.state),
+            share * of.span_unit * of.extra[-1],
+        )
         firing = throttle * of.opening(place, at.state[CLOCK] * of.time_unit) * place.time_per_radian()
         firing *= step * of.thrust
         pushed = place.rates([firing / mass * component for component in direction])

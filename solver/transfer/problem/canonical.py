@@ -23,7 +23,7 @@ LIKELY_OVER_BURNING = 2.0  # the duration of an unlimited transfer, over its tim
 
 def canonical(spec: Specification) -> Transfer:
     initial, target = without_symmetry(spec)
-    target = quarry_orbit(spec) if target.is_quarry else target
+    target = quarry_orbit(spec) if target.is_spacecraft else target
     first, last = nearest_ends(initial, target)
     length_km = math.sqrt(math.prod(axis * (1 - e**2) for axis, e in (first[:2], last[:2])))
     units = Units(spec.body.mu_km3_s2, length_km, _frame(spec, target, first, last), spec.mass_kg)
@@ -60,7 +60,7 @@ def _frame(spec: Specification, target: Orbit, first: Floats, last: Floats) -> F
 
     Halfway keeps the elements far from their singularity at 180°, and the longitude rising under any normal thrust.
     """
-    is_slot = target.is_phased and not target.is_quarry
+    is_slot = target.is_phased and not target.is_spacecraft
     if target.turns or is_slot or _drift_rad(spec, first) > NOTABLE_DRIFT_RAD:
         side = 1.0 if first[2] + last[2] <= math.pi else -1.0
         return np.diag([1.0, side, side])
@@ -73,7 +73,7 @@ def _frame(spec: Specification, target: Orbit, first: Floats, last: Floats) -> F
 def _drift_rad(spec: Specification, first: Floats) -> float:
     """Roughly the most that the forces can turn the orbit during the transfer."""
     mu = spec.body.mu_km3_s2
-    burning_s = 1e3 * bounds.estimated_delta_v_km_s(spec.initial, spec.target, mu) * spec.mass_kg / spec.max_thrust_n
+    burning_s = 1e3 * bounds.estimated_delta_v_km_s(spec.initial, spec.target, mu) * spec.mass_kg / spec.engine.thrust_n
     duration_s = spec.duration_s or spec.max_duration_s or LIKELY_OVER_BURNING * burning_s
     revolutions = spec.max_revolutions or duration_s / bounds.estimated_period_s(spec.initial, spec.target, mu)
     return math.tau * revolutions * abs(spec.forces.turning(first[0] * (1 - first[1] ** 2), 1.0).node)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.forces.force import ForceKinds, Forces, Motion, number_count
 from solver.astro.vectors import Scalar, Vector
 from solver.ocp.arrays import Floats
@@ -37,11 +37,11 @@ class Constants(NamedTuple):
     def mass(self, state: Vector) -> Scalar:
         return 1 - self.propellant_unit * state[SPENT]
 
-    def pull(self, state: Vector, place: Place) -> list[Scalar]:
+    def pull(self, state: Vector, place: EquinoctialPoint) -> list[Scalar]:
         """The local acceleration from the forces."""
         return self.forces.local_acceleration(place.site(state[CLOCK] * self.time_unit, self.mass(state)))
 
-    def opening(self, place: Place, time: Scalar) -> Scalar:
+    def opening(self, place: EquinoctialPoint, time: Scalar) -> Scalar:
         """The share of the throttle that the gates let through."""
         return math.prod(gate.opening(place, time) for gate in self.gates)
 

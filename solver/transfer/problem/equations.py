@@ -6,7 +6,7 @@ The controls are the throttle and a direction: radial, transverse and normal.
 import math
 from collections.abc import Callable
 
-from solver.astro.equinoctial import Place, coast_time
+from solver.astro.equinoctial import EquinoctialPoint, coast_time
 from solver.astro.vectors import Scalar, Vector, dot, unit
 from solver.ocp.problem import UNBOUNDED, Constraint, Model, Point
 from solver.transfer.problem.constants import Constants, Physics
@@ -20,18 +20,22 @@ CONTROL_BOUNDS = [(0.0, 1.0), *[UNBOUNDED] * 3]
 LENGTH_PRICE = 0.1
 
 
-def acceleration(state: Vector, place: Place, throttle: Scalar, direction: Vector, of: Constants) -> list[Scalar]:
+def acceleration(
+    state: Vector, place: EquinoctialPoint, throttle: Scalar, direction: Vector, of: Constants
+) -> list[Scalar]:
     size, pulls = throttle * of.thrust / of.mass(state), of.pull(state, place)
     return [size * component + pull for component, pull in zip(direction, pulls, strict=True)]
 
 
-def paced_rates(place: Place, throttle: Scalar, push: Vector, pace: Scalar, of: Constants) -> list[Scalar]:
+def paced_rates(place: EquinoctialPoint, throttle: Scalar, push: Vector, pace: Scalar, of: Constants) -> list[Scalar]:
     """`pace` is the time per unit of the independent variable."""
     flow = throttle * of.thrust / (of.exhaust * of.propellant_unit)
     return [*place.rates([pace * component for component in push]), flow * pace, pace / of.time_unit]
 
 
-def _rates_per_radian(state: Vector, place: Place, throttle: Scalar, direction: Vector, of: Constants) -> list[Scalar]:
+def _rates_per_radian(
+    state: Vector, place: EquinoctialPoint, throttle: Scalar, direction: Vector, of: Constants
+) -> list[Scalar]:
     push = acceleration(state, place, throttle, direction, of)
     return paced_rates(place, throttle, push, place.time_per_radian(push[2]), of)
 
@@ -47,7 +51,7 @@ def length_cost(at: Point, of: Constants) -> Scalar:
 
 
 def _steering(at: Point, costate: list[Scalar]) -> list[Scalar]:
-    return [at.control[0], *unit(Place(at.state, at.time).primer(costate))]
+    return [at.control[0], *unit(EquinoctialPoint(at.state, at.time).primer(costate))]
 
 
 def _coast(physics: Physics) -> Callable[[Point, Scalar], list[Scalar]]:
@@ -67,7 +71,7 @@ def relaxed_model(physics: Physics, is_gated: bool, is_guarded: bool) -> Model:
     """The direction lies in the unit ball, which is convex and so forgives a poor guess."""
 
     def rates(at: Point) -> list[Scalar]:
-        of, place = physics.read(at.constants), Place(at.state, at.time)
+        of, place = physics.read(at.constants), EquinoctialPoint(at.state, at.time)
         opening = of.opening(place, at.state[CLOCK] * of.time_unit) if is_gated else 1
         return _rates_per_radian(at.state, place, opening * at.control[0], at.control[1:], of)
 
@@ -92,7 +96,7 @@ def burn_model(physics: Physics, is_guarded: bool) -> Model:
     """The direction is normalised, so a burn has no inequality and no thrust is lost to an interior point."""
 
     def rates(at: Point) -> list[Scalar]:
-        place = Place(at.state, at.time)
+        place = EquinoctialPoint(at.state, at.time)
         return _rates_per_radian(at.state, place, at.control[0], unit(at.control[1:]), physics.read(at.constants))
 
     return Model(

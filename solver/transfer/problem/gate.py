@@ -7,7 +7,7 @@ from typing import ClassVar
 import casadi as ca
 import numpy as np
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.vectors import Scalar, Vector
 from solver.ocp.arrays import Bools, Floats
 
@@ -20,7 +20,7 @@ class Gate(ABC):
     size: ClassVar[int]  # of `numbers`
 
     @abstractmethod
-    def opening(self, place: Place, time: Scalar) -> Scalar:
+    def opening(self, place: EquinoctialPoint, time: Scalar) -> Scalar:
         """A smooth factor on the throttle: 0 where the engine must be off, and 1 where it may fire."""
 
     @abstractmethod

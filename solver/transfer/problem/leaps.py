@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from solver.astro.equinoctial import Place
-from solver.astro.mean_elements import Ripple, osculating, steady_rates
+from solver.astro.equinoctial import EquinoctialPoint
+from solver.astro.mean_elements import ShortPeriodTerms, osculating, steady_rates
 from solver.astro.vectors import Scalar, Vector, mix
+from solver.flight.propagation import FlightError, coast
 from solver.ocp.arrays import Floats, evaluate
 from solver.ocp.problem import DriftSteps, Model
 from solver.ocp.symbolic import symbolic
-from solver.result.flight import FlightError, fly
 from solver.transfer.problem.constants import Constants, constant_values
 from solver.transfer.problem.spiral import ring
 from solver.transfer.problem.state import CLOCK, SPENT, Scales
@@ -27,19 +27,19 @@ def leap(state: Vector, start: Scalar, end: Scalar, of: Constants) -> list[Scala
     """Take the ripple out, step the mean elements by the midpoint rule, and put it back."""
     first, span = list(state[:5]), end - start
     if not of.forces.zonals.is_two_body:
-        first = mix([1, -1], [first, Ripple(first, start, of.forces).over_longitude])
+        first = mix([1, -1], [first, ShortPeriodTerms(first, start, of.forces).over_longitude])
     steady = _steady_drift(first, of.mass(state), of)
     middle = mix([1, span / 2, span / 2], [first, of.forces.secular(first).drift, steady])
     secular = of.forces.secular(middle)
     last = mix([1, span, span], [first, secular.drift, steady])
-    time = span * Place(middle, 0.0).mean_time_per_radian() * secular.pace_factor
-    time += Place(last, end).time_lead() - Place(first, start).time_lead()
+    time = span * EquinoctialPoint(middle, 0.0).mean_time_per_radian() * secular.pace_factor
+    time += EquinoctialPoint(last, end).time_lead() - EquinoctialPoint(first, start).time_lead()
     return [*osculating(last, end, of.forces), state[SPENT], state[CLOCK] + time / of.time_unit]
 
 
 def _steady_drift(mean: Vector, mass: Scalar, of: Constants) -> list[Scalar]:
     rise = of.forces.secular(mean).rise
-    rates = [steady_rates(Place(mean, x), of.forces, rise, mass) for x in ring(RING_SIZE).tolist()]
+    rates = [steady_rates(EquinoctialPoint(mean, x), of.forces, rise, mass) for x in ring(RING_SIZE).tolist()]
     return mix([1 / RING_SIZE] * RING_SIZE, rates)
 
 
@@ -78,7 +78,7 @@ def _flown(transfer: Transfer, scales: Scales, first: Floats, planned: Floats) -
     time_s = np.linspace(first[CLOCK], planned[CLOCK], steps + 1) * scales.duration * units.time_s
     start = units.to_cartesian(np.delete(first, [SPENT, CLOCK]))
     try:
-        flight = fly(spec.body, spec.forces, mass_kg, spec.max_thrust_n, spec.isp_s, *start, [], time_s)
+        flight = coast(spec.body, spec.forces, *start, time_s, mass_kg)
     except FlightError:
         return planned
     *elements, longitude = units.from_cartesian(flight.position_km[-1], flight.velocity_km_s[-1])

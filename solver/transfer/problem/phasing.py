@@ -14,10 +14,11 @@ from solver.astro.forces.force import Forces
 from solver.astro.forces.oblateness import Oblateness
 from solver.astro.orbit import Orbit
 from solver.astro.units import Units
+from solver.flight.arrival import target_start
+from solver.flight.departure import classical_as_asked
+from solver.flight.mean_orbit import mean_state
 from solver.ocp.arrays import Floats
 from solver.request.specification import Specification
-from solver.result.ends import classical_as_asked, quarry_start
-from solver.result.mean_orbit import mean_state
 
 LAP_CHOICES = 3
 
@@ -75,19 +76,19 @@ def quarry_zonals(spec: Specification) -> Forces:
 def quarry_orbit(spec: Specification) -> Orbit:
     """Its mean orbit at time 0, and how that turns. Its place is left to the `Phasing`."""
     zonals, mu = quarry_zonals(spec), spec.body.mu_km3_s2
-    mean = mean_state(*quarry_start(spec), spec.body, zonals)
+    mean = mean_state(*target_start(spec), spec.body, zonals)
     axis_km, eccentricity, inclination, raan, periapsis, _ = classical_as_asked(Orbit(), *mean, mu)
     turning = zonals.turning(axis_km * (1 - eccentricity**2), math.cos(inclination))
     node_rad_s, periapsis_rad_s = np.multiply(turning, math.sqrt(mu / axis_km**3)).tolist()
     apsides_km = axis_km * (1 - eccentricity), axis_km * (1 + eccentricity)
-    orbit = Orbit(axis_km, eccentricity, *apsides_km, inclination, raan, periapsis, is_quarry=True)
+    orbit = Orbit(axis_km, eccentricity, *apsides_km, inclination, raan, periapsis, is_spacecraft=True)
     return replace(orbit, is_mean=spec.request.model.j2, node_rad_s=node_rad_s, periapsis_rad_s=periapsis_rad_s)
 
 
 def phasing_of(spec: Specification, units: Units) -> Phasing | None:
-    if spec.target.is_quarry:
+    if spec.target.is_spacecraft:
         zonals = quarry_zonals(spec)
-        mean = units.from_cartesian(*mean_state(*quarry_start(spec), spec.body, zonals))
+        mean = units.from_cartesian(*mean_state(*target_start(spec), spec.body, zonals))
         return Phasing(mean_longitude(mean), mean_motion(mean, zonals.in_units(units)))
     if spec.target.longitude_rad is None or spec.sky is None:
         return None

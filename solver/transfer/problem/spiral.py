@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import casadi as ca
 import numpy as np
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.forces.force import Forces
 from solver.astro.vectors import Scalar, Vector
 from solver.ocp.arrays import Floats, evaluate
@@ -45,7 +45,7 @@ def _bulge(first: Vector, last: Vector, f: Scalar, g: Scalar, speed: Scalar, don
 def _response() -> ca.Function:
     """At one place: the change of each element per unit of push along each axis, and the time per radian."""
     elements, longitude = ca.SX.sym("elements", 5), ca.SX.sym("longitude")
-    place = Place(elements.nonzeros(), longitude)
+    place = EquinoctialPoint(elements.nonzeros(), longitude)
     gains = [rate for axis in np.eye(3).tolist() for rate in place.rates(axis)]
     return ca.Function("response", [elements, longitude], [column(gains), place.time_per_radian()])
 

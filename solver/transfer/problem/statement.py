@@ -71,7 +71,9 @@ def needless_waits(transfer: Transfer) -> tuple[bool, bool]:
     may_skip = transfer.forces.is_two_body and not transfer.is_time_exact
     initial, target = transfer.initial, transfer.target
     is_free = initial.true_anomaly_rad is None and not (target.is_phased or target.turns)
-    moves_along = target.is_quarry or (target.turns and target.node_local_time_h is None and transfer.forces.is_zonal)
+    moves_along = target.is_spacecraft or (
+        target.turns and target.node_local_time_h is None and transfer.forces.is_zonal
+    )
     has_arrived = target.true_anomaly_rad is None and not (target.is_phased or target.turns)
     return may_skip and is_free, (may_skip and has_arrived) or (moves_along and not transfer.is_time_exact)
 

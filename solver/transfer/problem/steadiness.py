@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import casadi as ca
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.vectors import Scalar, Vector, dot, mix, unit
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import Model, Point
@@ -38,7 +38,7 @@ def steadying_constants(horizon: tuple[float, float], prices: Floats) -> tuple[f
 
 def _reward(at: Point, of: Constants) -> list[Scalar]:
     """Per radian, for a unit of throttle along each local axis."""
-    (start, end, *prices), place = of.extra[: 2 + KNOTS], Place(at.state, at.time)
+    (start, end, *prices), place = of.extra[: 2 + KNOTS], EquinoctialPoint(at.state, at.time)
     price = mean_flow(of) * dot(prices, knot_shares(ca.fmin(ca.fmax((at.time - start) / (end - start), -0.5), 1.5)))
     return [price * component for component in restoring_axis(place.e_cos, place.e_sin)]
 
@@ -52,7 +52,7 @@ def steadied_model(physics: Physics, is_guarded: bool) -> Model:
         return plain.running_cost(at) - at.control[0] * reward
 
     def steering(at: Point, costate: Vector) -> list[Scalar]:
-        of, place = physics.read(at.constants), Place(at.state, at.time)
+        of, place = physics.read(at.constants), EquinoctialPoint(at.state, at.time)
         push = of.thrust / of.mass(at.state) * place.time_per_radian()
         return [at.control[0], *unit(mix([push, 1], [place.primer(costate), _reward(at, of)]))]
 

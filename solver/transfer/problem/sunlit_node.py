@@ -19,7 +19,7 @@ def sunniest_node_rad(spec: Specification) -> float:
     if not spec.eclipses or spec.sky is None:
         return 0.0
     initial, target, mu = spec.initial, spec.target, spec.body.mu_km3_s2
-    burning_s = 1e3 * bounds.estimated_delta_v_km_s(initial, target, mu) * spec.mass_kg / spec.max_thrust_n
+    burning_s = 1e3 * bounds.estimated_delta_v_km_s(initial, target, mu) * spec.mass_kg / spec.engine.thrust_n
     duration_s = min(
         spec.duration_s or spec.max_duration_s or LIKELY_OVER_BURNING * burning_s, MOST_OVER_BURNING * burning_s
     )

@@ -58,11 +58,11 @@ class Transfer:
 
     @property
     def thrust(self) -> float:
-        return 1e-3 * self.spec.max_thrust_n / self.spec.mass_kg * self.units.time_s / self.units.speed_km_s
+        return 1e-3 * self.spec.engine.thrust_n / self.spec.mass_kg * self.units.time_s / self.units.speed_km_s
 
     @property
     def exhaust(self) -> float:
-        return G0_KM_S2 * self.spec.isp_s / self.units.speed_km_s
+        return G0_KM_S2 * self.spec.engine.isp_s / self.units.speed_km_s
 
     @cached_property
     def least_span(self) -> float:

@@ -27,7 +27,9 @@ class Layout(NamedTuple):
 def without_rules(transfer: Transfer, duty: float = 1.0) -> Transfer:
     """An engine that fires for a share of the time is, over many burns, like a weaker one that never rests."""
     spec = transfer.spec
-    return replace(transfer, spec=replace(spec, rules=Rules(), max_thrust_n=duty * spec.max_thrust_n))
+    return replace(
+        transfer, spec=replace(spec, rules=Rules(), engine=spec.engine.with_thrust(duty * spec.engine.thrust_n))
+    )
 
 
 def with_rule(transfer: Transfer, **changes: Any) -> Transfer:

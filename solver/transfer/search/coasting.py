@@ -8,8 +8,8 @@ from scipy.optimize import brentq
 
 from solver.astro.elements import classical_to_cartesian
 from solver.astro.equinoctial import coast_time
-from solver.result.flight import FlightError
-from solver.result.miss import LEAST_ALLOWED_MISS, misses
+from solver.flight.miss import LEAST_ALLOWED_MISS, misses
+from solver.flight.propagation import FlightError
 from solver.transfer.plan.flown import Plan, coast_times_s, flown
 from solver.transfer.plan.timeline import Timeline
 from solver.transfer.problem.free_angles import nearest_ends

@@ -138,11 +138,15 @@ def check_altitudes(transfer: Transfer, monitor: Monitor) -> None:
 def check_thrust(transfer: Transfer, monitor: Monitor) -> None:
     """For a rendezvous, whose duration cannot be changed alone: raise `target_unreachable` if more thrust would do."""
     for factor in THRUST_FACTORS:
-        thrust_n = rounded_up(factor * transfer.spec.max_thrust_n)
-        if _probe(replace(transfer, spec=replace(transfer.spec, max_thrust_n=thrust_n)), monitor, 1):
+        thrust_n = rounded_up(factor * transfer.spec.engine.thrust_n)
+        if _probe(
+            replace(transfer, spec=replace(transfer.spec, engine=transfer.spec.engine.with_thrust(thrust_n))),
+            monitor,
+            1,
+        ):
             raise _unreachable(
                 f"No transfer was found that arrives in limits.duration_s with spacecraft.max_thrust_n at "
-                f"{transfer.spec.max_thrust_n:g}. About {thrust_n:g} N would do, or a later arrival."
+                f"{transfer.spec.engine.thrust_n:g}. About {thrust_n:g} N would do, or a later arrival."
             )
 
 

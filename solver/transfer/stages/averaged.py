@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.orbit import Orbit
 from solver.astro.vectors import Scalar, Vector
 from solver.ocp.arrays import Floats, subdivide
@@ -131,11 +131,13 @@ class Averaging:
         for end, (orbit, mean) in enumerate(((transfer.initial, ends.initial), (transfer.target, ends.final))):
             phase = mean[FIRST_PHASE + end]
             if orbit.true_anomaly_rad is not None:
-                clock += (2 * end - 1) * Place(mean, phase).time_lead() / scales.duration
+                clock += (2 * end - 1) * EquinoctialPoint(mean, phase).time_lead() / scales.duration
             elements = mean[:5] if orbit.is_mean else _osculating(mean, phase, transfer)
             known = [*[0.0 if not end and transfer.forces.is_two_body else None] * 5, 0.0]
             seen = smooth_view(transfer, replace(orbit, is_mean=False), [*elements, phase], clock * scales.duration)
-            rows += orbit_rows(End(transfer, orbit, Place(seen, seen[5]), CORNER_ROUNDING * scales.delta_v), known)
+            rows += orbit_rows(
+                End(transfer, orbit, EquinoctialPoint(seen, seen[5]), CORNER_ROUNDING * scales.delta_v), known
+            )
         if self.laps is not None and (phasing := transfer.phasing):
             ahead = (
                 ends.initial[FIRST_PHASE] + swept * scales.span - phasing.first - phasing.rate * clock * scales.duration

@@ -139,7 +139,7 @@ def _with_solution(candidate: Candidate, found: OcpSolution) -> Candidate:
 
 def _problem(candidate: Candidate, scales: Scales, horizon: Range) -> Problem:
     transfer = candidate.transfer
-    if not (views_of(transfer.initial) or views_of(transfer.target) or transfer.target.is_quarry):
+    if not (views_of(transfer.initial) or views_of(transfer.target) or transfer.target.is_spacecraft):
         return _stated(transfer, candidate.form, scales, horizon)
 
     def renewed(path: Path) -> Problem:

@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from solver.result.flight import FlightError
-from solver.result.miss import allowed_miss
+from solver.flight.miss import allowed_miss
+from solver.flight.propagation import FlightError
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan, flown
 from solver.transfer.plan.timeline import timeline

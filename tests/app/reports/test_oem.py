@@ -10,9 +10,9 @@ from oem import OrbitEphemerisMessage
 
 from app.reports.exports import export
 from solver.errors import RequestError
+from solver.flight.propagation import BurnTable, fly
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
-from solver.result.flight import BurnTable, fly
 from solver.result.schema import Solution
 from solver.transfer.solve import solve
 from tests.support.cases import DATED, ODD_NAME, with_request
@@ -33,8 +33,9 @@ def flown_positions_km(solution: Solution, time_s: np.ndarray) -> np.ndarray:
     spec, start = resolve(parse_request(solution.request)), solution.initial_state
     tables = [BurnTable(*map(np.array, (b.time_s, b.throttle, b.direction_rtn))) for b in solution.burns]
     grid_s = np.union1d(solution.trajectory.time_s, time_s)
-    engine = (spec.mass_kg, spec.max_thrust_n, spec.isp_s)
-    flight = fly(spec.body, spec.forces, *engine, start.position_km, start.velocity_km_s, tables, grid_s)
+    flight = fly(
+        spec.body, spec.forces, spec.engine, start.position_km, start.velocity_km_s, spec.mass_kg, tables, grid_s
+    )
     return flight.position_km[np.searchsorted(grid_s, time_s)]
 
 

@@ -7,10 +7,11 @@ import pytest
 from solver.astro import bounds
 from solver.astro.bodies import BODIES, G0_KM_S2
 from solver.astro.elements import angle_between_rad, cartesian_to_classical, classical_to_cartesian
+from solver.astro.engine import Engine
 from solver.astro.forces.force import Forces
 from solver.astro.forces.oblateness import Oblateness
 from solver.astro.orbit import Orbit
-from solver.result.flight import BurnTable, fly
+from solver.flight.propagation import BurnTable, fly
 
 EARTH = BODIES["earth"]
 MU = EARTH.mu_km3_s2
@@ -101,7 +102,9 @@ def test_no_flown_burn_beats_the_bounds(forces):
         start = classical_to_cartesian([7000 / (1 - eccentricity), eccentricity, *rng.uniform(0, 3, 4)], MU)
         time_s = np.linspace(0, rng.uniform(500, 30_000), 300)
         direction = np.tile(rng.normal([0, 3, 0]), (300, 1))
-        flight = fly(EARTH, forces, 500, thrust_n, 900, *start, [BurnTable(time_s, np.ones(300), direction)], time_s)
+        flight = fly(
+            EARTH, forces, Engine(thrust_n, 900), *start, 500, [BurnTable(time_s, np.ones(300), direction)], time_s
+        )
         spent = 900 * G0_KM_S2 * math.log(500 / flight.mass_kg[-1])
         initial, end = orbit_of(*start), orbit_of(flight.position_km[-1], flight.velocity_km_s[-1])
         for target in looser_forms(end):

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from solver.astro.atmosphere import mean_atmosphere
 from solver.astro.bodies import BODIES
 from solver.astro.elements import angle_between_rad, classical_to_cartesian
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.forces.drag import Drag
 from solver.astro.forces.force import Forces, Motion
 from solver.astro.forces.oblateness import Oblateness
@@ -109,7 +109,12 @@ def test_the_solver_sees_what_the_flight_does(name):
     units = Units(EARTH.mu_km3_s2, 9000.0, frame * np.linalg.det(frame), 1000.0)
     elements, time = units.from_cartesian(*LOW), TIME_S / units.time_s
     motion = Motion(LOW[0] @ units.frame / units.length_km, LOW[1] @ units.frame / units.speed_km_s, time)
-    local = FORCES[name].in_units(units).near(motion).local_acceleration(Place(elements, elements[5]).site(time, 0.8))
+    local = (
+        FORCES[name]
+        .in_units(units)
+        .near(motion)
+        .local_acceleration(EquinoctialPoint(elements, elements[5]).site(time, 0.8))
+    )
     flown = local_axes(LOW[0][None], LOW[1][None])[0] @ ours_m_s2(FORCES[name], LOW)
     assert_near(1e3 * np.array(local, dtype=float) * units.speed_km_s / units.time_s, flown, 1e-7)
 

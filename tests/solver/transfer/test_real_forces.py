@@ -11,11 +11,11 @@ from app.examples import EXAMPLES
 from solver.astro.atmosphere import mean_atmosphere
 from solver.astro.elements import angle_between_rad
 from solver.astro.sky import Sky
+from solver.flight.ephemeris import FlownPath
+from solver.flight.miss import misses
+from solver.flight.propagation import BurnTable, fly
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request, parse_trade_request
-from solver.result.ephemeris import FlownPath
-from solver.result.flight import BurnTable, fly
-from solver.result.miss import misses
 from solver.transfer.solve import solve
 from solver.transfer.trade import trade
 
@@ -84,7 +84,7 @@ def test_the_note_on_a_force_left_out_tells_what_a_flight_with_it_shows():
     )
     tables = [BurnTable(*map(np.array, (x.time_s, x.throttle, x.direction_rtn))) for x in solution.burns]
     start, time_s = solution.initial_state, np.array(solution.trajectory.time_s)
-    flight = fly(spec.body, spec.forces, 2000, 440, 315, start.position_km, start.velocity_km_s, tables, time_s)
+    flight = fly(spec.body, spec.forces, spec.engine, start.position_km, start.velocity_km_s, 2000, tables, time_s)
     missed = max(misses(spec.target, flight.position_km[-1], flight.velocity_km_s[-1], MU).values())
     (note,) = (note for note in solution.notes if "leaves out" in note)
     assert 0.4 < float(re.search(r"(\d+) for the Moon", note)[1]) * 1e-5 / missed < 2.5

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.vectors import Scalar, Vector, mix
 from solver.ocp.problem import Constraint
 from solver.transfer.problem.ends.anomaly import anomaly_rows
@@ -34,7 +34,7 @@ def known_arrival(transfer: Transfer) -> Known:
 
 def departure_rows(transfer: Transfer, elements: Vector, rounding: float, known: Known) -> list[Constraint]:
     seen = mix([1, 1], [smooth_view(transfer, transfer.initial, elements, 0.0), transfer.view_errors.departure])
-    return orbit_rows(End(transfer, transfer.initial, Place(seen, seen[5]), rounding), known)
+    return orbit_rows(End(transfer, transfer.initial, EquinoctialPoint(seen, seen[5]), rounding), known)
 
 
 def arrival_rows(transfer: Transfer, planned: Vector, time: Scalar, rounding: float, known: Known) -> list[Constraint]:
@@ -43,7 +43,15 @@ def arrival_rows(transfer: Transfer, planned: Vector, time: Scalar, rounding: fl
     smooth = smooth_view(transfer, transfer.target, flown, time)
     seen = mix([1, 1, time - errors.time], [smooth, errors.arrival, errors.arrival_rate])
     return orbit_rows(
-        End(transfer, transfer.target, Place(seen, seen[5]), rounding, Place(flown, flown[5]), time), known
+        End(
+            transfer,
+            transfer.target,
+            EquinoctialPoint(seen, seen[5]),
+            rounding,
+            EquinoctialPoint(flown, flown[5]),
+            time,
+        ),
+        known,
     )
 
 

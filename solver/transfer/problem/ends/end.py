@@ -5,7 +5,7 @@ from functools import cached_property
 
 import casadi as ca
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.orbit import Orbit
 from solver.astro.vectors import Scalar, Vector, cross, dot, mix, plane_axes
 from solver.transfer.problem.ends.fixed import fixed_elements
@@ -24,9 +24,9 @@ class End:
         self,
         transfer: Transfer,
         orbit: Orbit,
-        place: Place,
+        place: EquinoctialPoint,
         rounding: float,
-        own: Place | None = None,
+        own: EquinoctialPoint | None = None,
         time: Scalar = 0.0,
     ) -> None:
         self.transfer, self.orbit, self.place, self.own, self.time = transfer, orbit, place, own, time

@@ -5,12 +5,12 @@ from functools import cache
 import casadi as ca
 
 from solver.astro.forces.force import ForceKinds, Forces, number_count
-from solver.astro.mean_elements import Ripple, osculating
+from solver.astro.mean_elements import ShortPeriodTerms, osculating
 from solver.astro.orbit import Orbit
 from solver.astro.vectors import Scalar, Vector, mix
+from solver.flight.mean_orbit import mean_state
 from solver.ocp.arrays import Floats
 from solver.ocp.symbolic import column
-from solver.result.mean_orbit import mean_state
 from solver.transfer.problem.ends.view import View
 from solver.transfer.problem.transfer import Transfer
 
@@ -33,7 +33,7 @@ class Mean(View):
 def _ripple(kinds: ForceKinds) -> ca.Function:
     """Never inlined, so that it is differentiated once and not for each problem."""
     elements, numbers = ca.SX.sym("elements", 6), ca.SX.sym("numbers", number_count(kinds))
-    ripple = Ripple(elements.nonzeros(), elements[5], Forces.from_numbers(kinds, numbers.nonzeros()))
+    ripple = ShortPeriodTerms(elements.nonzeros(), elements[5], Forces.from_numbers(kinds, numbers.nonzeros()))
     return ca.Function("ripple", [elements, numbers], [column(ripple.over_time)], {"cse": True, "never_inline": True})
 
 

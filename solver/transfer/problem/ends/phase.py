@@ -12,7 +12,7 @@ from solver.transfer.problem.ends.fixed import zero_angle
 
 def quarry_rows(end: End) -> list[Constraint]:
     phasing, own = end.transfer.phasing, end.own
-    if not end.orbit.is_quarry or phasing is None or own is None:
+    if not end.orbit.is_spacecraft or phasing is None or own is None:
         return []
     mean_longitude = end.place.longitude + own.time_lead() / own.mean_time_per_radian()
     return [zero_angle(mean_longitude - phasing.first - phasing.rate * end.time)]

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.astro.orbit import Orbit
 from solver.astro.vectors import Scalar, Vector
+from solver.flight.arrival import target_at
 from solver.ocp.arrays import Floats
-from solver.result.target import target_at
 from solver.transfer.problem.ends.view import View
 from solver.transfer.problem.transfer import Transfer
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from solver.astro.orbit import Orbit
 from solver.astro.vectors import Scalar, Vector
+from solver.flight.arrival import target_path
+from solver.flight.propagation import FlightError
 from solver.ocp.arrays import Floats
-from solver.result.ends import quarry_path
-from solver.result.flight import FlightError
 from solver.transfer.problem.ends.fixed import fixed_elements
 from solver.transfer.problem.ends.mean import Mean
 from solver.transfer.problem.ends.turning import Turning
@@ -37,7 +37,7 @@ def with_views_made_exact(transfer: Transfer, ends: Floats, duration: float) -> 
     """For a path with these rows of elements at its two ends. One that is too wild to be viewed changes nothing."""
     with suppress(FlightError):
         departure, rate = _error(transfer, transfer.initial, ends[0], 0.0), np.zeros(6)
-        if transfer.target.is_quarry:
+        if transfer.target.is_spacecraft:
             arrival, later = _quarry_errors(transfer, max(duration, 0.0) + np.array([0.0, RATE_STEP]))
             rate = (later - arrival) / RATE_STEP
         else:
@@ -57,7 +57,7 @@ def _error(transfer: Transfer, orbit: Orbit, elements: Floats, time: float) -> F
 def _quarry_errors(transfer: Transfer, times: Floats) -> list[Floats]:
     """Those with which the target itself, where it truly is, meets the conditions."""
     assert transfer.phasing is not None
-    rows = transfer.units.from_cartesian(*quarry_path(transfer.spec, times * transfer.units.time_s))
+    rows = transfer.units.from_cartesian(*target_path(transfer.spec, times * transfer.units.time_s))
     fixed = np.array(fixed_elements(transfer, transfer.target)[:5])
     return [
         np.append(

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import casadi as ca
 import numpy as np
 
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.shadow import SUN_RADIUS_KM, shadow_margin_rad
 from solver.astro.sky import AU_KM
 from solver.astro.timescale import YEAR_S
@@ -54,7 +54,7 @@ class Shadow(Gate):
         disc = ca.asin(ca.fmin(radius / length(position), GRAZING))
         return apart - disc - SUN_RADIUS_KM / AU_KM - clearance
 
-    def opening(self, place: Place, time: Scalar) -> Scalar:
+    def opening(self, place: EquinoctialPoint, time: Scalar) -> Scalar:
         radius, (up, along, across) = self.numbers[0], place.local(self._sun(time))
         apart = ca.atan2(ca.sqrt(along**2 + across**2 + SOFTENING), -up)
         sine = radius / place.radius

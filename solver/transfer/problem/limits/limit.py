@@ -7,10 +7,10 @@ import numpy as np
 
 from solver.astro.units import Units
 from solver.astro.vectors import Scalar
+from solver.flight.propagation import BurnTable, Flight
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import Constraint, Path, Problem
 from solver.request.specification import Specification
-from solver.result.flight import BurnTable, Flight
 from solver.transfer.problem.candidate import Form
 from solver.transfer.problem.gate import Gate
 from solver.transfer.problem.state import Scales

@@ -8,11 +8,11 @@ import casadi as ca
 import numpy as np
 
 from solver.astro.elements import angle_between_rad
-from solver.astro.equinoctial import Place
+from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.vectors import Scalar, Vector, cross, dot, length, mix, plane_axes, unit
+from solver.flight.spline import spline_pieces
 from solver.ocp.arrays import Floats, Ints
 from solver.ocp.problem import Constraint, Model, Point, Problem, Shape
-from solver.result.spline import spline_pieces
 from solver.transfer.problem.candidate import Form
 from solver.transfer.problem.constants import Physics, physics_of
 from solver.transfer.problem.limits.limit import Flown, Limit
@@ -50,7 +50,7 @@ def _frame(at: Point) -> _Frame:
         position, velocity = [at.state[i] for i in POSITION], [at.state[i] for i in VELOCITY]
         radial, spin = unit(position), cross(position, velocity)
         return _Frame([radial, cross(unit(spin), radial), unit(spin)], length(position), length(spin))
-    place = Place(at.state, at.time)
+    place = EquinoctialPoint(at.state, at.time)
     *plane, normal = plane_axes(place.h, place.k)
     axes = [mix([place.cos, place.sin], plane), mix([-place.sin, place.cos], plane), normal]
     return _Frame(axes, place.radius, place.root_p)

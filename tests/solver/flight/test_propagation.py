@@ -8,10 +8,11 @@ from scipy.interpolate import CubicSpline
 
 from solver.astro.bodies import BODIES, G0_KM_S2
 from solver.astro.elements import cartesian_to_classical, classical_to_cartesian
+from solver.astro.engine import Engine
 from solver.astro.forces.force import Forces
 from solver.astro.forces.oblateness import Oblateness
-from solver.result.flight import BurnTable, FlightError, fly
-from solver.result.spline import spline_pieces
+from solver.flight.propagation import BurnTable, FlightError, coast, fly
+from solver.flight.spline import spline_pieces
 
 EARTH = BODIES["earth"]
 START = classical_to_cartesian([9000, 0.2, 0.9, 1, 2, 0.5], EARTH.mu_km3_s2)
@@ -45,7 +46,7 @@ def test_a_coast_keeps_its_elements_and_finds_its_apsides_between_rows(name, ecc
     anomaly = 0.1 + np.linspace(0, 40 * np.pi, 20 * 32 + 1)
     time_s = kepler_time_s(anomaly, axis_km, eccentricity, body.mu_km3_s2)
     start = classical_to_cartesian([axis_km, eccentricity, 2.5, 1, 2, anomaly[0]], body.mu_km3_s2)
-    flight = fly(body, Forces(), 100, 1, 300, *start, [], time_s - time_s[0])
+    flight = coast(body, Forces(), *start, time_s - time_s[0])
     found = cartesian_to_classical(flight.position_km, flight.velocity_km_s, body.mu_km3_s2)
     assert_allclose(found.semi_major_axis_km, axis_km, rtol=1e-9)
     assert_allclose(found.eccentricity, eccentricity, atol=1e-9, rtol=0)
@@ -57,7 +58,7 @@ def test_a_coast_keeps_its_elements_and_finds_its_apsides_between_rows(name, ecc
 def test_j2_keeps_the_energy_and_turns_a_sun_synchronous_node():
     mu, time_s = EARTH.mu_km3_s2, np.linspace(0, 5 * 86400, 2400)
     start = classical_to_cartesian([7078.137, 0, np.radians(98.19), 1, 0, np.pi / 4], mu)
-    flight = fly(EARTH, Forces((Oblateness.of(EARTH),)), 100, 1, 300, *start, [], time_s)
+    flight = coast(EARTH, Forces((Oblateness.of(EARTH),)), *start, time_s)
     radius = np.linalg.norm(flight.position_km, axis=1)
     legendre = 1.5 * (flight.position_km[:, 2] / radius) ** 2 - 0.5
     potential = -mu / radius * (1 - EARTH.j2 * (EARTH.radius_km / radius) ** 2 * legendre)
@@ -75,7 +76,7 @@ def test_burns_match_an_adaptive_integration_of_the_same_tables():
         direction /= np.linalg.norm(direction, axis=1)[:, None]
         burns.append(BurnTable(np.array(rows, float), rng.uniform(0, 1, len(rows)), direction))
     time_s = np.unique(np.concatenate([np.linspace(0, 10_000, 14), *(burn.time_s for burn in burns)]))
-    flight = fly(EARTH, Forces(), 500, 100, 300, *START, burns, time_s)
+    flight = fly(EARTH, Forces(), Engine(100, 300), *START, 500, burns, time_s)
 
     def rates(t, state, burn, spline):
         position, velocity = state[:3], state[3:6]
@@ -103,7 +104,15 @@ def test_burns_match_an_adaptive_integration_of_the_same_tables():
 
 def test_a_coarse_grid_gives_the_same_flight():
     fine, coarse = (
-        fly(EARTH, Forces((Oblateness.of(EARTH),)), 500, 1, 2000, *START, [table([0, 3e5])], np.linspace(0, 3e5, rows))
+        fly(
+            EARTH,
+            Forces((Oblateness.of(EARTH),)),
+            Engine(1, 2000),
+            *START,
+            500,
+            [table([0, 3e5])],
+            np.linspace(0, 3e5, rows),
+        )
         for rows in (2000, 2)
     )
     assert coarse.position_km.shape == (2, 3)
@@ -112,7 +121,7 @@ def test_a_coarse_grid_gives_the_same_flight():
 
 
 def test_a_flight_of_no_duration_is_its_start():
-    flight = fly(EARTH, Forces(), 500, 1, 300, *START, [], np.zeros(1))
+    flight = coast(EARTH, Forces(), *START, np.zeros(1))
     assert_allclose([flight.position_km[0], flight.velocity_km_s[0]], START, rtol=0)
     assert flight.lowest_radius_km == flight.highest_radius_km == pytest.approx(np.linalg.norm(START[0]))
 
@@ -132,9 +141,9 @@ def test_a_flight_of_no_duration_is_its_start():
 )
 def test_a_plan_that_cannot_be_flown_says_why(burns, time_s, words):
     with pytest.raises(FlightError, match=words):
-        fly(EARTH, Forces(), 500, 100, 300, *START, burns, np.array(time_s, float))
+        fly(EARTH, Forces(), Engine(100, 300), *START, 500, burns, np.array(time_s, float))
 
 
 def test_a_fall_into_the_centre_ends():
     with pytest.raises(FlightError, match="centre"):
-        fly(EARTH, Forces(), 500, 1, 300, [7000, 0, 0], [0, 1e-9, 0], [], np.linspace(0, 3000, 30))
+        coast(EARTH, Forces(), [7000, 0, 0], [0, 1e-9, 0], np.linspace(0, 3000, 30))

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.astro.bodies import G0_KM_S2, Body
+from solver.astro.bodies import Body
+from solver.astro.engine import Engine
 from solver.astro.forces.force import Forces
-from solver.result import integrator
-from solver.result.integrator import LENGTH, OFFSET, World
-from solver.result.spline import spline_pieces
+from solver.flight import integrator
+from solver.flight.equations import DELTA_V, MASS, POSITION, VELOCITY, Dynamics
+from solver.flight.integrator import LENGTH, OFFSET
+from solver.flight.spline import spline_pieces
 
 # The error allowed in one step, relative to the radius and the circular speed.
 TOLERANCE = 1e-12
@@ -22,6 +24,8 @@ PARTS_MARGIN = 1.25  # saves a third flight of a step whose error is uneven
 CHUNK, SPARE_TRIES = 256, 3000
 # A step that must be shorter than this is at a singularity.
 SHORTEST_STEP_S = 1e-9
+# The acceleration grows without bound as the mass runs out, so a flight ends at this share of its first mass.
+LEAST_MASS_SHARE = 1e-6
 
 
 class FlightError(ValueError):
@@ -44,6 +48,7 @@ class Flight:
     position_km: np.ndarray
     velocity_km_s: np.ndarray
     mass_kg: np.ndarray
+    delta_v_m_s: np.ndarray  # the integral so far of thrust over mass
     lowest_radius_km: float
     highest_radius_km: float
 
@@ -51,15 +56,14 @@ class Flight:
 def fly(
     body: Body,
     forces: Forces,
-    mass_kg: float,
-    max_thrust_n: float,
-    isp_s: float,
+    engine: Engine,
     position_km: ArrayLike,
     velocity_km_s: ArrayLike,
+    mass_kg: float,
     burns: Sequence[BurnTable],
     time_s: np.ndarray,
 ) -> Flight:
-    """Fly from the state at the first time, in the model's frame. Raises `FlightError`.
+    """Fly the burns from the state at the first time, in the model's frame. Raises `FlightError`.
 
     `time_s` rises strictly and holds every row of every table exactly. Its spacing affects only the speed,
     which is best with 32 to 64 rows a revolution.
@@ -67,30 +71,35 @@ def fly(
     time_s = np.asarray(time_s, float)
     if time_s.ndim != 1 or not time_s.size or not (np.diff(time_s) > 0).all():
         raise FlightError("The times of a flight must rise strictly.")
-    exhaust_km_s = G0_KM_S2 * isp_s
-    thrust_kn, steering = _controls(burns, time_s, 1e-3 * max_thrust_n)
-    length_s = np.diff(time_s)
-    spent_kg = (thrust_kn[:, 0] + thrust_kn[:, 1] * length_s / 2) * length_s / exhaust_km_s
-    masses_kg = mass_kg - np.concatenate([[0.0], np.cumsum(spent_kg)])
-    if not masses_kg[-1] > 0:
-        raise FlightError("The burns spend more than the whole mass.")
-
-    world = World(body.mu_km3_s2, exhaust_km_s, forces)
-    steps = integrator.pack(time_s, masses_kg[:-1], thrust_kn, steering)
-    steps = _cut(steps, np.ceil(length_s / forces.longest_step_s).astype(int).clip(1))
-    start = np.concatenate([np.asarray(position_km, float), np.asarray(velocity_km_s, float)])
-    steps, states = _integrate(world, start, steps)
-    on_grid = states[np.append(steps[:, OFFSET] == 0, True)]
-    radii_km = np.linalg.norm(np.vstack([states, _turning_states(world, steps, states)])[:, :3], axis=1)
-    return Flight(on_grid[:, :3], on_grid[:, 3:], masses_kg, float(radii_km.min()), float(radii_km.max()))
+    dynamics = Dynamics(body.mu_km3_s2, forces, engine)
+    steps = integrator.pack(time_s, *_controls(burns, time_s))
+    steps = _cut(steps, np.ceil(np.diff(time_s) / forces.longest_step_s).astype(int).clip(1))
+    start = np.concatenate([np.asarray(position_km, float), np.asarray(velocity_km_s, float), [mass_kg, 0.0]])
+    steps, states = _integrate(dynamics, start, steps)
+    rows = states[np.append(steps[:, OFFSET] == 0, True)]
+    radii_km = np.linalg.norm(np.vstack([states, _turning_states(dynamics, steps, states)])[:, POSITION], axis=1)
+    extremes_km = float(radii_km.min()), float(radii_km.max())
+    return Flight(rows[:, POSITION], rows[:, VELOCITY], rows[:, MASS], 1e3 * rows[:, DELTA_V], *extremes_km)
 
 
-def _controls(burns: Sequence[BurnTable], time_s: np.ndarray, max_thrust_kn: float) -> tuple[np.ndarray, np.ndarray]:
-    """Thrust and steering in each interval of the grid, as polynomials in the time since it began, constant first."""
-    thrust, steering = np.zeros((len(time_s) - 1, 2)), np.zeros((len(time_s) - 1, 4, 3))
+def coast(
+    body: Body,
+    forces: Forces,
+    position_km: ArrayLike,
+    velocity_km_s: ArrayLike,
+    time_s: np.ndarray,
+    mass_kg: float = 1.0,
+) -> Flight:
+    """Fly with the engine off. The mass matters only to drag and to the pressure of sunlight."""
+    return fly(body, forces, Engine(thrust_n=0.0, isp_s=1.0), position_km, velocity_km_s, mass_kg, [], time_s)
+
+
+def _controls(burns: Sequence[BurnTable], time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Throttle and steering in each interval of the grid, as polynomials in the time since it began, constant first."""
+    throttles, steering = np.zeros((len(time_s) - 1, 2)), np.zeros((len(time_s) - 1, 4, 3))
     steering[:, 0, 1] = 1.0  # a coast needs some direction to normalise
     if not len(burns):
-        return thrust, steering
+        return throttles, steering
     counts = np.array([len(burn.time_s) for burn in burns])
     if counts.min() < 2 or any(not len(b.time_s) == len(b.throttle) == len(b.direction_rtn) for b in burns):
         raise FlightError("Each burn needs two rows or more, in columns of equal length.")
@@ -112,15 +121,15 @@ def _controls(burns: Sequence[BurnTable], time_s: np.ndarray, max_thrust_kn: flo
     row = row[burning]
     since_s = time_s[:-1][burning] - knots_s[row]
     slope = (throttle[row + 1] - throttle[row]) / gaps_s[row]
-    thrust[burning] = max_thrust_kn * np.column_stack([throttle[row] + slope * since_s, slope])
+    throttles[burning] = np.column_stack([throttle[row] + slope * since_s, slope])
     c0, c1, c2, c3 = np.moveaxis(spline_pieces(knots_s, direction, counts)[row], 1, 0)
     t = since_s[:, None]
     shifted = [c0 + t * (c1 + t * (c2 + t * c3)), c1 + t * (2 * c2 + 3 * t * c3), c2 + 3 * t * c3, c3]
     steering[burning] = np.stack(shifted, axis=1)
-    return thrust, steering
+    return throttles, steering
 
 
-def _integrate(world: World, start: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _integrate(dynamics: Dynamics, start: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The steps as flown, some of them divided, and the states at their ends after the start."""
     flown, states = [steps[:0]], [start[None]]
     queue, taken, state = steps[:0], 0, start
@@ -129,12 +138,14 @@ def _integrate(world: World, start: np.ndarray, steps: np.ndarray) -> tuple[np.n
         queue, taken = np.vstack([queue, fresh]), taken + len(fresh)
         if not len(queue):
             return np.vstack(flown), np.vstack(states)
-        ends, errors = integrator.chained(world, state, queue[:CHUNK])
+        ends, errors = integrator.chained(dynamics, state, queue[:CHUNK])
         good = int(np.argmin(np.append(errors <= TOLERANCE, False)))
         if good:
             flown.append(queue[:good])
             states.append(ends[:good])
             state = ends[good - 1]
+        if not state[MASS] > LEAST_MASS_SHARE * start[MASS]:
+            raise FlightError("The burns spend more than the whole mass.")
         queue = queue[good:]
         if good < len(errors):
             if queue[0, LENGTH] < SHORTEST_STEP_S:
@@ -161,10 +172,10 @@ def _cut(steps: np.ndarray, parts: np.ndarray) -> np.ndarray:
     return divided
 
 
-def _turning_states(world: World, steps: np.ndarray, states: np.ndarray) -> np.ndarray:
+def _turning_states(dynamics: Dynamics, steps: np.ndarray, states: np.ndarray) -> np.ndarray:
     """The states where the radius turns inside a step. It is flat there, so the time need not be exact."""
-    climb = np.vecdot(states[:, :3], states[:, 3:])
+    climb = np.vecdot(states[:, POSITION], states[:, VELOCITY])
     turning = np.flatnonzero(climb[:-1] * climb[1:] < 0)
     partial = steps[turning]
     partial[:, LENGTH] *= climb[turning] / (climb[turning] - climb[turning + 1])
-    return integrator.apart(world, states[turning], partial)
+    return integrator.apart(dynamics, states[turning], partial)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.flight.spline import spline_pieces
 from solver.result.schema import Burn, Solution
-from solver.result.spline import spline_pieces
 
 Array = NDArray[np.float64]
 

@@ -3,11 +3,10 @@
 import numpy as np
 from scipy.integrate import DOP853
 
-from solver.astro.bodies import G0_KM_S2
-from solver.astro.forces.force import Motion
+from solver.flight.equations import STATE_SIZE, Dynamics
+from solver.flight.steering import Array, Steering
 from solver.request.specification import Specification
 from solver.result.schema import Solution
-from solver.result.steering import Array, Steering
 
 _BATCH = 4096  # Hops integrated as one system: enough to hide Python's overhead, few enough to stay in the cache.
 
@@ -18,8 +17,9 @@ class FlownPath:
     def __init__(self, solution: Solution, specification: Specification) -> None:
         trajectory = solution.trajectory
         self.time_s = np.array(trajectory.time_s)
-        self.rows = np.column_stack([trajectory.position_km, trajectory.velocity_km_s, trajectory.mass_kg])
-        self._specification = specification
+        self._spec, self._frame = specification, np.kron(np.eye(2), specification.frame)
+        motion = np.column_stack([trajectory.position_km, trajectory.velocity_km_s]) @ self._frame.T
+        self.rows = np.column_stack([motion, trajectory.mass_kg, np.zeros(len(motion))])
         self._steering = Steering(solution.burns)
         self._step_s = np.diff(self.time_s)
         # Each hop misses the next row by the integration error. Spreading that over the hop keeps the path continuous.
@@ -28,14 +28,14 @@ class FlownPath:
     def states(self, time_s: Array) -> Array:
         """Position in km and velocity in km/s, a row per time."""
         if len(self.time_s) == 1:
-            return np.tile(self.rows[0, :6], (len(time_s), 1))
+            return np.tile(self.rows[0, :6] @ self._frame, (len(time_s), 1))
         row = np.clip(np.searchsorted(self.time_s, time_s, side="right") - 1, 0, len(self._step_s) - 1)
         hop_s = time_s - self.time_s[row]
         share = np.clip(hop_s / self._step_s[row], 0, 1)  # A rounded time may lie just past the last row.
-        return (self._fly(row, hop_s) + self._defects[row] * share[:, None])[:, :6]
+        return (self._fly(row, hop_s) + self._defects[row] * share[:, None])[:, :6] @ self._frame
 
     def _fly(self, row: np.ndarray, hop_s: Array) -> Array:
-        ends = np.empty((len(row), 7))
+        ends = np.empty((len(row), STATE_SIZE))
         for first in range(0, len(row), _BATCH):
             batch = slice(first, first + _BATCH)
             ends[batch] = self._fly_batch(row[batch], hop_s[batch])
@@ -47,30 +47,15 @@ class FlownPath:
 
         def rates(fraction: float, flat: Array) -> Array:
             time_s = start_s + fraction * hop_s
-            return (self._rates(time_s, flat.reshape(7, -1), *control(time_s)) * hop_s).ravel()
+            dynamics = Dynamics(self._spec.body.mu_km3_s2, self._spec.forces.at(time_s), self._spec.engine)
+            throttle, direction = control(time_s)
+            return (
+                dynamics.rates(time_s, list(flat.reshape(STATE_SIZE, -1)), throttle, list(direction)) * hop_s
+            ).ravel()
 
         integrator = DOP853(rates, 0.0, self.rows[row].T.ravel(), 1.0, rtol=1e-11, atol=1e-9, first_step=1.0)
         while integrator.status == "running":
             integrator.step()
         if integrator.status != "finished":
             raise ArithmeticError("The trajectory could not be integrated between its rows.")
-        return integrator.y.reshape(7, -1).T
-
-    def _rates(self, time_s: Array, states: Array, throttle: Array, direction_rtn: Array) -> Array:
-        """A column per hop: NumPy is several times faster on long rows than on rows of three."""
-        specification, body = self._specification, self._specification.body
-        position, velocity, mass_kg = states[:3], states[3:6], states[6]
-        radius_km = np.linalg.norm(position, axis=0)
-        radial = position / radius_km
-        transverse = velocity - (velocity * radial).sum(axis=0) * radial
-        transverse /= np.linalg.norm(transverse, axis=0)
-        normal = np.cross(radial, transverse, axis=0)
-
-        frame, gravity = specification.frame, -body.mu_km3_s2 / radius_km**2 * radial
-        if not specification.forces.is_two_body:
-            motion = Motion(list(frame @ position), list(frame @ velocity), time_s, mass_kg)
-            gravity += frame.T @ specification.forces.at(time_s).flight_acceleration(motion)
-        thrust_kn = specification.max_thrust_n / 1000 * throttle
-        outward, forward, sideways = thrust_kn / mass_kg * direction_rtn
-        acceleration = gravity + outward * radial + forward * transverse + sideways * normal
-        return np.vstack([velocity, acceleration, -thrust_kn / (specification.isp_s * G0_KM_S2)])
+        return integrator.y.reshape(STATE_SIZE, -1).T

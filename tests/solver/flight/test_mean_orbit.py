@@ -8,10 +8,10 @@ from solver.astro.bodies import BODIES
 from solver.astro.elements import cartesian_to_classical, classical_to_cartesian, mean_anomaly_rad
 from solver.astro.forces.force import Forces
 from solver.astro.forces.oblateness import Oblateness
-from solver.astro.mean_elements import Ripple
+from solver.astro.mean_elements import ShortPeriodTerms
 from solver.astro.units import Units
-from solver.result.flight import fly
-from solver.result.mean_orbit import mean_state
+from solver.flight.mean_orbit import mean_state
+from solver.flight.propagation import coast
 
 EARTH = BODIES["earth"]
 MU, J2 = EARTH.mu_km3_s2, Forces((Oblateness.of(EARTH),))
@@ -33,12 +33,12 @@ def test_mean_elements_are_brahes_by_brouwer_and_lyddane():
 
 @pytest.mark.parametrize("elements", [LEO, GTO])
 def test_they_stay_put_along_a_coast_and_agree_with_first_order_theory(elements):
-    flight = fly(EARTH, J2, 1, 1, 1, *classical_to_cartesian(elements, MU), [], np.linspace(0, 30_000, 200))
+    flight = coast(EARTH, J2, *classical_to_cartesian(elements, MU), np.linspace(0, 30_000, 200))
     states = list(zip(flight.position_km[::40], flight.velocity_km_s[::40], strict=True))
     means = [mean_state(*state, EARTH, J2) for state in states]
     axes_km = [cartesian_to_classical(*mean, MU).semi_major_axis_km for mean in means]
     assert np.ptp(axes_km) < 1e-6 * elements[0]
     units = Units(MU, elements[0], np.eye(3))
     osculating = units.from_cartesian(*states[0])
-    ripple = ca.DM(Ripple(osculating, osculating[5], J2.in_units(units)).over_time).full()[:, 0]
+    ripple = ca.DM(ShortPeriodTerms(osculating, osculating[5], J2.in_units(units)).over_time).full()[:, 0]
     assert_allclose(osculating[:5] - ripple, units.from_cartesian(*means[0])[:5], atol=5e-6)

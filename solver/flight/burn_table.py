@@ -6,9 +6,9 @@ import numpy as np
 
 from solver.astro.elements import cartesian_to_classical
 from solver.astro.utc import utc_stamps
+from solver.flight.steering import Array
 from solver.request.specification import Specification
 from solver.result.schema import Burn, HeldDirection, OrbitAfter, Trajectory
-from solver.result.steering import Array
 
 LONGEST_AXIS_KM = 1e15  # a parabola's is infinite, which JSON cannot hold
 

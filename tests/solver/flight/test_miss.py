@@ -5,7 +5,7 @@ import pytest
 
 from solver.astro.elements import classical_to_cartesian
 from solver.astro.orbit import Orbit
-from solver.result.miss import allowed_miss, misses
+from solver.flight.miss import allowed_miss, misses
 
 MU = 398600.4418
 ELEMENTS = np.array([20_000, 0.5, 0.7, 0.0, 2.0, 3.0])

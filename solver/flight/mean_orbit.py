@@ -14,7 +14,7 @@ from solver.astro.elements import (
     true_anomaly_rad,
 )
 from solver.astro.forces.force import Forces
-from solver.result.flight import FlightError, fly
+from solver.flight.propagation import FlightError, coast
 
 CIRCLE_SAMPLES, MOST_SAMPLES = 32, 4000  # in a period; an ellipse needs more
 PASSES = 2  # the second has the mean period
@@ -53,7 +53,7 @@ def _samples(state: State, mu: float) -> tuple[np.ndarray, np.ndarray]:
 def _coasted(state: State, time_s: np.ndarray, body: Body, zonals: Forces) -> State:
     """At times on both sides of 0. Zonals are the same backwards, so the past is flown with the velocity reversed."""
     past, future = (
-        fly(body, zonals, 1.0, 1.0, 1.0, state[0], sense * state[1], [], np.sort(np.abs(time_s[sense * time_s >= 0])))
+        coast(body, zonals, state[0], sense * state[1], np.sort(np.abs(time_s[sense * time_s >= 0])))
         for sense in (-1, 1)
     )
     positions = np.vstack([past.position_km[:0:-1], future.position_km])

@@ -1,0 +1,58 @@
+"""The target at the time of arrival."""
+
+import math
+
+import numpy as np
+
+from solver.astro.earth_rotation import east_longitude_rad
+from solver.astro.elements import classical_to_cartesian
+from solver.astro.orbit import Orbit
+from solver.astro.tle import TleError, tle_path
+from solver.flight.departure import fixed_elements, start_on
+from solver.flight.mean_orbit import State, mean_state
+from solver.flight.miss import misses
+from solver.flight.propagation import FlightError, coast
+from solver.request.specification import Specification
+
+PHASE_ALLOWANCE = 10.0  # times the usual miss, for a longitude and for a spacecraft to meet
+STEPS_PER_REVOLUTION = 32
+
+
+def target_at(spec: Specification, time_s: float) -> Orbit:
+    """Return the target orbit with its node and its periapsis where they have turned to by then."""
+    return spec.target.at(time_s, spec.sky)
+
+
+def target_start(spec: Specification) -> State:
+    near = classical_to_cartesian([x or 0.0 for x in fixed_elements(spec.target)], spec.body.mu_km3_s2)
+    return start_on(spec, spec.target, near)
+
+
+def target_path(spec: Specification, time_s: np.ndarray) -> State:
+    """Rows of the target spacecraft's position and velocity, at times from 0 on. Raises `FlightError`."""
+    if spec.target.tle is not None and spec.epoch is not None:
+        try:
+            positions, velocities = tle_path(spec.target.tle, spec.epoch, time_s)
+        except TleError as error:
+            raise FlightError(str(error)) from None
+        return positions @ spec.frame.T, velocities @ spec.frame.T
+    period_s = math.tau * math.sqrt((spec.target.semi_major_axis_km or 0.0) ** 3 / spec.body.mu_km3_s2)
+    grid_s = np.union1d(np.arange(0.0, time_s.max(), period_s / STEPS_PER_REVOLUTION), np.append(time_s, 0.0))
+    flight = coast(spec.body, spec.forces.gravity, *target_start(spec), grid_s)
+    rows = np.searchsorted(grid_s, time_s)
+    return flight.position_km[rows], flight.velocity_km_s[rows]
+
+
+def arrival_miss(spec: Specification, state: State, time_s: float) -> float:
+    """The largest, as `allowed_miss` counts it. Raises `FlightError`."""
+    if spec.target.is_spacecraft:
+        there = target_path(spec, np.array([time_s]))
+        return (
+            max(math.dist(own, x[0]) / math.hypot(*own) for own, x in zip(state, there, strict=True)) / PHASE_ALLOWANCE
+        )
+    seen = mean_state(*state, spec.body, spec.forces) if spec.target.is_mean else state
+    found = list(misses(target_at(spec, time_s), *seen, spec.body.mu_km3_s2).values())
+    if spec.target.longitude_rad is not None and spec.sky is not None:
+        past_rad = east_longitude_rad(spec.sky, time_s, state[0]) - spec.target.longitude_rad
+        found.append(abs(math.remainder(past_rad, math.tau)) / PHASE_ALLOWANCE)
+    return max(found, default=0.0)
