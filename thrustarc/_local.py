@@ -40,7 +40,7 @@ def solve_here(request: Request, report: Report) -> bytes:
 def _solve(spec: Specification, report: Report) -> bytes:
     # Imported late, so that `import thrustarc` and a refusal do not wait for CasADi.
     if isinstance(spec.request, TradeRequest):
-        from solver.transfer.trade import trade
+        from solver.studies.trade import trade
 
         return to_json(trade(spec, report))
     from solver.transfer.solve import solve

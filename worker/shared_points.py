@@ -9,7 +9,7 @@ from pydantic_core import to_json
 
 from solver.errors import SolveError
 from solver.result.schema import TradePoint
-from solver.transfer.trade import PointOutcome
+from solver.studies.trade import PointOutcome
 
 # How soon the trade learns that a helper has finished, against the calls to the store meanwhile.
 WAIT_S = 0.04

@@ -25,8 +25,8 @@ from solver.errors import RequestError, SolveError
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request, parse_trade_request
 from solver.result.schema import Solution
+from solver.studies.trade import flown_point, trade
 from solver.transfer.solve import solve, warm_up
-from solver.transfer.trade import flown_point, trade
 from worker.lifeline import die_with_parent
 from worker.process.fork_map import ForkMap
 from worker.record import JobError

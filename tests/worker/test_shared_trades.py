@@ -8,7 +8,7 @@ import pytest
 
 from solver.request.resolution import resolve
 from solver.request.schema import parse_trade_request
-from solver.transfer.trade import trade
+from solver.studies.trade import trade
 from tests.support.processes import is_running, kill, wait_for
 from tests.support.service import Service
 from tests.support.transfers import FLOWN_TRADE, SHORT

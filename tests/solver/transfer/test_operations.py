@@ -13,6 +13,7 @@ from solver.errors import SolveError
 from solver.request.resolution import resolve
 from solver.request.rules import Rules
 from solver.request.schema import parse_request, parse_trade_request
+from solver.studies.trade import trade
 from solver.transfer.guesses.outlook import Outlook
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.canonical import canonical
@@ -21,7 +22,6 @@ from solver.transfer.rules.pausing import paused
 from solver.transfer.search.contest import Search
 from solver.transfer.search.rule_diagnosis import rule_failure
 from solver.transfer.search.ruled_starts import RuledStarts
-from solver.transfer.trade import trade
 from tests.support.transfers import SHORT
 
 LEO, GEO = SHORT["initial_orbit"], SHORT["target_orbit"]

@@ -16,8 +16,8 @@ from solver.flight.miss import misses
 from solver.flight.propagation import BurnTable, fly
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request, parse_trade_request
+from solver.studies.trade import trade
 from solver.transfer.solve import solve
-from solver.transfer.trade import trade
 
 MU, RADIUS_KM, DAY_S = 398600.4418, 6378.137, 86400
 

@@ -17,8 +17,8 @@ from solver.astro.tle import tle_state
 from solver.errors import SolveError
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request, parse_trade_request
+from solver.studies.trade import trade
 from solver.transfer.solve import solve
-from solver.transfer.trade import trade
 
 MU, RADIUS_KM, DAY_S = 398600.4418, 6378.137, 86400
 EPOCH = datetime(2027, 3, 20, tzinfo=UTC)

@@ -7,40 +7,26 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from solver.astro.bodies import G0_KM_S2
 from solver.errors import SolveError
 from solver.progress import Progress, Report
 from solver.request.durations import time_unit
 from solver.request.schema import MAX_NAME_CHARACTERS, Request, TradeRequest
 from solver.request.specification import Specification
 from solver.result.schema import Trade, TradePoint
-from solver.transfer.guesses.outlook import Outlook
+from solver.studies.estimates import Estimate, Estimator
 from solver.transfer.monitor import Monitor
-from solver.transfer.problem.candidate import Outcome
 from solver.transfer.problem.canonical import canonical
-from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.coasting import coasting_plan
-from solver.transfer.search.default_limits import MOST_REVOLUTIONS, within_use
-from solver.transfer.search.diagnosis import check_propellant, rounded_up
+from solver.transfer.search.default_limits import MOST_REVOLUTIONS
+from solver.transfer.search.diagnosis import rounded_up
 from solver.transfer.search.rule_diagnosis import shortest
 from solver.transfer.solve import solve
-from solver.transfer.stages.averaged import Averaged, solved_nearby
 
 DEFAULT_POINTS = 10
 # The curve falls steeply just past the shortest transfer, and is within a few percent of its floor by six times it.
 LEAST_EXTRA, LEAST_OVER_SHORTEST, MOST_OVER_SHORTEST = 0.02, 1.5, 6.0
 LEAST_TURNS = 3  # that the longest point has time for
-ESTIMATE_DOUBT = 2e-3
 FLOWN_ROUNDING, ESTIMATE_ROUNDING = 1e-5, 2e-2  # of a limit; an interior point stops so far short of one that binds
-LEAST_ESTIMATED_REVOLUTIONS = 15.0  # with fewer, an averaged estimate can be more than 1% out
-# IPOPT stops once the cost has settled, which leaves an estimate up to 0.3% high.
-EARLY_STOP = {
-    "acceptable_tol": 10.0,
-    "acceptable_obj_change_tol": 2e-4,
-    "acceptable_iter": 2,
-    "acceptable_compl_inf_tol": 3e-3,
-    "acceptable_constr_viol_tol": 1e-3,
-}
 
 PointOutcome = TradePoint | SolveError
 
@@ -187,51 +173,18 @@ def _default_durations_s(spec: Specification, monitor: Monitor, notes: list[str]
 def _estimates(
     spec: Specification, durations_s: list[float], monitor: Monitor
 ) -> Iterator[tuple[float, PointOutcome | None]]:
-    """Each from the one before. None stands for a point that has to be flown."""
-    earlier = None
-    for duration_s in durations_s:
+    """Yield each duration, longest first, with its estimate, or with None if the point has to be flown."""
+    estimator = Estimator(monitor)
+    for duration_s in reversed(durations_s):
         limited = _limited(spec, duration_s)
         try:
-            earlier = _sound_estimate(limited, earlier, monitor)
+            estimate = estimator(limited)
         except SolveError as error:
             yield duration_s, _of_one_point(error)
         else:
-            yield duration_s, None if earlier is None else _estimated_point(earlier, duration_s, limited.echo)
+            yield duration_s, estimate and _estimated_point(estimate, duration_s, limited.echo)
 
 
-def _sound_estimate(spec: Specification, earlier: Averaged | None, monitor: Monitor) -> Averaged | None:
-    transfer = within_use(canonical(spec))[0]
-    outlook = Outlook(transfer, monitor, is_rough=True)
-    may_estimate = outlook.revolutions > LEAST_ESTIMATED_REVOLUTIONS and not spec.rules  # averaging has no single burns
-    estimate = _estimate(transfer, outlook, earlier) if may_estimate else None
-    if estimate is None or estimate.span / math.tau <= LEAST_ESTIMATED_REVOLUTIONS:
-        return None
-    check_propellant(estimate)
-    return estimate
-
-
-def _estimate(transfer: Transfer, outlook: Outlook, earlier: Averaged | None) -> Averaged | None:
-    """From the last point's answer if that serves: a longer transfer never needs more propellant."""
-    if (
-        earlier is not None
-        and transfer.phasing is None
-        and np.array_equal(earlier.transfer.units.frame, transfer.units.frame)
-    ):
-        with outlook.monitor.stage("averaged") as settings:
-            found = solved_nearby(earlier, transfer, replace(settings, ipopt={**EARLY_STOP, **settings.ipopt}))
-        if found is not None and found.arrives and found.propellant < (1 + ESTIMATE_DOUBT) * earlier.propellant:
-            return found
-    return next((found for found in outlook.best_averaged() if found.arrives), None)
-
-
-def _estimated_point(estimate: Outcome, duration_s: float, request: dict[str, Any]) -> TradePoint:
-    spec = estimate.transfer.spec
-    return TradePoint(
-        duration_s=_taken_s(estimate.duration * estimate.transfer.units.time_s, duration_s, ESTIMATE_ROUNDING),
-        limit_s=duration_s,
-        propellant_kg=estimate.propellant * spec.mass_kg,
-        delta_v_m_s=-1e3 * G0_KM_S2 * spec.engine.isp_s * math.log1p(-estimate.propellant),
-        revolutions=estimate.span / math.tau,
-        flown=False,
-        request=request,
-    )
+def _estimated_point(estimate: Estimate, duration_s: float, request: dict[str, Any]) -> TradePoint:
+    taken = estimate._replace(duration_s=_taken_s(estimate.duration_s, duration_s, ESTIMATE_ROUNDING))
+    return TradePoint(limit_s=duration_s, flown=False, request=request, **taken._asdict())

@@ -3,8 +3,8 @@ import pytest
 from solver.errors import SolveError
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request, parse_trade_request
+from solver.studies.trade import trade
 from solver.transfer.solve import solve
-from solver.transfer.trade import trade
 
 REQUEST = {
     "spacecraft": {"mass_kg": 1500, "max_thrust_n": 2, "isp_s": 2000},
@@ -23,6 +23,27 @@ def test_the_default_curve_falls_to_near_the_impulsive_cost_and_its_estimates_ho
     assert solution.summary.duration_s == pytest.approx(points[4].duration_s)
     assert points[4].propellant_kg == pytest.approx(solution.summary.propellant_kg, rel=0.01)
     assert points[-1].delta_v_m_s == pytest.approx(solution.optimality.impulsive_delta_v_m_s, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("thrust_n", "initial", "target", "index"),
+    [
+        # Near the least time, plain averaging is 2% high: a real plan starts and ends at the best part of a turn.
+        (8, 60, {"periapsis_altitude_km": 1000, "apoapsis_altitude_km": 12000, "inclination_deg": 63}, 0),
+        # Between circles the symmetric spiral of the shorter points is a saddle point, 1.5% above this one's best.
+        (15, 20, {"altitude_km": 12000, "inclination_deg": 10}, 7),
+    ],
+)
+def test_an_estimate_is_within_one_percent_where_plain_averaging_is_not(thrust_n, initial, target, index):
+    request = {
+        "spacecraft": {"mass_kg": 1000, "max_thrust_n": thrust_n, "isp_s": 1500},
+        "initial_orbit": {"altitude_km": 800, "inclination_deg": initial},
+        "target_orbit": target,
+    }
+    point = trade(resolve(parse_trade_request(request))).points[index]
+    assert not point.flown
+    flown = solve(resolve(parse_request(point.request))).summary
+    assert point.propellant_kg == pytest.approx(flown.propellant_kg, rel=0.01)
 
 
 def test_a_point_of_few_revolutions_is_flown():
