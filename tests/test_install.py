@@ -19,6 +19,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from benchmarks.reference_flight import reference_miss
 from tests.support.processes import CHECKOUT, PATIENCE_S, environment
 from tests.support.service import Service
 
@@ -112,7 +113,7 @@ def test_the_installed_commands_solve_and_serve(tmp_path, installed):
     Path("request.json").write_text(run(thrustarc, "example", "leo-to-geo"))
     run(thrustarc, "solve", "request.json", "-o", "solution.json")
     solution = json.loads(Path("solution.json").read_text())
-    assert solution["verification"]["miss"] <= solution["verification"]["allowed_miss"]
+    assert reference_miss(solution) <= solution["verification"]["allowed_miss"]
 
     Path("script.py").write_text(LIBRARY_SCRIPT)
     mass_kg, refused, library = run(thrustarc.with_name("python"), "script.py").split()

@@ -50,8 +50,8 @@ class HigherZonals(Force):
 
     def local_acceleration(self, site: Site) -> Vector:
         sine, transverse, normal = site.local(self.pole)
-        outward = sum(size * (n + 1) * _value(Legendre.basis(n), sine) for n, size in self._terms(site.radius))
-        north = -sum(size * _value(Legendre.basis(n).deriv(), sine) for n, size in self._terms(site.radius))
+        outward = sum(size * (n + 1) * _legendre(n, sine) for n, size in self._terms(site.radius))
+        north = -sum(size * _legendre(n, sine, derivative=1) for n, size in self._terms(site.radius))
         return [component / site.radius**2 for component in (outward, north * transverse, north * normal)]
 
     def flight_acceleration(self, motion: Motion) -> Vector:
@@ -59,8 +59,7 @@ class HigherZonals(Force):
         radius = length(motion.position)
         sine, pull = dot(motion.position, self.pole) / radius, self.mu / radius**2
         up, north = (
-            sum(size * _value(Legendre.basis(n + step).deriv(), sine) for n, size in self._terms(radius))
-            for step in (1, 0)
+            sum(size * _legendre(n + step, sine, derivative=1) for n, size in self._terms(radius)) for step in (1, 0)
         )
         return mix([pull * up / radius, -pull * north], [motion.position, self.pole])
 
@@ -71,14 +70,14 @@ class HigherZonals(Force):
         return sum(abs(size) for _, size in self._terms(radius))
 
 
-def _value(series: Legendre, x: Scalar) -> Scalar:
-    """By Horner's rule in x², as the series is even or odd."""
-    powers, total = _powers(tuple(series.coef)), 0.0
+def _legendre(degree: int, x: Scalar, derivative: int = 0) -> Scalar:
+    """Evaluate a Legendre polynomial or its derivative, by Horner's rule in x² since it is even or odd."""
+    powers, total = _powers(degree, derivative), 0.0
     for coefficient in powers[::-2]:
         total = total * x**2 + coefficient
     return total if len(powers) % 2 else total * x
 
 
 @cache
-def _powers(series: tuple[float, ...]) -> list[float]:
-    return leg2poly(series).tolist()
+def _powers(degree: int, derivative: int) -> list[float]:
+    return leg2poly(Legendre.basis(degree).deriv(derivative).coef).tolist()

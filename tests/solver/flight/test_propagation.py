@@ -1,3 +1,4 @@
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.interpolate import CubicSpline
 
 from solver.astro.bodies import BODIES, G0_KM_S2
 from solver.astro.elements import cartesian_to_classical, classical_to_cartesian
-from solver.astro.engine import Engine
+from solver.astro.engine import Engine, Output
 from solver.astro.forces.force import Forces
 from solver.astro.forces.oblateness import Oblateness
 from solver.flight.propagation import BurnTable, FlightError, coast, fly
@@ -68,7 +69,27 @@ def test_j2_keeps_the_energy_and_turns_a_sun_synchronous_node():
     assert np.polyfit(time_s, node, 1)[0] * 365.2422 * 86400 == pytest.approx(2 * np.pi, rel=5e-3)
 
 
-def test_burns_match_an_adaptive_integration_of_the_same_tables():
+@dataclass(frozen=True)
+class FadingEngine(Engine):
+    """Its thrust falls with time and with distance, and its flow with the mass, each by a law of its own."""
+
+    half_life_s: float
+    reach_km: float
+
+    def output(self, at):
+        return Output(self.reach_km / at.radius_km / (1 + at.time_s / self.half_life_s), (at.mass_kg / 500) ** 2)
+
+
+@pytest.mark.parametrize(
+    ("engine", "shares"),
+    [
+        (Engine(100, 300), lambda t, mass, radius: (1, 1)),
+        (FadingEngine(100, 300, 4000, 7000), lambda t, mass, radius: (2.8e7 / (radius * (4000 + t)), mass**2 / 25e4)),
+        (FadingEngine(100, 300, 200, 9000), lambda t, mass, radius: (1.8e6 / (radius * (200 + t)), mass**2 / 25e4)),
+    ],
+    ids=["constant", "fading", "the same class with other fields"],
+)
+def test_burns_match_an_adaptive_integration_of_the_same_tables(engine, shares):
     rng = np.random.default_rng(2)
     burns = []
     for rows in ([0, 300], [900, 1000, 1700], [1700, 1800, 2500, 2600], np.linspace(5000, 9000, 12)):
@@ -76,20 +97,22 @@ def test_burns_match_an_adaptive_integration_of_the_same_tables():
         direction /= np.linalg.norm(direction, axis=1)[:, None]
         burns.append(BurnTable(np.array(rows, float), rng.uniform(0, 1, len(rows)), direction))
     time_s = np.unique(np.concatenate([np.linspace(0, 10_000, 14), *(burn.time_s for burn in burns)]))
-    flight = fly(EARTH, Forces(), Engine(100, 300), *START, 500, burns, time_s)
+    flight = fly(EARTH, Forces(), engine, *START, 500, burns, time_s)
 
     def rates(t, state, burn, spline):
         position, velocity = state[:3], state[3:6]
         gravity = -EARTH.mu_km3_s2 * position / np.linalg.norm(position) ** 3
         if burn is None:
-            return [*velocity, *gravity, 0]
+            return [*velocity, *gravity, 0, 0]
         normal = np.cross(position, velocity)
         axes = np.array([axis / np.linalg.norm(axis) for axis in (position, np.cross(normal, position), normal)])
         thrust_kn, direction = 0.1 * np.interp(t, burn.time_s, burn.throttle), spline(t) @ axes
-        push = thrust_kn / state[6] * direction / np.linalg.norm(direction)
-        return [*velocity, *(gravity + push), -thrust_kn / (300 * G0_KM_S2)]
+        thrust_share, flow_share = shares(t, state[6], np.linalg.norm(position))
+        size = thrust_share * thrust_kn / state[6]
+        push = size * direction / np.linalg.norm(direction)
+        return [*velocity, *(gravity + push), -flow_share * thrust_kn / (300 * G0_KM_S2), 1e3 * size]
 
-    states = [np.concatenate([*START, [500]])]
+    states = [np.concatenate([*START, [500, 0]])]
     for span in pairwise(time_s):
         burn = next((burn for burn in burns if burn.time_s[0] <= span[0] < burn.time_s[-1]), None)
         spline = burn and CubicSpline(burn.time_s, burn.direction_rtn)
@@ -100,6 +123,13 @@ def test_burns_match_an_adaptive_integration_of_the_same_tables():
     assert_allclose(flight.position_km, expected[:, :3], atol=1e-6, rtol=0)
     assert_allclose(flight.velocity_km_s, expected[:, 3:6], atol=1e-9, rtol=0)
     assert_allclose(flight.mass_kg, expected[:, 6], rtol=1e-12)
+    assert_allclose(flight.delta_v_m_s, expected[:, 7], atol=1e-6, rtol=0)
+
+
+def test_a_constant_engine_gains_the_delta_v_of_the_rocket_equation():
+    flight = fly(EARTH, Forces(), Engine(100, 300), *START, 500, [table([100, 6000])], np.array([0, 100, 6000, 7000]))
+    assert_allclose(flight.mass_kg, 500 - 100 / (300 * 9.80665) * np.array([0, 0, 5900, 5900]), rtol=1e-13)
+    assert_allclose(flight.delta_v_m_s, 300 * 9.80665 * np.log(500 / flight.mass_kg), rtol=1e-10)
 
 
 def test_a_coarse_grid_gives_the_same_flight():
