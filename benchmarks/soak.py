@@ -28,9 +28,9 @@ from solver.progress import Progress
 from tests.support.processes import is_running, kill, wait_for
 from tests.support.service import Client, Json, PartName, Service, events
 from tests.support.transfers import FLOWN_TRADE, LONG, SHORT
-from worker.client_store import ClientStore, Submission
-from worker.record import Ending
-from worker.worker_store import WorkerStore
+from worker.store.client_store import ClientStore, Submission
+from worker.store.record import Ending
+from worker.store.worker_store import WorkerStore
 
 FAULT_JOBS = 200
 FAULT_JOBS_IN_FLIGHT = 8

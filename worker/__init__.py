@@ -1,1 +1,1 @@
-"""The life of a job: its record, the store, the queue and the solving process."""
+"""Runs jobs: `store` keeps them, `jobs` takes each from the queue to its end, and `process` solves it."""

@@ -4,8 +4,8 @@ import socket
 import sys
 
 from worker.settings import WorkerSettings
-from worker.store import StoreError
-from worker.worker_store import WorkerStore
+from worker.store.errors import StoreError
+from worker.store.worker_store import WorkerStore
 
 
 def main() -> str | None:

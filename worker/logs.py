@@ -1,4 +1,4 @@
-"""Logs as one JSON object a line, on standard error."""
+"""Writes the log of each part of the service to standard error, as one JSON object a line."""
 
 import json
 import logging
@@ -31,7 +31,7 @@ class JsonFormatter(logging.Formatter):
         return json.dumps({name: self._redact(value) for name, value in entry.items()})
 
     def _redact(self, value: object) -> object:
-        """A library's error message may quote a URL or a header."""
+        """Mask the secrets in a value, since a library's error message may quote a URL or a header."""
         if value is None or isinstance(value, int | float):
             return value
         text = str(value)

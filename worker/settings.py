@@ -6,7 +6,7 @@ from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from solver.request.durations import read_duration
-from worker.connection import connection_options
+from worker.store.connection import connection_options
 
 ENV_PREFIX = "THRUSTARC_"
 
@@ -42,7 +42,7 @@ class WorkerSettings(BaseSettings):
         return level.strip().lower()
 
     def secrets(self) -> list[str]:
-        """What must never be logged."""
+        """Return the values that must never be logged."""
         url = self.redis_url.get_secret_value()
         options = connection_options(url) if url else {}
         passwords = [options[name] for name in ("password", "ssl_password") if name in options]

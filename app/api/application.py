@@ -16,10 +16,10 @@ from app.api.openapi import complete
 from app.api.problems import answer_errors_as_problems, documented
 from app.service.settings import Settings
 from app.web import mount_web
-from worker.client_store import ClientStore
-from worker.reconciler import Reconciler
-from worker.wakeups import create_celery
-from worker.worker_store import WorkerStore
+from worker.jobs.reconciler import Reconciler
+from worker.jobs.wakeups import create_celery
+from worker.store.client_store import ClientStore
+from worker.store.worker_store import WorkerStore
 
 COMMON_REFUSALS = documented(
     {

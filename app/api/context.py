@@ -9,7 +9,7 @@ from fastapi import Depends, Request
 
 from app.api.metrics import Metrics
 from app.service.settings import Settings
-from worker.client_store import ClientStore
+from worker.store.client_store import ClientStore
 
 
 @dataclass

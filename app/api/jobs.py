@@ -12,9 +12,9 @@ from pydantic import BaseModel, Field
 from app.api.access import Owner
 from app.api.context import Context
 from app.api.problems import documented, retry_later
-from worker.client_store import UnknownJobError
-from worker.record import Job, Status
-from worker.store import StoreError
+from worker.store.client_store import UnknownJobError
+from worker.store.errors import StoreError
+from worker.store.record import Job, Status
 
 log = logging.getLogger(__name__)
 

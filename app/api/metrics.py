@@ -10,8 +10,7 @@ from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.methods import METHODS
-from worker.record import Ending
-from worker.store import Census
+from worker.store.record import Census, Ending
 
 
 class Snapshot(Collector):

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from app.api.access import owner_of
 from app.api.context import Context
 from app.api.problems import STORE_RETRY_AFTER_S, documented, retry_later
-from worker.store import StoreError
+from worker.store.errors import StoreError
 
 router = APIRouter(tags=["Operations"])
 

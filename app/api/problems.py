@@ -13,8 +13,8 @@ from starlette.requests import ClientDisconnect
 
 from app.api.methods import allowed_methods
 from solver.errors import FieldError, RequestError
-from worker.client_store import MissingPartError, UnknownJobError
-from worker.store import StoreError
+from worker.store.client_store import MissingPartError, UnknownJobError
+from worker.store.errors import StoreError
 
 MEDIA_TYPE = "application/problem+json"
 STORE_RETRY_AFTER_S = 2

@@ -19,7 +19,8 @@ from app.reports.labels import PLOT_NAMES, TRADE_PLOT, file_name
 from app.reports.readout import Readout
 from solver.request.validation import refusal
 from solver.result.schema import Solution, Trade
-from worker.record import Job, Kind
+from worker.jobs.kinds import KINDS
+from worker.store.record import Job, Kind
 
 JSON = "application/json"
 IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
@@ -48,7 +49,7 @@ async def stored_result(job: Job, context: ServiceContext) -> bytes:
 @lru_cache(maxsize=1)
 def parse_result(result_gzip: bytes, kind: Kind) -> Solution | Trade:
     """Cached, since plots and files of one job are asked for together."""
-    return (Trade if kind == "trade" else Solution).model_validate_json(gzip.decompress(result_gzip))
+    return KINDS[kind].result.model_validate_json(gzip.decompress(result_gzip))
 
 
 def named_after(job: Job, ending: str) -> dict[str, str]:
@@ -101,7 +102,7 @@ async def get_results(
     if file_format != "json":
         return await render(job, context, lambda result: as_file(result, file_format, oem_version))
     content = await stored_result(job, context)
-    headers = {"Vary": "Accept-Encoding"} | named_after(job, "-trade.json" if job.kind == "trade" else "-solution.json")
+    headers = {"Vary": "Accept-Encoding"} | named_after(job, KINDS[job.kind].file_ending)
     if accepts_gzip(http.headers.get("accept-encoding", "")):
         headers["Content-Encoding"] = "gzip"
     else:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from email.message import Message
 from typing import Annotated, Any
 
-from celery import Celery
 from fastapi import APIRouter, BackgroundTasks, Depends, Header, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
@@ -17,12 +16,12 @@ from solver.errors import FieldError, RequestError
 from solver.request.decoding import read_json
 from solver.request.resolution import resolve
 from solver.request.schema import Request as TransferRequest
-from solver.request.schema import parse_any_request, parse_request, parse_trade_request
+from solver.request.schema import parse_any_request
 from solver.request.screening import screen
-from worker.client_store import RefusedError, Submission
-from worker.record import Job, Kind
-from worker.store import StoreError
-from worker.wakeups import wake_worker
+from worker.jobs.kinds import KINDS
+from worker.jobs.wakeups import wake_workers_if_possible
+from worker.store.client_store import RefusedError, Submission
+from worker.store.record import Job, Kind
 
 log = logging.getLogger(__name__)
 
@@ -63,8 +62,7 @@ def decoded(body: bytes, content_type: str, settings: Settings) -> object:
 
 
 def understand(kind: Kind, body: bytes, content_type: str, settings: Settings) -> TransferRequest:
-    data = decoded(body, content_type, settings)
-    request = parse_trade_request(data) if kind == "trade" else parse_request(data)
+    request = KINDS[kind].parse_request(decoded(body, content_type, settings))
     screen(resolve(request), settings.max_revolutions)
     return request
 
@@ -77,13 +75,6 @@ def explain(refusal: RefusedError, settings: Settings) -> Exception:
         return retry_later(429, detail, QUEUE_RETRY_AFTER_S)
     limit = f"{settings.max_submissions_per_minute} jobs a minute (THRUSTARC_MAX_SUBMISSIONS_PER_MINUTE)"
     return retry_later(429, f"One client may submit {limit}. Try again within a minute.", refusal.wait_s)
-
-
-def wake_worker_if_possible(celery: Celery, job_id: str) -> None:
-    try:
-        wake_worker(celery)
-    except StoreError:
-        log.warning("wake-up left to the reconciler", extra={"job": job_id})
 
 
 @dataclass
@@ -115,7 +106,7 @@ class Submitter:
         if is_new:
             log.info("job accepted", extra={"job": job.id, "kind": kind})
             # After the answer: the record is the promise, and a broker that hangs must not hold it up.
-            self.background.add_task(wake_worker_if_possible, self.context.celery, job.id)
+            self.background.add_task(wake_workers_if_possible, self.context.celery, 1)
         self.response.headers["Location"] = f"/v1/jobs/{job.id}"
         return job
 

@@ -58,7 +58,7 @@ def api(host: Host = None, port: Port = None) -> None:
 def worker() -> None:
     """Run one worker alone, on the store that THRUSTARC_REDIS_URL names."""
     from app.service.settings import load_settings
-    from worker.celery_worker import run_worker
+    from worker.jobs.celery_worker import run_worker
 
     with plain_startup_errors():
         settings = load_settings()

@@ -18,11 +18,11 @@ from app.examples import EXAMPLES, FIRST
 from app.service.settings import Settings, StartupError
 from worker.lifeline import die_with_parent
 from worker.logs import configure_logging
-from worker.store import NewerFormatError, StoreError
-from worker.worker_store import WorkerStore
+from worker.store.errors import NewerFormatError, StoreError
+from worker.store.worker_store import WorkerStore
 
 if TYPE_CHECKING:
-    from worker.embedded import EmbeddedStore
+    from worker.store.embedded import EmbeddedStore
 
 log = logging.getLogger(__name__)
 
@@ -100,7 +100,7 @@ class Supervisor:
         socket_fd = listener.fileno()
         self._clients = [
             Part("api", [*python, "app.api.server", str(socket_fd)], environment, inherited_fds=[socket_fd]),
-            *(Part("worker", [*python, "worker.celery_worker"], environment) for _ in range(settings.workers)),
+            *(Part("worker", [*python, "worker.jobs.celery_worker"], environment) for _ in range(settings.workers)),
         ]
 
     def run(self) -> None:
@@ -152,7 +152,7 @@ class Supervisor:
 def open_store(settings: Settings) -> "EmbeddedStore":
     if sys.platform == "win32":
         raise StartupError("The embedded store has no build for Windows. Use WSL, or docker compose.")
-    from worker.embedded import DataFolderInUseError, EmbeddedStore
+    from worker.store.embedded import DataFolderInUseError, EmbeddedStore
 
     folder = settings.data_dir.expanduser()
     try:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.cases import Json
 from tests.support.processes import CHECKOUT
-from worker.solving_process import ONE_THREAD
+from worker.process.handles import ONE_THREAD
 
 CACHE = CHECKOUT / ".cache" / "peers"
 TIME_LIMIT_S = 1800

@@ -6,7 +6,7 @@ import sys
 
 from app.service.settings import Settings
 from tests.support.processes import CHECKOUT, PATIENCE_S, environment
-from worker.record import Job, JobError
+from worker.store.record import Job, JobError
 
 API_PAGE = (CHECKOUT / "docs" / "api.md").read_text()
 DEPLOYMENT_PAGE = (CHECKOUT / "docs" / "deployment.md").read_text()

@@ -21,9 +21,9 @@ PartName = Literal["api", "worker", "template", "solver", "store"]
 # What its own command line holds, then its parent's, and so on. A fork has the line of its parent.
 COMMAND_MARKS = {
     "api": ("app.api.server", "thrustarc serve"),
-    "worker": ("worker.celery_worker", "thrustarc serve"),
-    "template": ("worker.solving_child", "worker.celery_worker"),
-    "solver": ("worker.solving_child", "worker.solving_child", "worker.celery_worker"),
+    "worker": ("worker.jobs.celery_worker", "thrustarc serve"),
+    "template": ("worker.process.template", "worker.jobs.celery_worker"),
+    "solver": ("worker.process.template", "worker.process.template", "worker.jobs.celery_worker"),
     "store": ("valkey-server", "thrustarc serve"),
 }
 

@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 from tests.support.processes import CHECKOUT, kill, wait_for
 from tests.support.service import Json, Service
 from tests.support.transfers import SHORT, TRADE
-from worker.wakeups import WAKEUP_LIST
+from worker.jobs.wakeups import WAKEUP_LIST
 
-FOLDER = CHECKOUT / "tests" / "worker" / "stored"
+FOLDER = CHECKOUT / "tests" / "worker" / "store" / "stored"
 API_KEY = "key-of-the-stored-data"
 IDEMPOTENCY_KEY = {"Idempotency-Key": "stored"}
 

@@ -60,13 +60,18 @@ def _serve(tasks: Sequence[Task], connection: Connection, parent_pid: int) -> No
 
 
 class ForkMap:
-    """Maps one batch at a time. `allowed_cores` gives the job's cores now, or 0 if no fork fits in its memory."""
+    """`allowed_cores` returns the cores that the job may use now, or 0 if no fork fits in its memory."""
 
     def __init__(self, allowed_cores: Callable[[], int]) -> None:
         self._allowed_cores = allowed_cores
         self._forks: list[Fork] = []
+        self._mapping_pid: int | None = None  # Set while a batch is open.
 
     def __call__(self, tasks: Sequence[Task], meanwhile: Callable[[], None]) -> Generator[bytes | None, None, None]:
+        if self._mapping_pid:  # The cores are taken by the batch within which this one runs.
+            yield from [None] * len(tasks)
+            return
+        self._mapping_pid = os.getpid()
         unstarted, answers = deque(range(len(tasks))), dict[int, bytes]()
         try:
             for index in range(len(tasks)):
@@ -81,11 +86,13 @@ class ForkMap:
                 yield answers.pop(index, None)
         finally:
             self._kill(self._forks)
+            self._mapping_pid = None
 
     def give_back_cores(self) -> None:
         """Kill the forks beyond the allowed cores: the idle ones first, then those with the latest tasks."""
-        by_need = sorted(self._forks, key=lambda fork: (fork.task_index is None, fork.task_index))
-        self._kill(by_need[self._allowed_cores() :])
+        if os.getpid() == self._mapping_pid:
+            by_need = sorted(self._forks, key=lambda fork: (fork.task_index is None, fork.task_index))
+            self._kill(by_need[self._allowed_cores() :])
 
     def _hand_out(self, tasks: Sequence[Task], unstarted: deque[int]) -> None:
         """Give the next tasks to the idle forks, and to a new fork for each core that has none."""

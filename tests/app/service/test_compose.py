@@ -11,8 +11,7 @@ import yaml
 from tests.support.processes import CHECKOUT, PATIENCE_S, THRUSTARC, Background, environment, kill, wait_for
 from tests.support.service import Client
 from tests.support.transfers import SHORT
-from worker.embedded import free_port
-from worker.valkey_program import valkey_program
+from worker.store.embedded import free_port, valkey_program
 
 DOT_ENV = {"STORE_PASSWORD": "password-of-this-test", "THRUSTARC_API_KEYS": "api-key-of-this-test"}
 

@@ -112,6 +112,22 @@ def test_the_memory_is_given_back_while_the_caller_works_on_an_answer(forks):
     assert (forks(), list(answers)) == (set(), [None, None])
 
 
+def test_a_batch_within_a_batch_is_left_to_its_caller_and_disturbs_nothing():
+    cores = [2]
+    map_batch = ForkMap(lambda: cores[0])
+
+    def nested():
+        return repr(list(map_batch([own_pid] * 2, nothing))).encode()
+
+    def give_back_in_a_fork():
+        cores[0] = 0
+        map_batch.give_back_cores()
+        return b"kept"
+
+    answers = map_batch([nested, give_back_in_a_fork, lambda: b"last"], nothing)
+    assert [next(answers), nested(), *answers] == [b"[None, None]", b"[None, None]", b"kept", b"last"]
+
+
 def test_closing_the_generator_kills_the_forks(forks):
     with closing(ForkMap(lambda: 2)([own_pid, endless], nothing)) as answers:
         next(answers)

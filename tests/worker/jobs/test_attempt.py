@@ -1,0 +1,207 @@
+"""An attempt on a real store and a real solving process, at moments that a signal from outside cannot hit."""
+
+import sys
+import threading
+import time
+
+import pytest
+
+from solver.progress import Progress
+from tests.support.service import Service
+from tests.support.transfers import FLOWN_TRADE, LONG, SHORT
+from worker.jobs import transfer
+from worker.jobs.attempt import WorkerContext
+from worker.jobs.kinds import KINDS
+from worker.jobs.wakeups import create_celery
+from worker.process.handles import SolverTemplate, SolvingProcess
+from worker.settings import WorkerSettings
+from worker.store.record import JobError
+from worker.store.worker_store import WorkerStore
+
+NEVER = threading.Event()
+
+
+@pytest.fixture(scope="module")
+def idle(tmp_path_factory):
+    """A service with no worker: the tests take its place."""
+    with Service(tmp_path_factory.mktemp("idle"), workers=0) as running:
+        yield running
+
+
+@pytest.fixture
+def store(idle):
+    return WorkerStore(idle.redis_url, lease_s=600)
+
+
+@pytest.fixture(scope="module")
+def template():
+    warm = SolverTemplate()
+    yield warm
+    warm.kill()
+
+
+@pytest.fixture
+def attempt(idle, store):
+    """Runs the oldest queued job in the given solving process."""
+
+    def run(solver, settings=None, stopping=NEVER):
+        solver.wait_until_warm(NEVER)
+        context = WorkerContext(solver, store, create_celery(idle.redis_url), settings or WorkerSettings(), stopping)
+        claim = store.claim()
+        KINDS[claim.kind].attempt(context, claim, KINDS[claim.kind].solve_function).run()
+
+    return run
+
+
+class OutOfTimeAfterFirstPlan(SolvingProcess):
+    def __init__(self, template, settings):
+        super().__init__(template)
+        self.settings = settings
+        self.has_plan = False
+
+    def receive(self, timeout_s):
+        if self.has_plan:
+            self.settings.time_limit_s = 0.001
+            time.sleep(max(timeout_s, 0))
+            return None
+        message = super().receive(timeout_s)
+        self.has_plan = message is not None and message[0] == "partial"
+        return message
+
+
+def test_at_the_time_limit_the_best_flown_plan_is_returned_with_a_note(idle, attempt, template):
+    settings = WorkerSettings()
+    solver = OutOfTimeAfterFirstPlan(template, settings)
+    weaker = {"spacecraft": SHORT["spacecraft"] | {"max_thrust_n": 50}, "limits": {"max_revolutions": 10}}
+    job_id = idle.client.submit(SHORT | weaker | {"solver": {"effort": "thorough"}})
+    try:
+        attempt(solver, settings)
+        assert not solver.is_idle()
+    finally:
+        solver.kill()
+    solution = idle.client.get(f"/v1/jobs/{job_id}/results").json()
+    assert "time limit" in solution["notes"][-1]
+    assert solution["verification"]["miss"] <= solution["verification"]["allowed_miss"]
+    assert solution["summary"] == idle.client.job(job_id)["summary"]
+
+
+def test_an_exception_in_the_solver_fails_the_job_and_is_logged(idle, attempt, template, caplog):
+    job_id = idle.client.submit(SHORT)
+    with idle.redis() as raw:
+        raw.set(f"thrustarc:request:{job_id}", "{ damaged")
+    solver = SolvingProcess(template)
+    try:
+        attempt(solver)
+    finally:
+        solver.kill()
+    assert idle.client.job(job_id)["error"]["code"] == "internal"
+    assert any(record.job == job_id and "JSONDecodeError" in record.traceback for record in caplog.records)
+
+
+def test_only_the_latest_attempt_can_write_and_only_once(idle, store):
+    job_id = idle.client.submit(SHORT)
+    progress, error = Progress(stage="stale", fraction=0.5), JobError(code="not_converged", detail="Try less.")
+
+    def writes_of(claim):
+        return [
+            store.heartbeat(claim, progress),
+            store.succeed(claim, progress, b"null", b""),
+            store.fail(claim, error),
+            store.release(claim, has_crashed=True),
+            store.release(claim, has_crashed=False),
+        ]
+
+    stale = store.claim()
+    store.release(stale, has_crashed=False)
+    assert not any(writes_of(stale))
+    latest = store.claim()
+    assert not any(writes_of(stale))
+    assert store.fail(latest, error) == "failed"
+    failed = idle.client.job(job_id)
+    assert not any(writes_of(latest))
+    assert idle.client.job(job_id) == failed
+
+
+def test_a_job_handed_back_keeps_its_place_and_all_its_chances(idle, store):
+    first, second = idle.client.submit(SHORT), idle.client.submit(SHORT)
+    assert [store.release(store.claim(), has_crashed=False) for _ in range(5)] == ["accepted"] * 5
+    assert [store.release(store.claim(), has_crashed=True) for _ in range(3)] == ["accepted", "accepted", "failed"]
+    assert [idle.client.job(job_id)["attempts"] for job_id in (first, second)] == [8, 0]
+    idle.client.delete(f"/v1/jobs/{second}")
+
+
+def test_a_point_whose_helper_has_gone_silent_is_for_the_owner_alone(idle, store):
+    job_id, durations_s = idle.client.submit(FLOWN_TRADE, "/v1/trades"), [900.0, 1000.0, 20000.0]
+    claim = store.claim()
+    assert store.offer_points(claim, durations_s) == (3, {})
+    lost, living = WorkerStore(idle.redis_url, lease_s=0).claim_point(), store.claim_point()
+    assert (lost.duration_s, living.duration_s) == (20000, 1000)
+    assert store.reconcile(0, 1, "thrustarc:no-messages").missing_point_wakeups == 1
+    assert store.claim_point().duration_s == 900
+    assert store.claim_point() is None
+    assert store.take_point(claim, durations_s) == 20000
+    store.finish_point(job_id, 20000.0, b"first")
+    store.finish_point(job_id, 20000.0, b"second")
+    assert not store.hold_point(lost, patience_s=600)
+    assert store.offer_points(claim, durations_s) == (0, {20000: b"first"})
+    assert store.take_point(claim, durations_s) is None
+    store.release_point(living, "handed_back")
+    waiting = idle.client.submit(SHORT)
+    assert store.claim_point() is None
+    idle.client.delete(f"/v1/jobs/{waiting}")
+    assert store.claim_point() == living
+    idle.client.delete(f"/v1/jobs/{job_id}")
+
+
+class Observed(SolvingProcess):
+    """Calls `observe` after each message from it, and notes the cores that it is given."""
+
+    def __init__(self, template, observe):
+        super().__init__(template)
+        self.observe, self.cores = observe, []
+
+    def forks(self):
+        return self._process.children() if self._process else []
+
+    def send(self, tag, body):
+        self.cores += [int(body)] if tag == "cores" else []
+        super().send(tag, body)
+
+    def receive(self, timeout_s):
+        message = super().receive(timeout_s)
+        self.observe(self)
+        return message
+
+
+@pytest.fixture
+def spread(idle, attempt, template, monkeypatch):
+    """Runs a long job as on three cores, until `observe` returns True. Gives the cores that the job was given."""
+    if sys.platform != "linux":
+        pytest.skip("A job has one core elsewhere.")
+    monkeypatch.setattr(transfer, "core_count", lambda: 3)
+
+    def run(observe, settings=None):
+        stopping, job_id = threading.Event(), idle.client.submit(LONG)
+        solver = Observed(template, lambda solver: stopping.is_set() or (observe(solver) and stopping.set()))
+        try:
+            attempt(solver, settings, stopping)
+        finally:
+            solver.kill()
+            idle.client.delete(f"/v1/jobs/{job_id}")
+        assert stopping.is_set()
+        return solver.cores
+
+    return run
+
+
+def test_a_lone_job_gives_up_a_core_for_each_job_that_waits_and_takes_them_again(idle, spread):
+    waiting = []
+
+    def queue_two_and_dismiss_them(solver):
+        if len(waiting) < len(solver.cores) < 3:
+            waiting.append(idle.client.submit(SHORT))
+        while len(solver.cores) == 3 and waiting:
+            idle.client.delete(f"/v1/jobs/{waiting.pop()}")
+        return len(solver.cores) == 4
+
+    assert spread(queue_two_and_dismiss_them) == [3, 2, 1, 3]

@@ -1,0 +1,107 @@
+"""Attempts at a trade. Its own worker offers the flown points in the store, and idle workers help to solve them."""
+
+import json
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+
+from pydantic_core import to_json
+
+from worker.jobs.attempt import Attempt, WorkerContext
+from worker.jobs.job_attempt import JobAttempt
+from worker.jobs.wakeups import wake_workers_if_possible
+from worker.store.errors import StoreError
+from worker.store.record import JobError
+from worker.store.worker_store import Claim, PointClaim
+
+# A job that has waited so long has found no idle worker, so a helping worker drops its point for it.
+QUEUE_PATIENCE_S = 0.5
+
+
+class TradeAttempt(JobAttempt):
+    """Relays the solver's calls about shared points to the store. While that is away, the answer is "nothing yet"."""
+
+    def __init__(self, context: WorkerContext, claim: Claim, solve_function: str) -> None:
+        super().__init__(context, claim, solve_function)
+        self._unsaved: dict[float, bytes] = {}
+
+    def _handle(self, tag: str, body: bytes) -> bool:
+        match tag:
+            case "offer":
+                self._solver.send("answer", to_json(list(self._offer(json.loads(body)).items())))
+            case "take":
+                self._solver.send("answer", to_json(self._take(json.loads(body))))
+            case "point":
+                duration_s, outcome = json.loads(body)
+                self._unsaved[duration_s] = to_json(outcome)
+                self._save_points()
+            case _:
+                return super()._handle(tag, body)
+        return True
+
+    def _result_so_far(self, partial: bytes, limit: JobError) -> None:
+        return None
+
+    def _offer(self, durations_s: list[float]) -> dict[float, bytes]:
+        self._save_points()
+        with suppress(StoreError):
+            opened, finished = self._store.offer_points(self._claim, durations_s)
+            wake_workers_if_possible(self._celery, opened)
+            return finished
+        return {}
+
+    def _take(self, durations_s: list[float]) -> float | None:
+        with suppress(StoreError):
+            return self._store.take_point(self._claim, durations_s)
+        return None
+
+    def _save_points(self) -> None:
+        with suppress(StoreError):
+            for duration_s, outcome_json in list(self._unsaved.items()):
+                self._store.finish_point(self._claim.job_id, duration_s, outcome_json)
+                del self._unsaved[duration_s]
+
+
+class PointAttempt(Attempt):
+    """A helping worker's attempt at one flown point. It never ends the job.
+
+    At a limit, a defect or a crash it leaves the point to the trade's own worker, where the same fault ends the job as
+    it would with no help.
+    """
+
+    _lease_lost_message = "point is no longer wanted, or gives way to a job"
+
+    def __init__(self, context: WorkerContext, point: PointClaim) -> None:
+        super().__init__(context, job=point.job_id, duration_s=point.duration_s)
+        self._point = point
+
+    def _start(self) -> None:
+        self._log(logging.INFO, "point started")
+        self._solver.send("solve_point", b"[%r,%b]" % (self._point.duration_s, self._point.request_json))
+
+    def _handle(self, tag: str, body: bytes) -> bool:
+        if tag == "point":
+            duration_s, outcome = json.loads(body)
+            self._end(lambda: self._store.finish_point(self._point.job_id, duration_s, to_json(outcome)), "finished")
+        else:
+            self._solver.kill()  # Its state is unknown.
+            self._give_up(detail=json.loads(body))
+        return False
+
+    def _renew_lease(self) -> bool:
+        return self._store.hold_point(self._point, QUEUE_PATIENCE_S)
+
+    def _release(self, has_crashed: bool) -> None:
+        if has_crashed:
+            self._give_up()
+        else:
+            self._end(lambda: self._store.release_point(self._point, "handed_back"), "handed back")
+
+    def _end_at_limit(self, limit: JobError) -> None:
+        self._give_up(detail=limit.detail)
+
+    def _give_up(self, **logged: object) -> None:
+        self._end(lambda: self._store.release_point(self._point, "given_up"), "left to the trade's worker", **logged)
+
+    def _end(self, write: Callable[[], None], ending: str, **logged: object) -> None:
+        self._write_outcome(write, lambda _: f"point {ending}", **logged)

@@ -1,0 +1,44 @@
+"""Finds the settings of the store that can lose or delay a job, as far as the store lets its user look."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from redis import Redis, ResponseError
+from redis.exceptions import NoPermissionError
+
+from worker.store.errors import store_errors
+
+
+def find_hazards(redis: Redis) -> list[str]:
+    """Return a description of each unsafe setting, with its remedy."""
+    with store_errors():
+        return [*_loss_hazards(redis), *_channel_hazards(redis)]
+
+
+def _loss_hazards(redis: Redis) -> Iterator[str]:
+    try:
+        info: dict[str, Any] = redis.info("memory") | redis.info("persistence")
+    except ResponseError:
+        yield "The store refuses INFO, so its eviction and persistence cannot be checked. Give its user +info."
+        return
+    # A volatile policy evicts only keys that expire, and no job does.
+    if (policy := info.get("maxmemory_policy", "")).startswith("allkeys"):
+        yield f"Under {policy} the store deletes jobs when it is full. Set maxmemory-policy to noeviction."
+    if info.get("aof_enabled") == 0:
+        yield "A restart of the store loses every job since its last snapshot. Set appendonly to yes."
+    elif (sync := _appendfsync(redis)) not in (None, "always"):
+        yield f"Under appendfsync {sync} a power cut loses the store's latest jobs. Set appendfsync to always."
+
+
+def _appendfsync(redis: Redis) -> str | None:
+    with suppress(ResponseError):  # Hosted stores withhold CONFIG, as does the ACL line in the docs.
+        return redis.config_get("appendfsync").get("appendfsync")
+    return None
+
+
+def _channel_hazards(redis: Redis) -> Iterator[str]:
+    try:
+        redis.publish("thrustarc:changed:probe", "")
+    except NoPermissionError:
+        yield "The store's user may not publish, so events come once a second. Give it &thrustarc:* and +@pubsub."
