@@ -16,6 +16,7 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 import pytest
+from packaging.markers import Marker
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -30,7 +31,10 @@ import thrustarc
 
 solution = thrustarc.load("solution.json")
 solution.plot("elements")
-solved, refused = thrustarc.solve_many([solution.request | {"solver": {"effort": "quick"}}, {}])
+quick = solution.request | {"solver": {"effort": "quick"}}
+in_air = quick | {"spacecraft": quick["spacecraft"] | {"drag_area_m2": 1}, "model": {"drag": True}}
+solved, dragged, refused = thrustarc.solve_many([quick, in_air, {}])
+assert dragged.atmosphere.density_kg_m3, "the table of NRLMSISE-00 is installed"
 print(solved.summary.final_mass_kg, type(refused).__name__, thrustarc.__file__)
 """
 
@@ -56,6 +60,12 @@ def needed_by(requirements, extra=""):
             for wanted in ("", *requirement.extras):
                 names |= needed_by(distribution(requirement.name).requires or [], wanted)
     return names
+
+
+def pinned(lock, **machine):
+    """The version of each package that a lock file installs here, or on a machine with these markers."""
+    lines = re.findall(r"^([\w.-]+)==(\S+)(?: ; (.*))? \\$", (CHECKOUT / lock).read_text(), re.MULTILINE)
+    return {name: version for name, version, marker in lines if not marker or Marker(marker).evaluate(machine)}
 
 
 def install(folder, source, requirements):
@@ -137,9 +147,18 @@ def test_the_installed_commands_solve_and_serve(tmp_path, installed):
     ],
 )
 def test_the_lock_files_cover_the_declared_dependencies(lock, requirements):
-    text = (CHECKOUT / lock).read_text()
-    pins = dict(re.findall(r"^([\w.-]+)==(\S+)", text, re.MULTILINE))
+    pins = pinned(lock)
     assert needed_by(requirements) <= pins.keys(), "run `make lock`"
     for requirement in map(Requirement, requirements):
-        assert pins[canonicalize_name(requirement.name)] in requirement.specifier, "run `make lock`"
-    assert "://" not in text, "a lock file must not tie users to one package index"
+        if not requirement.marker or requirement.marker.evaluate():
+            assert pins[canonicalize_name(requirement.name)] in requirement.specifier, "run `make lock`"
+    assert "://" not in (CHECKOUT / lock).read_text(), "a lock file must not tie users to one package index"
+
+
+def test_an_intel_mac_gets_the_last_versions_that_have_wheels_for_it():
+    pins = pinned("requirements.lock", sys_platform="darwin", platform_machine="x86_64")
+    assert pins["numba"].startswith("0.62.") and pins["llvmlite"].startswith("0.45.")
+
+
+def test_users_do_not_get_pymsis_whose_wheel_holds_code_that_is_not_for_commercial_use():
+    assert "pymsis" not in needed_by(DEPENDENCIES) | pinned("requirements.lock").keys()

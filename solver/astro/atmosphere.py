@@ -1,11 +1,11 @@
-"""The density of the air against height alone."""
+"""The density of Earth's air as a function of height alone: a user's table, or the mean of NRLMSISE-00."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pymsis
 from numpy.typing import ArrayLike
 
 if TYPE_CHECKING:
@@ -13,11 +13,8 @@ if TYPE_CHECKING:
 
 FLATTENING, TURN_RAD_S = 1 / 298.257, 7.292115e-5  # of the Earth, with which the air turns
 USUAL_FLUX_SFU, USUAL_AP = 150.0, 15.0
-# A spline through these is within 2% of NRLMSISE-00 above 150 km.
-HEIGHTS_KM = (0, 40, 70, 90, 100, 110, 120, 135, 150, 175, 200, 250, *range(300, 1001, 100), 1200, 1500, 2000)
-MONTHS, LONGITUDES, LATITUDES = 12, 4, 4  # over which the mean is taken, to about 1%
-LOWEST_STORM_KM = 125.0  # below it a storm hardly changes the density, and a great one breaks the model
-DIGITS = 4
+# Densities in kg/m³, with a row for each F10.7 and Ap and a column for each height in km, by scripts/nrlmsise_table.py.
+TABLE_FILE, DIGITS = Path(__file__).parent / "data" / "nrlmsise00.csv", 4
 
 
 @dataclass(frozen=True)
@@ -34,25 +31,18 @@ class Atmosphere:
         return CubicSpline(self.altitude_km, np.log(self.density_kg_m3))
 
     def density(self, height_km: ArrayLike) -> np.ndarray:
-        """Below the first row it is that row's."""
+        """Return the density in kg/m³. Below the first row it is constant."""
         low, high = self.altitude_km[0], self.altitude_km[-1]
         return np.exp(self.spline(np.clip(height_km, low, high))) * (np.asarray(height_km) < high)
 
 
 @lru_cache(maxsize=64)
 def mean_atmosphere(flux_sfu: float = USUAL_FLUX_SFU, ap: float = USUAL_AP) -> Atmosphere:
-    """NRLMSISE-00's mean over the globe, the day and the year."""
-    heights_km = np.array(HEIGHTS_KM, dtype=float)
-    is_low = heights_km < LOWEST_STORM_KM
-    means = *_means(heights_km[is_low], flux_sfu, min(ap, USUAL_AP)), *_means(heights_km[~is_low], flux_sfu, ap)
-    return Atmosphere(tuple(heights_km.tolist()), tuple(float(f"{mean:.{DIGITS}g}") for mean in means))
+    """Return NRLMSISE-00's mean over the globe, the day and the year, by monotone cubics through the table."""
+    from scipy.interpolate import PchipInterpolator
 
-
-def _means(heights_km: np.ndarray, flux_sfu: float, ap: float) -> np.ndarray:
-    """With the indices given, pymsis downloads nothing."""
-    dates = np.array([f"2001-{month:02}-15T{2 * month - 1:02}" for month in range(1, MONTHS + 1)], "datetime64[s]")
-    sines, weights = np.polynomial.legendre.leggauss(LATITUDES)
-    places = np.arange(LONGITUDES) * 360 / LONGITUDES, np.degrees(np.arcsin(sines)), heights_km
-    flux = np.full(MONTHS, flux_sfu)
-    grid = pymsis.calculate(dates, *places, flux, flux, np.full((MONTHS, 7), ap), version=0)[..., 0].astype(float)
-    return np.average(grid.mean(axis=(0, 1)), axis=0, weights=weights)
+    table = np.genfromtxt(TABLE_FILE, delimiter=",")
+    heights_km, fluxes_sfu, aps = table[0, 2:], np.unique(table[1:, 0]), np.unique(table[1:, 1])
+    logarithms = np.log(table[1:, 2:]).reshape(len(fluxes_sfu), len(aps), -1)
+    densities = np.exp(PchipInterpolator(aps, PchipInterpolator(fluxes_sfu, logarithms)(flux_sfu))(ap))
+    return Atmosphere(tuple(heights_km.tolist()), tuple(float(f"{density:.{DIGITS}g}") for density in densities))
