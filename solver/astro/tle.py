@@ -1,5 +1,6 @@
 """The state that a two-line element set gives, in EME2000."""
 
+import re
 from datetime import UTC, datetime, timedelta
 
 import erfa
@@ -11,6 +12,7 @@ from sgp4.earth_gravity import wgs72
 from solver.astro.timescale import DAY_S, J2000_JULIAN_DAY, terrestrial_days, utc_days
 
 LINE_LENGTH, CATALOGUE_NUMBER, EPHEMERIS_TYPE, SGP4_XP_TYPE = 69, slice(2, 7), 62, "4"
+DESIGNATOR, FIRST_LAUNCH_YEAR = slice(9, 17), 1957
 NO_ELLIPSE, UNDERGROUND = 1, 6  # SGP4's errors; drag can end in either
 # Of the way to the epoch, each 1% further than the last. A decay shows for longer than it took to come.
 FIRST_SHARE, SAMPLES_ON_THE_WAY = 1e-6, 1400
@@ -24,6 +26,13 @@ def tle_epoch(lines: tuple[str, str]) -> datetime:
     satellite = _satellite(lines)
     days = satellite.jdsatepoch - J2000_JULIAN_DAY
     return datetime(2000, 1, 1, 12, tzinfo=UTC) + timedelta(days=days) + timedelta(days=satellite.jdsatepochF)
+
+
+def international_designator(lines: tuple[str, str]) -> str | None:
+    """Return the launch's year, its number and the piece, as in 1998-067A, or None if line 1 does not give them."""
+    if not (found := re.fullmatch(r"(\d\d)(\d{3}[A-Z]{1,3}) *", lines[0][DESIGNATOR])):
+        return None
+    return f"{FIRST_LAUNCH_YEAR + (int(found[1]) - FIRST_LAUNCH_YEAR) % 100}-{found[2]}"
 
 
 def tle_state(lines: tuple[str, str], epoch: datetime) -> tuple[np.ndarray, np.ndarray]:

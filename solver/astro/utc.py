@@ -9,7 +9,7 @@ from erfa import ufunc as erfa  # The bare functions do not warn of years beyond
 def utc_stamps(epoch: datetime, elapsed_s: np.ndarray) -> list[str]:
     """ISO 8601 times to the microsecond, with the known leap seconds counted."""
     start = epoch.astimezone(UTC)
-    *utc, _ = erfa.dtf2d(b"UTC", *start.timetuple()[:5], start.second + start.microsecond / 1e6)
+    *utc, _ = erfa.dtf2d(b"UTC", *start.timetuple()[:5], start.second + start.fold + start.microsecond / 1e6)
     tai_day, tai_fraction, _ = erfa.utctai(*utc)
     days, seconds = np.divmod(elapsed_s, 86400.0)  # Whole days kept apart preserve microseconds over decades.
     *utc, _ = erfa.taiutc(tai_day + days, tai_fraction + seconds / 86400.0)

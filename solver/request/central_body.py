@@ -1,5 +1,7 @@
 """The central body of a request, with what it leaves out filled in."""
 
+import re
+
 from solver.astro.bodies import BODIES, Body
 from solver.request.schema import CentralBody, Request
 from solver.request.validation import nearest, refusal
@@ -7,6 +9,8 @@ from solver.request.validation import nearest, refusal
 SAME_MU = 1e-3  # published values of one body's μ differ by far less than this share
 M3_PER_KM3 = 1e9
 _NO_BODY = Body(0.0, 0.0, 0.0)
+# The names in CCSDS, SPICE, GMAT and STK of frames whose z axis is the pole of Earth or of the ecliptic.
+_EARTH_POLE = re.compile(r"[IGB]CR[FS]|ITRF|EME2|MJ2000|ECLIP|1950|^(J2|FK|GRC|TDR|TEME|TOD|MOD)")
 
 
 def is_earth(mu_km3_s2: float) -> bool:
@@ -31,6 +35,8 @@ def resolve_body(request: Request, notes: list[str]) -> tuple[Body, CentralBody]
         raise refusal("body.frame", "At Earth the frame is EME2000. Give the orbits in it, and remove this field.")
     if given.j2 and not _has_j2(request) and given.j2 != known.j2:
         notes.append("body.j2 has no effect, since model.j2 is false.")
+    if _has_j2(request) and (conflict := frame_conflict(body, given.frame)):
+        notes.append(conflict)
     filled = {
         "name": name,
         "mu_km3_s2": body.mu_km3_s2,
@@ -39,6 +45,16 @@ def resolve_body(request: Request, notes: list[str]) -> tuple[Body, CentralBody]
         "frame": "EME2000" if at_earth else given.frame,
     }
     return body, given.model_copy(update=filled)
+
+
+def frame_conflict(body: Body, frame: str | None) -> str | None:
+    """Return why a plan under this body's J2 cannot be in the named frame, or None if it can."""
+    if is_earth(body.mu_km3_s2) or not body.j2 or not _EARTH_POLE.search(re.sub(r"[\W_]", "", frame or "")):
+        return None
+    return (
+        f"With J2 the z axis is the body's own pole, so the states are not in {frame}. Give the orbits in the body's "
+        'equator, and name that frame in body.frame, as "MCI" does at Mars; or do without J2.'
+    )
 
 
 def _has_j2(request: Request) -> bool:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from solver.request.durations import read_duration
-from solver.request.quantities import NUMBER, SECONDS, WORD, Duration
+from solver.request.quantities import NUMBER, SECONDS, WORD, Date, Duration
 from solver.request.spellings import read_date, read_whole, shown
 from solver.request.validation import Section, refusal
 
@@ -14,7 +14,7 @@ MAX_WINDOWS, MAX_BURNS = 1000, 100_000
 LATEST_S = 1e15
 _WINDOW_REMEDY = "Give a list of [from, to] pairs, such as [[0, 43200]], as times from the start or as UTC dates."
 
-Instant = float | datetime
+Instant = float | Date
 Pause = Annotated[float, Field(ge=0, le=LATEST_S), SECONDS]
 
 

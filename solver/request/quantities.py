@@ -1,9 +1,10 @@
 """The kinds of value in a request, each with its forgiving reader. The ranges only keep out nonsense."""
 
 from collections.abc import Callable
+from datetime import datetime
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from solver.request.durations import read_duration
 from solver.request.spellings import read_number, read_switch, read_word
@@ -23,6 +24,16 @@ Angle = Annotated[float, Field(ge=-720, le=720), NUMBER]
 Duration = Annotated[float, Field(ge=1e-3, le=1e15), SECONDS]
 Switch = Annotated[bool, BeforeValidator(read_switch)]
 Area = Annotated[float, Field(gt=0, le=1e10), NUMBER]
+
+
+def _date_text(utc: datetime) -> str:
+    text = utc.isoformat().replace("+00:00", "Z")
+    return text.replace("T23:59:59", "T23:59:60") if utc.fold else text
+
+
+Date = Annotated[
+    datetime, PlainSerializer(_date_text, when_used="json"), WithJsonSchema({"type": "string", "format": "date-time"})
+]
 
 
 def list_of(least: int, most: int) -> Callable[[object], object]:

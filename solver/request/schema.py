@@ -1,7 +1,6 @@
 """A request as a client posts it. The ranges only keep out nonsense: `screening` judges the physics."""
 
 import re
-from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
@@ -15,6 +14,7 @@ from solver.request.quantities import (
     WORD,
     Area,
     Ceiling,
+    Date,
     DryMass,
     Duration,
     Length,
@@ -154,7 +154,7 @@ class Request(Section):
     model: ModelField = Field(
         default_factory=ForceModel, description='The forces and eclipses, or "full" for every force.'
     )
-    epoch: Annotated[datetime, BeforeValidator(read_date)] | None = Field(
+    epoch: Annotated[Date, BeforeValidator(read_date)] | None = Field(
         default=None, description="The start, in UTC unless it says otherwise. The Sun, the Moon and OEM files need it."
     )
     solver: SolverOptions = Field(default_factory=SolverOptions)

@@ -11,6 +11,8 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from dateutil import parser as date_parser
 
+from solver.astro.timescale import precedes_leap_second
+
 FIRST_YEAR, LAST_YEAR = 1900, 2200  # where the Sun's ephemeris holds
 SHOWN_CHARACTERS = 40
 
@@ -20,6 +22,7 @@ _GROUPED_NUMBER = re.compile(
     r"[+-]?[1-9]\d{0,2}((,\d{3}){2,}(\.\d*)?|,\d{3}\.\d*|([ '\u2019]\d{3})+(\.\d*)?)", re.ASCII
 )
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(?=$|[T ])")
+_SECOND_60 = re.compile(r"(?:(?<=:\d\d:)|(?<=T\d{4}))60(?!\d)", re.IGNORECASE)
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 _DATE_REMEDY = "Write it in ISO 8601, such as 2027-03-20T12:00:00Z."
@@ -104,23 +107,29 @@ def read_line(value: object) -> str:
 
 
 def read_date(value: object) -> datetime:
-    """An instant in UTC, which is also the zone of a date that names none."""
+    """Return an instant in UTC, which is also the zone of a date that names none. `fold` marks a leap second."""
     if isinstance(value, datetime):
-        date = value
-    elif isinstance(value, str) and len(value) <= 100:
-        date = _date_from_text(tidy(value))
-    else:
+        utc = _in_utc(value)
+        return utc.replace(fold=utc.fold and precedes_leap_second(utc))
+    if not isinstance(value, str) or len(value) > 100:
         raise ValueError(f"Give a date in quotes, not {shown(value)}. {_DATE_REMEDY}")
+    utc, is_leap = _in_utc(_date_from_text(tidy(value))), bool(_SECOND_60.search(tidy(value)))
+    if is_leap and not precedes_leap_second(utc):
+        raise ValueError(f"{shown(value)} is not one of UTC's leap seconds. Give seconds under 60.")
+    return utc.replace(fold=is_leap)
+
+
+def _in_utc(date: datetime) -> datetime:
     if not FIRST_YEAR <= date.year <= LAST_YEAR:
         raise ValueError(f"The year is {date.year}. Give one from {FIRST_YEAR} to {LAST_YEAR}.")
     utc = date.replace(tzinfo=UTC) if date.tzinfo is None else date.astimezone(UTC)
-    return utc if utc.year == date.year else read_date(utc)
+    return utc if utc.year == date.year else _in_utc(utc)
 
 
 def _date_from_text(typed: str) -> datetime:
     # dateutil reads UTC+2 the POSIX way, as two hours behind. UTCG is STK's name for a date in UTC.
     text = re.sub(r" ?(UTC|GMT) ?(?=[+-]\d)", "", typed.upper()).replace("UTCG", "UTC")
-    text = _DAY_OF_YEAR.sub(_calendar_date, text)
+    text = _SECOND_60.sub("59", _DAY_OF_YEAR.sub(_calendar_date, text))
     try:
         # Python would take any character after the date as the start of the time, even the sign of an offset.
         if not re.match(r"\d{4}-\d\d-\d\d[^T ]", text):

@@ -3,7 +3,9 @@
 from datetime import UTC, datetime
 
 from app.reports.labels import ascii_line, name_of
+from solver.astro.tle import international_designator
 from solver.errors import FieldError, RequestError
+from solver.request.central_body import frame_conflict
 from solver.request.specification import Specification
 from solver.result.schema import Solution
 
@@ -18,17 +20,20 @@ _NOT_HELD = (
 
 def require_ccsds_fields(specification: Specification, file_format: str) -> None:
     """Raises RequestError unless the request says when, round what and in which frame the path is flown."""
-    filled = specification.echo
+    filled, has_j2 = specification.echo, specification.request.model.j2
+    example = 'whose z is the pole, such as "MCI" at Mars' if has_j2 else 'such as "ICRF"'
     needs = (
         ("epoch", filled.get("epoch"), 'the start time, such as "2027-03-20T00:00:00Z"'),
         ("body.name", filled["body"].get("name"), "the name of the central body"),
-        ("body.frame", filled["body"].get("frame"), 'the name of the frame that the orbits are in, such as "ICRF"'),
+        ("body.frame", filled["body"].get("frame"), f"the name of the frame that the orbits are in, {example}"),
     )
     errors = [
         FieldError(field, f"An {file_format.upper()} file needs {what}. Add {field} to the request and solve it again.")
         for field, value, what in needs
         if not value
     ]
+    if has_j2 and (conflict := frame_conflict(specification.body, specification.request.body.frame)):
+        errors.append(FieldError("body.frame", conflict))
     if file_format == "opm" and not specification.rules.is_held:
         errors.insert(0, FieldError("operations.steering", _NOT_HELD))
     if errors:
@@ -45,10 +50,10 @@ def header(message: str, version: str, comment: str) -> list[str]:
 
 
 def identity_of(solution: Solution, specification: Specification) -> dict[str, str]:
-    body = specification.echo["body"]
+    body, tle = specification.echo["body"], specification.request.initial_orbit.tle
     return {
         "OBJECT_NAME": keyword_value(name_of(solution)),
-        "OBJECT_ID": "UNKNOWN",
+        "OBJECT_ID": (tle and international_designator(tle)) or "UNKNOWN",
         "CENTER_NAME": body["name"].upper(),
         "REF_FRAME": body["frame"],
         "TIME_SYSTEM": "UTC",

@@ -12,13 +12,10 @@ from solver.request.schema import parse_request
 from solver.request.specification import Specification
 from solver.result.schema import Burn, Solution
 
-# The keyword of each of the spacecraft's fields, in the standard's order, and its unit.
-_CRAFT = {
-    "mass_kg": ("MASS", "kg"),
-    "radiation_area_m2": ("SOLAR_RAD_AREA", "m**2"),
-    "reflectivity": ("SOLAR_RAD_COEFF", ""),
-    "drag_area_m2": ("DRAG_AREA", "m**2"),
-    "drag_coefficient": ("DRAG_COEFF", ""),
+# For each force, the spacecraft's fields that it uses, with their keywords and units, in the standard's order.
+_FORCE_FIELDS = {
+    "radiation_pressure": (("radiation_area_m2", "SOLAR_RAD_AREA", "m**2"), ("reflectivity", "SOLAR_RAD_COEFF", "")),
+    "drag": (("drag_area_m2", "DRAG_AREA", "m**2"), ("drag_coefficient", "DRAG_COEFF", "")),
 }
 
 
@@ -45,8 +42,10 @@ def _start_lines(solution: Solution, specification: Specification) -> Iterator[s
     yield from ("", f"EPOCH = {utc_stamps(specification.epoch, np.zeros(1))[0]}")
     yield from (_line(axis, value, "km") for axis, value in zip("XYZ", start.position_km, strict=True))
     yield from (_line(f"{axis}_DOT", value, "km/s") for axis, value in zip("XYZ", start.velocity_km_s, strict=True))
-    yield ""
-    yield from (_line(key, craft[name], unit) for name, (key, unit) in _CRAFT.items() if name in craft)
+    yield from ("", _line("MASS", craft["mass_kg"], "kg"))
+    for force, fields in _FORCE_FIELDS.items():
+        if getattr(specification.request.model, force):  # A reader may fly a force because its area is given.
+            yield from (_line(key, craft[name], unit) for name, key, unit in fields)
 
 
 def _manoeuvre_lines(burn: Burn, specification: Specification) -> Iterator[str]:

@@ -65,11 +65,23 @@ def test_the_file_alone_flies_to_the_target(steering, frame):
     assert solution.burns[-1].orbit_after.inclination_deg < 1e-3  # From the equator of date, as the target's is.
 
 
-def test_any_name_and_the_areas_are_read_back(held):
-    craft = held.request["spacecraft"] | {"drag_area_m2": 12, "drag_coefficient": 2.3}
-    segment = read(with_request(held, name=ODD_NAME, spacecraft=craft))
-    assert segment.metadata.object_name.startswith('=1+1 <b id="x">Zoe')
-    assert (segment.data.spacecraft_parameters.drag_area, segment.data.spacecraft_parameters.drag_coeff) == (12, 2.3)
+def test_any_name_is_read_back(held):
+    assert read(with_request(held, name=ODD_NAME)).metadata.object_name.startswith('=1+1 <b id="x">Zoe')
+
+
+@pytest.mark.parametrize(
+    ("model", "drag", "sunlight"),
+    [
+        ({}, (None, None), (None, None)),
+        ({"drag": True}, (12, 2.3), (None, None)),
+        ({"full": True, "drag": False}, (None, None), (20, 1.3)),
+        ("full", (12, 2.3), (20, 1.3)),
+    ],
+)
+def test_an_area_is_given_only_if_its_force_was_flown(held, model, drag, sunlight):
+    craft = held.request["spacecraft"] | {"drag_area_m2": 12, "drag_coefficient": 2.3, "radiation_area_m2": 20}
+    given = read(with_request(held, spacecraft=craft, model=model)).data.spacecraft_parameters
+    assert ((given.drag_area, given.drag_coeff), (given.solar_rad_area, given.solar_rad_coeff)) == (drag, sunlight)
 
 
 def test_a_plan_that_steers_freely_or_has_no_date_is_refused(short, held):

@@ -138,3 +138,11 @@ def test_random_requests_repeat_with_their_seed_and_cover_the_range(drawn):
     accelerations = [data["spacecraft"]["max_thrust_n"] / data["spacecraft"]["mass_kg"] for data in drawn]
     assert min(accelerations) == pytest.approx(1e-5, rel=1e-3)
     assert 10 < max(accelerations) < 20.02
+
+
+@pytest.mark.parametrize(
+    ("frame", "j2", "is_noted"), [("ICRF", True, True), ("ICRF", False, False), ("MCI", True, False)]
+)
+def test_a_frame_that_j2_rules_out_is_noted(changed, frame, j2, is_noted):
+    spec = resolve(parse_request(changed({"body": {"name": "mars", "frame": frame}, "model.j2": j2})))
+    assert any("the states are not in ICRF" in note for note in spec.notes) == is_noted
