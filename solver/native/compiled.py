@@ -1,26 +1,25 @@
-"""The few loops that are too slow in Python. Numba compiles them at their first use, and keeps the code on disk."""
+"""Decorators by which Numba compiles a slow loop at its first use, and caches the code on disk."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 
+from solver.native import warn_of_fallback
+
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 
-def compiled(loop: Loop) -> Loop:
-    """It rounds as Python would, and a division by zero gives an infinity, as in NumPy."""
-    return _compiled(loop, fastmath=False)
-
-
-def compiled_sums(loop: Loop) -> Loop:
-    """Free to add in any order, so that several terms are taken at once."""
-    return _compiled(loop, fastmath={"reassoc", "contract"})
-
-
-def _compiled(loop: Loop, **options: Any) -> Loop:
+def compiled(loop: Loop, **options: Any) -> Loop:
+    """Compile a loop so that it rounds as Python does, and divides by zero as NumPy does."""
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(Loop, numba.njit(cache=True, **options)(loop))
-    except RuntimeError:  # No folder can be written, so each process compiles for itself.
+    except RuntimeError:
+        warn_of_fallback("Numba cannot write its cache, so each process compiles afresh. Set NUMBA_CACHE_DIR.")
         return cast(Loop, numba.njit(**options)(loop))
+
+
+def compiled_sums(loop: Loop) -> Loop:
+    """Compile a loop whose sums may be reordered for vector instructions. Its last bits depend on the processor."""
+    return compiled(loop, fastmath={"reassoc", "contract"})

@@ -1,7 +1,7 @@
-"""A CasADi function evaluated at many points at once.
+"""Evaluates a CasADi function at many independent points at once, such as the nodes of a mesh.
 
-CasADi steps through a function's instructions once for each point, and spends most of that time on choosing the next.
-Here each instruction is applied to a row of points. The arithmetic and its order are the same.
+CasADi's interpreter spends most of its time on choosing the next instruction. Here the list of instructions, the tape,
+is read once for a whole batch of points. The arithmetic and its order are the same as CasADi's.
 """
 
 import math
@@ -14,35 +14,32 @@ import numpy as np
 from numpy import uintp
 from numpy.typing import NDArray
 
+from solver.native import warn_of_fallback
 from solver.native.compiled import compiled
 
 Table = NDArray[np.float64]  # contiguous: a row for each nonzero of the arguments or results, a column for each point
-Evaluator = Callable[[Table, Table], None]  # reads the first, and fills the second
+Evaluator = Callable[[Table, Table], None]  # reads a table of arguments, and fills a table of results
 
 LANES = 64  # points at a time: enough to share the cost of an instruction, few enough to stay in the cache
-INPUT, OUTPUT, CONSTANT = ca.OP_INPUT, ca.OP_OUTPUT, ca.OP_CONST
-ADD, SUB, MUL, DIV, NEG = ca.OP_ADD, ca.OP_SUB, ca.OP_MUL, ca.OP_DIV, ca.OP_NEG
-SQUARE, TWICE, INVERSE, SQRT = ca.OP_SQ, ca.OP_TWICE, ca.OP_INV, ca.OP_SQRT
-SIN, COS, TAN, ASIN, ACOS, ATAN = ca.OP_SIN, ca.OP_COS, ca.OP_TAN, ca.OP_ASIN, ca.OP_ACOS, ca.OP_ATAN
-ATAN2, EXP, LOG, POW, FIXED_POW = ca.OP_ATAN2, ca.OP_EXP, ca.OP_LOG, ca.OP_POW, ca.OP_CONSTPOW
-SINH, COSH, TANH, LOG1P, EXPM1 = ca.OP_SINH, ca.OP_COSH, ca.OP_TANH, ca.OP_LOG1P, ca.OP_EXPM1
-LESS, AT_MOST, EQUAL, NOT, IF = ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NOT, ca.OP_IF_ELSE_ZERO
-ABS, SIGN, MIN, MAX, FLOOR = ca.OP_FABS, ca.OP_SIGN, ca.OP_FMIN, ca.OP_FMAX, ca.OP_FLOOR
-KNOWN = {INPUT, OUTPUT, CONSTANT, ADD, SUB, MUL, DIV, NEG, SQUARE, TWICE, INVERSE, SQRT, SIN, COS, TAN, ASIN, ACOS}
-KNOWN |= {ATAN, ATAN2, EXP, LOG, POW, FIXED_POW, SINH, COSH, TANH, LOG1P, EXPM1}
-KNOWN |= {LESS, AT_MOST, EQUAL, NOT, IF, ABS, SIGN, MIN, MAX, FLOOR}
+KNOWN = {ca.OP_INPUT, ca.OP_OUTPUT, ca.OP_CONST, ca.OP_ADD, ca.OP_SUB, ca.OP_MUL, ca.OP_DIV, ca.OP_NEG, ca.OP_INV}
+KNOWN |= {ca.OP_SQRT, ca.OP_POW, ca.OP_EXP, ca.OP_LOG, ca.OP_SINH, ca.OP_COSH, ca.OP_TANH}
+KNOWN |= {ca.OP_SIN, ca.OP_COS, ca.OP_TAN, ca.OP_ASIN, ca.OP_ACOS, ca.OP_ATAN, ca.OP_ATAN2, ca.OP_FLOOR, ca.OP_SIGN}
+KNOWN |= {ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NOT, ca.OP_OR, ca.OP_IF_ELSE_ZERO, ca.OP_FABS, ca.OP_FMIN, ca.OP_FMAX}
+# These need no code of their own, since the tape gives a unary instruction its operand twice.
+ALIASES = {ca.OP_SQ: ca.OP_MUL, ca.OP_TWICE: ca.OP_ADD, ca.OP_CONSTPOW: ca.OP_POW}
 
 
 def taped(function: ca.Function) -> Evaluator:
-    """Reading the instructions costs as much as a thousand points. One that is not known leaves it all to CasADi."""
-    operations = [function.instruction_id(k) for k in range(function.n_instructions())]
-    if not KNOWN.issuperset(operations):
+    """Return an evaluator for many points. Making it costs about as much as evaluating a thousand."""
+    operations = [ALIASES.get(x, x) for x in map(function.instruction_id, range(function.n_instructions()))]
+    if unknown := set(operations) - KNOWN:
+        warn_of_fallback(f"The tape lacks CasADi's instructions {sorted(unknown)}, so CasADi evaluates them.")
         return point_by_point(function)
     return partial(_run, *_instructions(function, operations), function.sz_w() + 1)
 
 
 def point_by_point(function: ca.Function) -> Evaluator:
-    """By CasADi itself, which suits a function that is used at a single point."""
+    """Return an evaluator that uses CasADi's interpreter, which suits a function needed at a single point."""
     point, found = np.zeros(function.nnz_in()), np.zeros(function.nnz_out())
     buffer, run = function.buffer()  # A plain call copies through lists, many times slower.
     ins, outs = table_rows(function)
@@ -61,16 +58,16 @@ def point_by_point(function: ca.Function) -> Evaluator:
 
 
 def table_rows(function: ca.Function) -> tuple[list[slice], list[slice]]:
-    """Those of each argument, and of each result."""
+    """Return the rows that each argument has in the table of arguments, and each result in the table of results."""
     sizes = map(function.nnz_in, range(function.n_in())), map(function.nnz_out, range(function.n_out()))
     ins, outs = ([slice(*ends) for ends in pairwise(accumulate(x, initial=0))] for x in sizes)
     return ins, outs
 
 
 def _instructions(function: ca.Function, operations: list[int]) -> tuple[NDArray[np.uint32], NDArray[np.float64]]:
-    """Rows of (operation, where to write, first operand, second operand), and the constants that they name.
+    """Return the tape, as rows of (operation, destination, first operand, second operand), and its constants.
 
-    Each result goes to a spare register. A loop that wrote over its own operand would take one point at a time.
+    Each result goes to a spare register, because a loop that overwrote its own operand would not be vectorised.
     """
     ins, outs = table_rows(function)
     *registers, spare = range(function.sz_w() + 1)
@@ -78,12 +75,12 @@ def _instructions(function: ca.Function, operations: list[int]) -> tuple[NDArray
     constants: list[float] = []
     for k, operation in enumerate(operations):
         given, target = function.instruction_input(k), function.instruction_output(k)
-        if operation == OUTPUT:
+        if operation == ca.OP_OUTPUT:
             rows.append((operation, outs[target[0]].start + target[1], registers[given[0]], 0))
             continue
-        if operation == INPUT:
+        if operation == ca.OP_INPUT:
             rows.append((operation, spare, ins[given[0]].start + given[1], 0))
-        elif operation == CONSTANT:
+        elif operation == ca.OP_CONST:
             rows.append((operation, spare, len(constants), 0))
             constants.append(function.instruction_constant(k))
         else:
@@ -102,34 +99,28 @@ def _run(instructions: NDArray[np.uint32], constants: Table, registers: int, arg
         start, lanes = uintp(first), uintp(min(width, count - first))
         for k in range(len(instructions)):
             operation, to, a, b = instructions[k, 0], instructions[k, 1], instructions[k, 2], instructions[k, 3]
-            if operation == MUL:
+            if operation == ca.OP_MUL:
                 for i in range(lanes):
                     work[to, i] = work[a, i] * work[b, i]
-            elif operation == ADD:
+            elif operation == ca.OP_ADD:
                 for i in range(lanes):
                     work[to, i] = work[a, i] + work[b, i]
-            elif operation == SUB:
+            elif operation == ca.OP_SUB:
                 for i in range(lanes):
                     work[to, i] = work[a, i] - work[b, i]
-            elif operation == DIV:
+            elif operation == ca.OP_DIV:
                 for i in range(lanes):
                     work[to, i] = work[a, i] / work[b, i]
-            elif operation == NEG:
+            elif operation == ca.OP_NEG:
                 for i in range(lanes):
                     work[to, i] = -work[a, i]
-            elif operation == TWICE:
-                for i in range(lanes):
-                    work[to, i] = 2 * work[a, i]
-            elif operation == SQUARE:
-                for i in range(lanes):
-                    work[to, i] = work[a, i] * work[a, i]
-            elif operation == INPUT:
+            elif operation == ca.OP_INPUT:
                 for i in range(lanes):
                     work[to, i] = arguments[a, start + i]
-            elif operation == OUTPUT:
+            elif operation == ca.OP_OUTPUT:
                 for i in range(lanes):
                     results[to, start + i] = work[a, i]
-            elif operation == CONSTANT:
+            elif operation == ca.OP_CONST:
                 for i in range(lanes):
                     work[to, i] = constants[a]
             else:
@@ -139,61 +130,55 @@ def _run(instructions: NDArray[np.uint32], constants: Table, registers: int, arg
 
 @compiled
 def _rarer(operation: int, x: float, y: float) -> float:
-    if operation == INVERSE:
+    """Apply one of the instructions that are too rare to need a vectorised loop."""
+    if operation == ca.OP_INV:
         return 1 / x
-    if operation == SQRT:
+    if operation == ca.OP_SQRT:
         return math.sqrt(x)
-    if operation == SIN:
+    if operation == ca.OP_SIN:
         return math.sin(x)
-    if operation == COS:
+    if operation == ca.OP_COS:
         return math.cos(x)
-    if operation == TAN:
+    if operation == ca.OP_TAN:
         return math.tan(x)
-    if operation == ASIN:
+    if operation == ca.OP_ASIN:
         return math.asin(x)
-    if operation == ACOS:
+    if operation == ca.OP_ACOS:
         return math.acos(x)
-    if operation == ATAN:
+    if operation == ca.OP_ATAN:
         return math.atan(x)
-    if operation == ATAN2:
+    if operation == ca.OP_ATAN2:
         return math.atan2(x, y)
-    if operation == EXP:
+    if operation == ca.OP_EXP:
         return math.exp(x)
-    if operation == LOG:
+    if operation == ca.OP_LOG:
         return math.log(x)
-    if operation in (POW, FIXED_POW):
+    if operation == ca.OP_POW:
         return math.pow(x, y)
-    if operation == SINH:
+    if operation == ca.OP_SINH:
         return math.sinh(x)
-    if operation == COSH:
+    if operation == ca.OP_COSH:
         return math.cosh(x)
-    if operation == TANH:
+    if operation == ca.OP_TANH:
         return math.tanh(x)
-    if operation == LOG1P:
-        return math.log1p(x)
-    if operation == EXPM1:
-        return math.expm1(x)
-    return _chosen(operation, x, y)
-
-
-@compiled
-def _chosen(operation: int, x: float, y: float) -> float:
-    if operation == LESS:
+    if operation == ca.OP_LT:
         return 1.0 if x < y else 0.0
-    if operation == AT_MOST:
+    if operation == ca.OP_LE:
         return 1.0 if x <= y else 0.0
-    if operation == EQUAL:
+    if operation == ca.OP_EQ:
         return 1.0 if x == y else 0.0
-    if operation == NOT:
+    if operation == ca.OP_NOT:
         return 0.0 if x else 1.0
-    if operation == IF:
+    if operation == ca.OP_OR:
+        return 1.0 if x or y else 0.0
+    if operation == ca.OP_IF_ELSE_ZERO:
         return y if x else 0.0
-    if operation == ABS:
+    if operation == ca.OP_FABS:
         return abs(x)
-    if operation == SIGN:
+    if operation == ca.OP_SIGN:
         return -1.0 if x < 0 else 1.0 if x > 0 else x
-    if operation == MIN:
+    if operation == ca.OP_FMIN:
         return y if y < x or x != x else x
-    if operation == MAX:
+    if operation == ca.OP_FMAX:
         return y if y > x or x != x else x
     return np.floor(x)

@@ -1,4 +1,4 @@
-"""Optimal control by multiple-domain Radau collocation, with bang-bang and singular arcs found. No orbits here."""
+"""Solves optimal control problems by multiple-domain Radau collocation, finding bang-bang and singular arcs itself."""
 
 from solver.ocp.driver import solve
 from solver.ocp.problem import Guess, Model, Problem

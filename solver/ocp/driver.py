@@ -1,7 +1,7 @@
-"""The bang-bang and singular optimal control method, BBSOC (Pager and Rao, 2022).
+"""The entry points of the bang-bang and singular optimal control method, BBSOC (Pager and Rao, 2022).
 
-Solve with the controls relaxed, read their structure, make each arc a domain with free ends, and solve again until
-the structure, the singular controls and the mesh have all settled.
+It solves with the controls free between their bounds, reads the arcs from that solution, makes each arc a domain with
+free ends, and solves again until the arcs, the singular controls and the mesh have all settled.
 """
 
 import numpy as np
@@ -15,10 +15,10 @@ from solver.ocp.settings import Settings
 from solver.ocp.singular import Regulariser
 from solver.ocp.solution import OcpSolution
 from solver.ocp.structure import detect_arcs
-from solver.ocp.transcription import collocate
+from solver.ocp.transcription import Transcription
 
 DEFAULT_SETTINGS = Settings()
-DEFAULT_INTERVALS = 20
+DEFAULT_INTERVALS = 20  # A finer first mesh shows shorter arcs, but makes every solve slower.
 
 
 def solve(problem: Problem, guess: Path, settings: Settings = DEFAULT_SETTINGS) -> OcpSolution:
@@ -30,17 +30,17 @@ def solve(problem: Problem, guess: Path, settings: Settings = DEFAULT_SETTINGS) 
 
 
 def relax(problem: Problem, guess: Path, settings: Settings, edges: Floats | None = None) -> OcpSolution:
-    """One solve with every control free between its bounds, on an even mesh unless `edges` gives another."""
+    """Solve once with every control free between its bounds, on an even mesh unless `edges` gives another."""
     edges = np.array(guess.horizon) if edges is None else edges
     arcs = Arcs(edges, np.full((len(edges) - 1, len(problem.model.switched)), Mode.RELAXED, dtype=int))
-    mesh = mesh_over(arcs, _width(arcs, settings), settings.degree, exact=np.zeros(len(arcs.modes), dtype=bool))
-    return collocate(problem, mesh, guess, settings, settings.first_barrier, Regulariser())
+    mesh = mesh_over(arcs, _width(arcs, settings), settings.degree, drifts=np.zeros(len(arcs.modes), dtype=bool))
+    return Transcription(problem, mesh, guess, settings, Regulariser(), np.empty((0, 2))).solve(settings.first_barrier)
 
 
 def solve_arcs(
     problem: Problem, arcs: Arcs, guess: Path, settings: Settings, edges: Floats | None = None
 ) -> OcpSolution:
-    """Solve from a first idea of the structure, which is then free to change. `edges` cuts the arcs into intervals."""
+    """Solve from a guess of the arcs, which may then move, vanish or be added to. `edges` gives a first mesh."""
     grading = None
     if edges is not None:
         grading = Mesh(edges, np.zeros((len(edges) - 1, 0), dtype=int), np.full(len(edges) - 1, settings.degree))

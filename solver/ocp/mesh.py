@@ -1,4 +1,4 @@
-"""Arcs, on which each switched control keeps one mode, and the mesh intervals inside them."""
+"""Describes a control structure as arcs, on each of which every switched control keeps one mode, and meshes them."""
 
 import math
 from dataclasses import dataclass
@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from solver.ocp.arrays import Bools, Floats, Ints, locate, subdivide
-from solver.ocp.radau import rule
+from solver.ocp.radau import radau
 
-CLEARANCE = 0.3  # of its interval; an earlier edge nearer than that to a switch is dropped
-LEAST_LEAP = 3.5  # margins; a shorter stretch is collocated as cheaply
-TOLERATED_GROWTH = 1.5  # an interval that has grown by less is left to the error estimate
+CLEARANCE = 0.3  # An old edge within this share of its interval of a switch is dropped. Less would leave slivers.
+LEAST_DRIFT = 3.5  # margins. A shorter stretch is as cheap to collocate as to cross by drift steps.
+TOLERATED_GROWTH = 1.5  # An interval that has grown by less is not divided, which keeps the mesh steady but coarser.
 
 
 class Mode(IntEnum):
@@ -39,7 +39,7 @@ class Arcs:
 
     @property
     def idle(self) -> Bools:
-        """Where every switched control is at its lower bound."""
+        """Whether each arc is idle, with every switched control at its lower bound. The others are called active."""
         return np.all(self.modes == Mode.LOWER, axis=1) & (self.modes.shape[1] > 0)
 
     @property
@@ -52,7 +52,7 @@ class Arcs:
         return Arcs(self.edges[changes], self.modes[changes[:-1]])
 
     def without(self, dropped: Bools) -> "Arcs":
-        """Give the time of each dropped arc to the one before it; at the start, to the one after. One stays."""
+        """Remove arcs, giving their time to the arc before, or at the start to the one after. One always remains."""
         if dropped.all():
             dropped = np.arange(len(dropped)) != self.widths.argmax()
         edges = np.append(self.edges[:-1][~dropped], self.edges[-1])
@@ -60,7 +60,7 @@ class Arcs:
         return Arcs(edges, self.modes[~dropped]).merged()
 
     def painted(self, stretches: Floats, control: int | slice, mode: Mode) -> "Arcs":
-        """Set a mode throughout sorted, disjoint (start, end) rows."""
+        """Return the arcs with a control's mode set throughout `stretches`, sorted and disjoint (start, end) rows."""
         cuts = np.clip(stretches.ravel(), self.edges[0], self.edges[-1])
         edges = np.unique(np.concatenate([self.edges, cuts]))
         modes = self.modes[locate(self.edges, edges[:-1])]
@@ -68,19 +68,19 @@ class Arcs:
         return Arcs(edges, modes).merged()
 
     def switch_times(self, control: int) -> Floats:
-        """When the switched control with this rank changes its mode."""
+        """Return the times at which a control changes its mode. `control` is its place in `Model.switched`."""
         return self.edges[1:-1][np.diff(self.modes[:, control]) != 0]
 
 
 @dataclass(frozen=True)
 class Mesh(Arcs):
-    """Intervals with their numbers of Radau points. One with none is crossed by the model's exact drift."""
+    """Intervals with their numbers of Radau points. An interval of degree 0 is crossed by the model's `drift`."""
 
     degrees: Ints
 
     @cached_property
     def offsets(self) -> Ints:
-        """The first node of each interval, then the last node of all."""
+        """The index of the first node of each interval, and then that of the final node."""
         return np.concatenate([[0], np.cumsum(np.maximum(self.degrees, 1))])
 
     @cached_property
@@ -89,7 +89,7 @@ class Mesh(Arcs):
         return np.repeat(np.arange(len(self.degrees)), np.maximum(self.degrees, 1))
 
     @cached_property
-    def exact_nodes(self) -> Bools:
+    def drift_nodes(self) -> Bools:
         """For each node but the last, whether the model's drift carries it to the next."""
         return self.degrees[self.owners] == 0
 
@@ -98,12 +98,12 @@ class Mesh(Arcs):
         """The place and the weight of each node but the last, as shares of its interval."""
         places, weights = np.zeros(self.offsets[-1]), np.ones(self.offsets[-1])
         for degree, _, nodes in self.by_degree():
-            places[nodes[:, :-1]], weights[nodes[:, :-1]] = rule(degree).points, rule(degree).weights
+            places[nodes[:, :-1]], weights[nodes[:, :-1]] = radau(degree).points, radau(degree).weights
         return places, weights
 
     @property
     def node_widths(self) -> Floats:
-        """The time that each node but the last stands for."""
+        """The quadrature weight of each node but the last, in units of time."""
         return self.quadrature[1] * self.widths[self.owners]
 
     @cached_property
@@ -121,20 +121,20 @@ class Mesh(Arcs):
         return Mesh(edges, self.modes[parent], self.degrees[parent])
 
     def by_degree(self) -> list[tuple[int, Ints, Ints]]:
-        """Each degree in use, its intervals, and for each of those its nodes up to and with its end."""
+        """Return each degree in use, its intervals, and a row of nodes for each interval that includes its end."""
         groups = [(int(n), np.flatnonzero(self.degrees == n)) for n in np.unique(self.degrees) if n > 0]
         return [(n, members, self.offsets[members, None] + np.arange(n + 1)) for n, members in groups]
 
 
-def with_leaps(arcs: Arcs, margin: float, longest: float) -> tuple[Arcs, Bools]:
-    """The arcs with the middle of each long idle one cut into leaps, and which those are.
+def with_drift_steps(arcs: Arcs, margin: float, longest: float) -> tuple[Arcs, Bools]:
+    """Cut the middle of each long idle arc into drift steps. Return the new arcs, and which of them are such steps.
 
     The cuts lie on a fixed lattice, so that they stay where they are from one solve to the next.
     """
     if math.isinf(margin):
         return arcs, np.zeros(len(arcs.modes), dtype=bool)
     starts, ends = (np.ceil(arcs.edges[:-1] / margin) + 1) * margin, (np.floor(arcs.edges[1:] / margin) - 1) * margin
-    middles = np.column_stack([starts, ends])[arcs.idle & (ends - starts > margin * LEAST_LEAP)]
+    middles = np.column_stack([starts, ends])[arcs.idle & (ends - starts > margin * LEAST_DRIFT)]
     inner = [
         np.arange(math.ceil((low + margin) / longest), (high - margin) / longest) * longest for low, high in middles
     ]
@@ -143,21 +143,21 @@ def with_leaps(arcs: Arcs, margin: float, longest: float) -> tuple[Arcs, Bools]:
     return Arcs(edges, arcs.modes[locate(arcs.edges, centres)]), np.searchsorted(middles.ravel(), centres) % 2 == 1
 
 
-def mesh_over(arcs: Arcs, width: float, degree: int, exact: Bools, earlier: Mesh | None = None) -> Mesh:
-    """Mesh each arc that is not `exact` with intervals of at most `width`, keeping the `earlier` mesh's refinement."""
+def mesh_over(arcs: Arcs, width: float, degree: int, drifts: Bools, earlier: Mesh | None = None) -> Mesh:
+    """Cut each arc that does not drift into intervals of at most `width`, keeping the `earlier` mesh's refinement."""
     edges = arcs.edges
     if earlier is not None:
         inner = ~earlier.changes[1:-1]
         kept, before, after = earlier.edges[1:-1][inner], earlier.widths[:-1][inner], earlier.widths[1:][inner]
         arc = locate(arcs.edges, kept)
         clear = (kept - arcs.edges[arc] > CLEARANCE * before) & (arcs.edges[arc + 1] - kept > CLEARANCE * after)
-        edges = np.unique(np.concatenate([edges, kept[clear & ~exact[arc]]]))
+        edges = np.unique(np.concatenate([edges, kept[clear & ~drifts[arc]]]))
     middles = (edges[:-1] + edges[1:]) / 2
     arc = locate(arcs.edges, middles)
     degrees = np.full(len(arc), degree)
     if earlier is not None:
         degrees = np.maximum(degrees, earlier.degrees[locate(earlier.edges, middles)])
         width *= TOLERATED_GROWTH
-    parts = np.where(exact[arc], 1, np.maximum(1, np.ceil(np.diff(edges) / width - 1e-9))).astype(int)
+    parts = np.where(drifts[arc], 1, np.maximum(1, np.ceil(np.diff(edges) / width - 1e-9))).astype(int)
     edges, parent = subdivide(edges, parts)
-    return Mesh(edges, arcs.modes[arc][parent], np.where(exact[arc], 0, degrees)[parent])
+    return Mesh(edges, arcs.modes[arc][parent], np.where(drifts[arc], 0, degrees)[parent])

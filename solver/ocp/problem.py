@@ -1,4 +1,4 @@
-"""The statement of an optimal control problem."""
+"""The types in which a caller states an optimal control problem and a guess. "Time" is the independent variable."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -35,11 +35,11 @@ class Ends(NamedTuple):
 
 
 class Shape(NamedTuple):
-    """A form that the controls which are not switched keep through each active arc, in terms of their own.
+    """A parametrisation of the unswitched controls through each active arc, by terms of the caller's choice.
 
-    They are one value, or with `is_spline` a quadratic spline with a knot at each edge of the mesh. `into` gives those
-    terms for a point, and `out_of` the controls for a state, a time and constants, and those terms. `path` also gets
-    their slope against time. `joint` gets the end of one active arc and the start of the next.
+    The terms are constant, or with `is_spline` a quadratic spline with a knot at each edge of the mesh. `into` converts
+    a point's controls to terms, and `out_of` converts back. `path` constrains the terms and their time derivatives.
+    `joint` constrains the end of one active arc together with the start of the next.
     """
 
     is_spline: bool
@@ -50,12 +50,12 @@ class Shape(NamedTuple):
 
 
 class Parts(NamedTuple):
-    """Many terms of one form, such as those of a mean, which are then differentiated once between them.
+    """A sum of many terms of one form in a model, such as an average, so that the form is differentiated only once.
 
-    Each is a `model` whose rates add to the whole's, as the first `shared_rows` of its path add to the whole's first.
-    Its controls are the whole's first `shared_controls` and then its own, which follow one another in the whole's.
-    Its constants are the whole's and then its row of `constants`. The whole's own functions use all of the shared
-    controls and no others, and no control may be switched.
+    Each part is a copy of `model`. Its rates add to the whole model's, and so do its first `shared_rows` path
+    constraints. Its constants are the whole's and then its row of `constants`. Its controls are the whole's first
+    `shared_controls` and then its own, which the whole lists part after part. The whole's own functions must use all
+    the shared controls and no others, and no control may be switched.
     """
 
     model: "Model"
@@ -65,13 +65,13 @@ class Parts(NamedTuple):
 
     @property
     def controls(self) -> Ints:
-        """For each part, a row of places among the whole's controls."""
+        """The indices of each part's controls among the whole's, with a row for each part."""
         own, count = len(self.model.control_bounds) - self.shared_controls, len(self.constants)
         shared = np.tile(np.arange(self.shared_controls), (count, 1))
         return np.hstack([shared, self.shared_controls + np.arange(count * own).reshape(count, own)])
 
     def points(self, states: Floats, controls: Floats, times: Floats, constants: Floats) -> list[Floats]:
-        """The same for each part, from those of the whole. A point's parts follow one another."""
+        """Convert the whole's arguments to those of the parts, with consecutive rows for the parts of one point."""
         count = len(self.constants)
         whole = np.repeat(np.broadcast_to(constants, (len(times), constants.shape[-1])), count, axis=0)
         return [
@@ -84,15 +84,16 @@ class Parts(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """What holds at every instant. It is differentiated once, however many problems and meshes use it.
+    """The dynamics, running cost and path constraints. They are differentiated once, however many problems use them.
 
-    `switched` lists the controls in which the Hamiltonian is monotone, so that each is on a bound or singular.
-    `drift` is the exact state at a later time with all of those at their lower bounds; such arcs then need no
-    collocation, and carry no running cost, and no constraint but `drift_path`. `cutoff_path` holds at the end of
-    every other arc, where Radau's rule has no node. `steering` gives, from the costate, the best value of each
-    control that is not switched. It serves between nodes, and where the control has no effect. `switching` replaces
-    the Hamiltonian's gain from each switched control, for a model whose independent variable depends on them.
-    A `shape` needs one switched control, the first, with no singular arc.
+    switched: the controls in which the Hamiltonian is monotone, so that each is on a bound or singular. An arc is idle
+        if all of them are at their lower bounds, and otherwise active.
+    drift: the state at a later time of an idle arc. Such arcs then need no collocation, and have no running cost.
+    steering: the optimal controls for a costate. It serves between nodes, and where a control has no effect.
+    drift_path: the only constraints on an arc that `drift` crosses, given the arc's first point and its end time.
+    cutoff_path: constraints at the end of each active arc, where Radau collocation has no node.
+    switching: replaces the derived switching functions, where the independent variable depends on a switched control.
+    shape: a parametrisation of the other controls. Only the first control may be switched, and it is never singular.
     """
 
     state_count: int
@@ -112,7 +113,7 @@ class Model:
 
 
 class Sample(NamedTuple):
-    """A row for each time asked."""
+    """The values along a path, with a row for each time asked."""
 
     states: Floats
     controls: Floats
@@ -129,7 +130,7 @@ class Path(Protocol):
 
 
 class Guess:
-    """Straight lines through a few rows; two will often do."""
+    """A path that is linear between a few given times. Two will often do."""
 
     def __init__(
         self, times: ArrayLike, states: ArrayLike, controls: ArrayLike, costates: Floats | None = None
@@ -150,10 +151,10 @@ class Guess:
 
 
 class DriftSteps(NamedTuple):
-    """How to use a `drift` that is only near the truth. It then serves in the middle of a long idle arc alone.
+    """Says that the model's `drift` is only approximate, and is to be used only in the middle of a long idle arc.
 
-    Such a stretch keeps `margin` from the arc's ends, and is cut into leaps of at most `longest`. Their ends stay put,
-    so each can take a fixed correction: given starts, ends and first states, the true last states less the drift's.
+    That stretch keeps `margin` from the arc's ends, and is cut into steps of at most `longest`, whose ends are fixed.
+    `corrections` takes their starts, ends and first states, and returns their true last states less the drift's.
     """
 
     margin: float
@@ -162,7 +163,7 @@ class DriftSteps(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """Bounds by the problem's `clock` on its active arcs. Each arc stays on its first side of each window."""
+    """Bounds on the active arcs, measured by the problem's `clock`. An arc cannot cross a window during a solve."""
 
     length: Range
     least_gap: float
@@ -173,15 +174,17 @@ class Schedule(NamedTuple):
 class Problem:
     """Minimise `cost` plus the integral of the model's running cost.
 
-    In `initial_state` and `final_state` None is free. With a `miss_penalty` the `boundary` constraints may be
-    missed at that price per unit, so that a solve short of room ends near them, with costates that show the way.
-    `blackouts` gives, for a path, the sorted (start, end) rows in which the switched controls must stay low.
-    `clock` is a state that also measures arcs: one has vanished only if it is short by that too.
-    `drop_idle` says, for the start and for the end, that waiting there with them all low serves nothing.
-    `local_constants` gives, for times and states, rows that replace the first constants. Each node keeps those of its
-    guess through a solve, so what is too dear to differentiate becomes exact as the solves settle.
-    `renewed` does the same for the boundary: it gives the problem again, for the path that the last round found.
-    Under a `schedule` no arc is added and no gap closed. Its rows may be missed as the boundary's may.
+    initial_state, final_state: the fixed values at the ends, with None for a state that is free.
+    start, end, max_span: bounds on the two ends of the horizon, and on its length.
+    miss_penalty: makes the `boundary` and `schedule` constraints elastic, at this cost for each unit of violation.
+        An infeasible solve then ends as near as it can, with costates that show what is missing.
+    blackouts: returns for a path the sorted (start, end) rows in which the switched controls must stay low.
+    clock: a state that also measures the arcs. An arc has vanished only if it is short by this measure too.
+    drop_idle: whether an idle arc at the start, and at the end, serves nothing and is cut off the horizon.
+    local_constants: returns for times and states the rows that replace the first constants. They are frozen at the
+        guess during a solve, so a term that is too costly to differentiate becomes exact as the rounds converge.
+    renewed: returns the problem again for the path of the last round, to update frozen terms of the boundary.
+    schedule: bounds on the lengths and gaps of the active arcs. Under it no arc is added and no gap is closed.
     """
 
     model: Model
@@ -204,7 +207,7 @@ class Problem:
     schedule: Schedule | None = None
 
     def constants_at(self, times: Floats, states: Floats) -> Floats:
-        """One row for all, or a row for each."""
+        """Return the constants at these points: a row for each, or a single row if none is local."""
         if self.local_constants is None:
             return np.asarray(self.constants, dtype=float)
         rows, local = np.tile(self.constants, (len(times), 1)).astype(float), self.local_constants(times, states)

@@ -1,7 +1,7 @@
-"""Legendre-Gauss-Radau points, weights and matrices on [0, 1]."""
+"""The Legendre-Gauss-Radau (LGR) points on [0, 1], with their quadrature, differentiation and interpolation."""
 
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -12,7 +12,7 @@ from solver.ocp.arrays import Floats, Ints
 
 @compiled
 def interpolated(support: Floats, rows: Floats, firsts: Ints, places: Floats) -> Floats:
-    """At each place, the polynomial that takes at `support` the rows from that place's first on."""
+    """Evaluate at each `places[i]` the Lagrange polynomial whose values at `support` are `rows[firsts[i]:]`."""
     found, scales = np.zeros((len(places), rows.shape[1])), np.ones(len(support))
     for j in range(len(support)):
         for other in range(len(support)):
@@ -28,8 +28,7 @@ def interpolated(support: Floats, rows: Floats, firsts: Ints, places: Floats) ->
     return found
 
 
-@dataclass(frozen=True)
-class Rule:
+class RadauScheme(NamedTuple):
     points: Floats  # the first is 0, and none is 1
     weights: Floats
     support: Floats  # the points, then 1
@@ -38,8 +37,8 @@ class Rule:
 
 
 @cache
-def rule(count: int) -> Rule:
-    """The rule with `count` points, whose quadrature is exact to degree 2 count - 2."""
+def radau(count: int) -> RadauScheme:
+    """Return the scheme with `count` points, whose quadrature is exact to degree 2 count - 2."""
     basis = np.eye(count + 1)
     roots = np.sort(legendre.legroots(basis[count] + basis[count - 1]).real)
     roots[0] = -1.0
@@ -47,4 +46,4 @@ def rule(count: int) -> Rule:
     support = np.append(roots, 1.0)
     slopes = 2 * legendre.legval(roots, legendre.legder(basis)).T
     derivative = slopes @ np.linalg.inv(legendre.legvander(support, count))
-    return Rule((roots + 1) / 2, weights, (support + 1) / 2, derivative, np.linalg.inv(derivative[:, 1:]))
+    return RadauScheme((roots + 1) / 2, weights, (support + 1) / 2, derivative, np.linalg.inv(derivative[:, 1:]))

@@ -1,4 +1,4 @@
-"""What a `Schedule` asks of the active arcs: rows that are linear in the clock at their ends, and no brief cuts."""
+"""Imposes a `Schedule` on the active arcs, by constraints that are linear in the clock at their ends."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from solver.ocp.mesh import Arcs
 from solver.ocp.nlp.program import Program
 from solver.ocp.problem import Schedule
 
-LEAST_UNIT = 1e-9
-LEAST_GAP_SHARE = 0.5  # of the least gap, from which a solve can widen one
+LEAST_UNIT = 1e-9  # The rows are divided by the mean arc length, which may be zero.
+LEAST_GAP_SHARE = 0.5  # A solve can widen a gap from this share of the least gap. Lower splits more arcs, and may fail.
 
 
 def add_schedule(program: Program, schedule: Schedule, clocks: Ints, guessed: Floats) -> Ints:
-    """`clocks` has each arc's two variables, and `guessed` their values. Gives the rows, in mean arc lengths."""
+    """Add and return the schedule's rows. `clocks` has each active arc's two variables, and `guessed` their values."""
     if not len(clocks):
         return np.empty(0, dtype=int)
     unit = max(float(np.diff(guessed).mean()), schedule.length[0], LEAST_UNIT)
@@ -38,13 +38,16 @@ def add_schedule(program: Program, schedule: Schedule, clocks: Ints, guessed: Fl
 
 
 def widened(blackouts: Floats, clocks: Floats, arcs: Arcs, least_gap: float) -> Floats:
-    """A blackout inside an arc, and too brief to be a gap, takes the shorter piece too. `clocks` is like the first."""
+    """Extend each blackout that would split an active arc by less than a legal gap, over the arc's shorter piece.
+
+    `clocks` has the clock's reading at the two ends of each blackout.
+    """
     holders, (firsts, lasts) = locate(arcs.edges, blackouts[:, 0]), blackouts.T
     before, after = firsts - arcs.edges[holders], arcs.edges[holders + 1] - lasts
     is_brief = np.diff(clocks)[:, 0] < LEAST_GAP_SHARE * least_gap
     cuts = is_brief & ~arcs.idle[holders] & (before > 0) & (after > 0)
     firsts = np.where(cuts & (before < after), arcs.edges[holders], firsts)
     lasts = np.where(cuts & (before >= after), arcs.edges[holders + 1], lasts)
-    # One that has grown may now cover others.
+    # A blackout that has grown may now cover others.
     firsts = np.minimum.accumulate(firsts[::-1])[::-1]
     return np.maximum.accumulate(np.column_stack([firsts, lasts]).ravel()).reshape(-1, 2)

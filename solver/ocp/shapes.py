@@ -1,4 +1,4 @@
-"""Controls that keep a `Shape`: their basis on a mesh, and the functions in which its coefficients are the unknowns."""
+"""Parametrises controls by a `Shape`: its basis on a mesh, and the model's functions in terms of its coefficients."""
 
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -12,26 +12,23 @@ from solver.ocp.arrays import Floats, Ints
 from solver.ocp.mesh import Mesh
 from solver.ocp.nlp.element import Element
 from solver.ocp.problem import Model, Point, Shape
-from solver.ocp.symbolic import column, split
+from solver.ocp.symbolic import Symbolic, column
 
 
 class Basis(NamedTuple):
-    """A row for each node of an active arc."""
+    """The basis functions of a shape, with a row for each node of an active arc."""
 
     nodes: Ints
-    coefficients: Ints  # those that act there
-    values: Floats  # their weights
-    slopes: Floats  # per share of the interval; at an arc's last node, those of the arc's end, which has no node
+    coefficients: Ints  # the indices of the basis functions that are not zero there
+    values: Floats  # the values of those functions
+    slopes: Floats  # their slopes per interval; an arc's last node has those of the arc's end, which has no node
 
     def fitted(self, terms: Floats, weights: Floats) -> Floats:
-        """The coefficients that come nearest to these terms."""
+        """Return the coefficients that fit these terms at the nodes, by weighted least squares."""
         rows = np.repeat(np.arange(len(self.nodes)), self.values.shape[1])
         matrix = csr_array((self.values.ravel(), (rows, self.coefficients.ravel())))
         weighted = matrix.T @ diags_array(weights)
         return spsolve((weighted @ matrix).tocsc(), weighted @ terms).reshape(-1, terms.shape[1])
-
-    def terms(self, coefficients: Floats) -> Floats:
-        return np.einsum("ij,ijk->ik", self.values, coefficients[self.coefficients])
 
 
 def basis_on(mesh: Mesh, shape: Shape) -> Basis:
@@ -54,54 +51,49 @@ def basis_on(mesh: Mesh, shape: Shape) -> Basis:
     return Basis(nodes, firsts[owners, None] + np.arange(3), values, weights(2 * seen - 2, 2 - 4 * seen, 2 * seen))
 
 
-class Shaped:
+class Shaped(Symbolic):
+    """The CasADi functions of a model with a shape, each built when it is first needed."""
+
     def __init__(self, model: Model) -> None:
         assert model.shape is not None
-        self.model, self.shape = model, model.shape
-        self.term_count, self.basis_count = len(model.control_bounds) - 1, 3 if model.shape.is_spline else 1
-        self._constants = ca.SX.sym("constants", model.constant_count)
+        super().__init__(model)
+        self.shape, self.term_count = model.shape, len(model.control_bounds) - 1
 
-    def _point(self, state: ca.SX, terms: ca.SX, time: ca.SX) -> Point:
+    def _active_point(self, state: ca.SX, terms: ca.SX, time: ca.SX) -> Point:
         bare = Point(state.nonzeros(), [self.model.control_bounds[0][1]], time, self._constants.nonzeros())
         return bare._replace(control=[*bare.control, *self.shape.out_of(bare, terms.nonzeros())])
 
     @cached_property
     def into(self) -> ca.Function:
-        state, control = ca.SX.sym("state", self.model.state_count), ca.SX.sym("control", self.term_count + 1)
-        at = Point(state.nonzeros(), control.nonzeros(), ca.SX.sym("time"), self._constants.nonzeros())
-        return ca.Function("into", [state, control, at.time, self._constants], [column(self.shape.into(at))])
+        return ca.Function("into", self._inputs, [column(self.shape.into(self._point()))])
 
     @cached_property
     def out_of(self) -> ca.Function:
-        state, terms = ca.SX.sym("state", self.model.state_count), ca.SX.sym("terms", self.term_count)
-        at = self._point(state, terms, ca.SX.sym("time"))
-        return ca.Function("out_of", [state, terms, at.time, self._constants], [column(at.control)])
+        terms = ca.SX.sym("terms", self.term_count)
+        at = self._active_point(self._state, terms, self._time)
+        return ca.Function("out_of", [self._state, terms, self._time, self._constants], [column(at.control)])
 
     @cached_property
-    def node(self) -> tuple[Element, Floats, Floats]:
-        """As `symbolic.Node`, with its path's bounds. After the quadrature weight its data are a row of a `Basis`."""
-        model, count = self.model, self.basis_count
-        state, shifts = ca.SX.sym("state", model.state_count), ca.SX.sym("shifts", 2)
+    def active_node(self) -> Element:
+        """The element of a node, as in `symbolic.Node`. After the quadrature weight its data are a row of a `Basis`."""
+        model, count = self.model, 3 if self.shape.is_spline else 1
+        state, shifts = self._state, ca.SX.sym("shifts", 2)
         coefficients, data = ca.SX.sym("coefficients", self.term_count, count), ca.SX.sym("data", 5 + 2 * count)
         start, end, place, share, weight = data.nonzeros()[:5]
         length = end - start + shifts[1] - shifts[0]
         terms, slopes = coefficients @ data[5 : 5 + count], coefficients @ data[5 + count :] / (share * length)
-        at = self._point(state, terms, start + shifts[0] + place * length)
-        lower, path, upper = split([*model.path(at), *self.shape.path(at, terms.nonzeros(), slopes.nonzeros())])
-        rows = ca.vertcat(column(model.rates(at)) * (-share * length), path)
-        cost = model.running_cost(at) * (weight * share * length)
-        return Element(ca.vertcat(state, ca.vec(coefficients), shifts), data, self._constants, cost, rows), lower, upper
+        at = self._active_point(state, terms, start + shifts[0] + place * length)
+        path = [*model.path(at), *self.shape.path(at, terms.nonzeros(), slopes.nonzeros())]
+        rates, cost = column(model.rates(at)) * (-share * length), model.running_cost(at) * (weight * share * length)
+        return Element((ca.vertcat(state, ca.vec(coefficients), shifts), data, self._constants), cost, rates, path)
 
     @cached_property
-    def joint(self) -> tuple[Element, Floats, Floats]:
-        """With its bounds. Each side has its state, its terms and its shift; the data are the times before those."""
+    def joint(self) -> Element:
+        """The constraints between two active arcs, in each side's state, terms and shift. The data are their times."""
         sides, times = ca.SX.sym("sides", self.model.state_count + self.term_count + 1, 2), ca.SX.sym("times", 2)
-        count = self.model.state_count
-        points = (self._point(sides[:count, i], sides[count:-1, i], times[i] + sides[-1, i]) for i in (0, 1))
-        lower, rows, upper = split(self.shape.joint(*points))
-        return Element(ca.vec(sides), times, self._constants, ca.SX(0), rows), lower, upper
+        n = self.model.state_count
+        points = (self._active_point(sides[:n, i], sides[n:-1, i], times[i] + sides[-1, i]) for i in (0, 1))
+        return Element((ca.vec(sides), times, self._constants), 0, column([]), self.shape.joint(*points))
 
 
-@lru_cache(maxsize=32)
-def shaped(model: Model) -> Shaped:
-    return Shaped(model)
+shaped = lru_cache(maxsize=32)(Shaped)

@@ -1,4 +1,4 @@
-"""The polynomials that a solve gives."""
+"""The result of a solve: piecewise polynomials that can be sampled anywhere, with an estimate of their error."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from solver.ocp.arrays import Floats, Ints, evaluate, locate
 from solver.ocp.mesh import Arcs, Mesh
 from solver.ocp.problem import Problem, Range, Sample
-from solver.ocp.radau import interpolated, rule
+from solver.ocp.radau import interpolated, radau
 from solver.ocp.shapes import shaped
 from solver.ocp.symbolic import symbolic
 
-TINY = 1e-300
-TOUCHING = 1e-4  # the room within which a constraint binds; an interior point leaves a little
+TINY = 1e-300  # This keeps an interval of no width from dividing by zero.
+ACTIVE_SLACK = 1e-4  # A constraint with less slack than this is active; an interior point always leaves a little.
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +22,8 @@ class OcpSolution:
     problem: Problem
     mesh: Mesh
     states: Floats  # a row for each of `mesh.times`
-    controls: Floats  # a row for each but the last
-    costates: Floats  # likewise
+    controls: Floats  # a row for each of those times but the last
+    costates: Floats  # rows as for the controls
     end_costates: Floats  # a row for the end of each interval
     boundary_multipliers: Floats
     cost: float  # with any penalty for `miss`
@@ -42,7 +42,7 @@ class OcpSolution:
         return self.mesh.merged()
 
     def sample(self, times: ArrayLike, intervals: Ints | None = None) -> Sample:
-        """States, controls and costates. At an edge the later interval counts, unless `intervals` names another."""
+        """Return the states, controls and costates. An edge belongs to the later interval, or to `intervals`."""
         mesh, model = self.mesh, self.problem.model
         times = np.clip(np.atleast_1d(np.asarray(times, dtype=float)), *self.horizon)
         owner = locate(mesh.edges, times) if intervals is None else intervals
@@ -55,7 +55,7 @@ class OcpSolution:
             if degree == 0:
                 states[at], costates[at] = self._drifted(times[at], owner[at])
                 continue
-            support, points, where = rule(degree).support, rule(degree).points, (first[at], places[at])
+            support, points, where = radau(degree).support, radau(degree).points, (first[at], places[at])
             states[at] = interpolated(support, self.states, *where)
             costates[at] = interpolated(support, self._closed_costates, first[at] + owner[at], places[at])
             controls[at] = interpolated(points, self.controls, *where)
@@ -70,13 +70,13 @@ class OcpSolution:
 
     @cached_property
     def _closed_costates(self) -> Floats:
-        """With each interval's last after those of its nodes."""
+        """The costates at the nodes, with the costate at each interval's end inserted after that interval's nodes."""
         return np.insert(self.costates, self.mesh.offsets[1:], self.end_costates, axis=0)
 
     def _drifted(self, times: Floats, intervals: Ints) -> tuple[Floats, Floats]:
-        """In exact arcs: the state carried forward from the start, and the costate carried back from the end.
+        """Return the states and costates in drift intervals, propagated from the start and the end respectively.
 
-        The costate jumps where the arc touches a path constraint, so before that it comes from the start.
+        The costate jumps where a path constraint becomes active, so before that it is propagated from the start too.
         """
         drift, edges, count = symbolic(self.problem.model).drift, self.mesh.edges, len(times)
         first, constants = self.states[self.mesh.offsets[intervals]], self.problem.constants
@@ -87,12 +87,12 @@ class OcpSolution:
             states += self._corrections[intervals] * ((times - edges[intervals]) / self.mesh.widths[intervals])[:, None]
         if room.size:
             early = evaluate(drift, count, states, times, edges[intervals], constants, self.end_costates[intervals - 1])
-            costates = np.where(((room.min(axis=1) > TOUCHING) & (intervals > 0))[:, None], early[1], costates)
+            costates = np.where(((room.min(axis=1) > ACTIVE_SLACK) & (intervals > 0))[:, None], early[1], costates)
         return states, costates
 
     @cached_property
     def _corrections(self) -> Floats:
-        """For each interval that is a leap, what its drift falls short by."""
+        """For each drift interval, the solution's last state less the one that the uncorrected drift gives."""
         mesh, at = self.mesh, np.flatnonzero(self.mesh.degrees == 0)
         first, ends = self.states[mesh.offsets[at]], (mesh.edges[at], mesh.edges[at + 1])
         drifted = evaluate(symbolic(self.problem.model).drift, len(at), first, *ends, self.problem.constants, first)[0]
@@ -106,7 +106,7 @@ class OcpSolution:
 
     @cached_property
     def _smooth_part(self) -> Floats:
-        """What is interpolated between nodes: a shape's own terms, or else the controls less the costates' steering."""
+        """The values that are interpolated between nodes: a shape's terms, or else the controls less `steering`."""
         model, point = self.problem.model, (self.states[:-1], self.controls, self.mesh.times[:-1])
         if model.shape is None:
             return self.controls - self._steering(*point, self.costates)
@@ -115,16 +115,15 @@ class OcpSolution:
 
     @cached_property
     def errors(self) -> Floats:
-        """How far each interval's state is from the integral of its rates on one more point, over 1 + max |x|."""
+        """Each interval's error: its states less the integral of their rates on one more point, over 1 + max |x|."""
         mesh = self.mesh
         errors, scale = np.zeros(len(mesh.degrees)), 1 + np.abs(self.states).max(axis=0)
         for degree, members, _ in mesh.by_degree():
-            finer, widths = rule(degree + 1), mesh.widths[members, None]
+            finer, widths = radau(degree + 1), mesh.widths[members, None]
             times = (mesh.edges[members, None] + widths * finer.support).ravel()
             sample = self.sample(times, np.repeat(members, degree + 2))
-            states, rates = (
-                x.reshape(len(members), degree + 2, -1) for x in (sample.states, self.rates(times, sample))
-            )
+            shape = len(members), degree + 2, -1
+            states, rates = sample.states.reshape(shape), self.rates(times, sample).reshape(shape)
             integrated = states[:, :1] + widths[:, :, None] * (finer.integral @ rates[:, :-1])
             errors[members] = (np.abs(integrated - states[:, 1:]) / scale).max(axis=(1, 2))
         return np.nan_to_num(errors, nan=1.0)
@@ -139,7 +138,7 @@ class OcpSolution:
         return rates
 
     def switching(self, times: Floats, sample: Sample | None = None) -> Floats:
-        """A column for each switched control: negative where its upper bound is better, zero on a singular arc."""
+        """Return each control's switching function: negative where its upper bound is better, zero where singular."""
         states, controls, costates = self.sample(times) if sample is None else sample
         assert costates is not None
         function = symbolic(self.problem.model).switching

@@ -1,21 +1,21 @@
-"""From a relaxed control to arcs on its lower bound, on its upper bound, or singular."""
+"""Detects the control structure of a relaxed solution: which arcs are on a lower bound, an upper bound, or singular."""
 
 import numpy as np
 
 from solver.ocp.arrays import Floats, locate, runs
-from solver.ocp.jumps import jump_sizes
 from solver.ocp.mesh import Arcs, Mode
 from solver.ocp.solution import OcpSolution
 
-NEAR_BOUND = 0.03  # of the control's range; an interior point never quite reaches a bound
-LEAST_JUMP = 0.1  # likewise
-FLAT_SWITCHING = 1e-3  # of the switching function's largest size
-CHATTER_CELLS = 4.5  # a run of arcs each narrower than this is one singular arc
-LEAST_SINGULAR_CELLS = 6  # fewer are a switch that fell between nodes
+NEAR_BOUND = 0.03  # A control within this share of its range of a bound is on it; an interior point never reaches one.
+LEAST_JUMP = 0.1  # of the control's range. A lower threshold finds smaller jumps, but mistakes steep slopes for them.
+HIGHEST_ORDER = 6  # Jump estimates of higher order reject more smooth variation, but blur jumps that are close.
+FLAT_SWITCHING = 1e-3  # The switching function counts as zero below this share of its largest size.
+CHATTER_CELLS = 4.5  # A run of arcs that each span fewer nodes than this is chatter on one singular arc.
+LEAST_SINGULAR_CELLS = 6  # A singular arc spans at least this many nodes. Fewer are a switch that fell between nodes.
 
 
 def detect_arcs(relaxed: OcpSolution, pulse_period: float | None = None) -> Arcs:
-    """The arcs of all switched controls, cut wherever any of them changes."""
+    """Return the arcs of a relaxed solution, with an edge wherever any switched control changes its mode."""
     mesh, model = relaxed.mesh, relaxed.problem.model
     # Each node stands for a cell as wide as its quadrature weight, so that areas under the control are kept.
     cells = mesh.edges[0] + np.append(0.0, np.cumsum(mesh.node_widths))
@@ -34,7 +34,7 @@ def detect_arcs(relaxed: OcpSolution, pulse_period: float | None = None) -> Arcs
 
 
 def bang_arcs(cells: Floats, levels: Floats, pulse_period: float | None) -> Arcs:
-    """Lower and upper arcs with the area and the centroid that `levels`, from 0 to 1 in each cell, have."""
+    """Return bang-bang arcs with the same area and centroid as a control that has `levels` from 0 to 1 in `cells`."""
     high = levels > 1 - NEAR_BOUND
     between = (levels > NEAR_BOUND) & ~high
     area = np.append(0.0, np.cumsum(levels * np.diff(cells)))
@@ -84,3 +84,16 @@ def _with_singular(arcs: Arcs, cells: Floats, times: Floats, levels: Floats, swi
             beside = (arcs.edges[1:] > start - margin) & (arcs.edges[:-1] < end + margin)
             arcs = arcs.without(beside & (arcs.widths < margin))
     return arcs
+
+
+def jump_sizes(times: Floats, values: Floats) -> Floats:
+    """Estimate the jump after each sample, by minmod polynomial annihilation (Archibald, Gelb and Yoon, 2005)."""
+    gaps, estimates = np.arange(len(times) - 1), []
+    for order in range(1, min(HIGHEST_ORDER, len(times) - 1) + 1):
+        stencil = np.clip(gaps - (order - 1) // 2, 0, len(times) - order - 1)[:, None] + np.arange(order + 1)
+        apart = times[stencil][:, :, None] - times[stencil][:, None, :] + np.eye(order + 1)
+        # A divided difference, scaled to give 1 for a unit step in the gap.
+        weights = 1 / apart.prod(axis=2)
+        estimates.append((weights * values[stencil]).sum(axis=1) / (weights * (stencil > gaps[:, None])).sum(axis=1))
+    signs = np.sign(estimates)
+    return np.where(np.all(signs == signs[0], axis=0), signs[0] * np.abs(estimates).min(axis=0), 0.0)

@@ -1,55 +1,47 @@
-"""A model's functions and derivatives at a single node, built once and kept."""
+"""Builds a model's CasADi functions and their derivatives at a single node, once for each model."""
 
-import itertools
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections.abc import Sequence
+from functools import cache, cached_property, lru_cache
+from itertools import compress
+from typing import NamedTuple
 
 import casadi as ca
-import numpy as np
 
-from solver.ocp.arrays import Floats
 from solver.ocp.mesh import Mode
 from solver.ocp.nlp.element import Element
-from solver.ocp.problem import Constraint, Ends, Expression, Model, Point, Problem
+from solver.ocp.problem import Ends, Expression, Model, Point, Problem
 
-TINY_SQUARE = 1e-12
+TINY_SQUARE = 1e-12  # This keeps a constraint that no control affects from dividing by zero.
 
 
 def column(items: Sequence[Expression]) -> ca.SX:
     return ca.densify(ca.vertcat(ca.SX(0, 1), *items))
 
 
-def split(constraints: Sequence[Constraint]) -> tuple[Floats, ca.SX, Floats]:
-    lower, upper = (np.array([constraint[i] for constraint in constraints], dtype=float) for i in (0, 2))
-    return lower, column([constraint[1] for constraint in constraints]), upper
+class Node(NamedTuple):
+    """The functions of a collocation point, for one combination of modes.
 
-
-@dataclass(frozen=True)
-class Node:
-    """A collocation point under one row of modes.
-
-    Its variables are the state, the controls still free, and the shifts of the two ends of its domain. Its data
-    are the domain's ends before the shift, the node's place and its interval's width as shares of the domain, the
-    quadrature weight, the weight of the regularisation, and the values that singular controls are drawn to.
-    Its rows are minus the rates times the interval's width, then the path constraints.
+    The element's variables are the state, the free controls, and the shifts of the two ends of the node's domain. Its
+    data are the domain's ends before the shift, the node's place and its interval's width as shares of the domain, the
+    quadrature weight, the weight of the regularisation, and the anchors of the singular controls. Its rows are minus
+    the rates times the interval's width, and then the path constraints.
     """
 
     element: Element
-    controls: list[int]
-    path_lower: Floats
-    path_upper: Floats
+    controls: list[int]  # the indices of the free controls
     path_multipliers: ca.Function  # per unit of time, from state, control, time, constants and costate
 
 
 class Symbolic:
+    """The CasADi functions of one model, each built when it is first needed."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self._state, self._costate = (ca.SX.sym(name, model.state_count) for name in ("state", "costate"))
         self._control = ca.SX.sym("control", len(model.control_bounds))
         self._time, self._constants = ca.SX.sym("time"), ca.SX.sym("constants", model.constant_count)
         self._inputs = [self._state, self._control, self._time, self._constants]
-        self._nodes: dict[tuple[int, ...], Node] = {}
+        self.node = cache(self._build_node)
 
     def _point(self, control: Sequence[Expression] | None = None, time: Expression = None) -> Point:
         control = self._control.nonzeros() if control is None else list(control)
@@ -57,11 +49,6 @@ class Symbolic:
 
     def _hamiltonian(self, point: Point) -> ca.SX:
         return self.model.running_cost(point) + ca.dot(self._costate, column(self.model.rates(point)))
-
-    def node(self, modes: tuple[int, ...]) -> Node:
-        if modes not in self._nodes:
-            self._nodes[modes] = self._build_node(modes)
-        return self._nodes[modes]
 
     def _build_node(self, modes: tuple[int, ...]) -> Node:
         model, symbols = self.model, self._control.nonzeros()
@@ -74,19 +61,13 @@ class Symbolic:
         free = [index for index, is_used in enumerate(used) if is_used]
         variables = column([symbols[index] for index in free])
         unused = column([symbol for symbol, is_used in zip(symbols, used, strict=True) if not is_used])
-
+        # A constraint on a control that has no effect in these modes is left out with that control.
         applies = [not ca.depends_on(ca.SX(row[1]), unused) for row in model.path(self._point(control))]
+        rows = column([row[1] for row in compress(model.path(self._point(control)), applies)])
+        element = self._node_element(modes, control, variables, applies)
+        return Node(element, free, self._path_multipliers(hamiltonian, variables, rows))
 
-        def path(point: Point) -> list[Constraint]:
-            return list(itertools.compress(model.path(point), applies))
-
-        lower, rows, upper = split(path(self._point(control)))
-        element = self._node_element(modes, control, variables, path)
-        return Node(element, free, lower, upper, self._path_multipliers(hamiltonian, variables, rows))
-
-    def _node_element(
-        self, modes: tuple[int, ...], control: list[ca.SX], variables: ca.SX, path: Callable[[Point], list[Constraint]]
-    ) -> Element:
+    def _node_element(self, modes: tuple[int, ...], control: list[ca.SX], free: ca.SX, applies: list[bool]) -> Element:
         model, shifts, data = self.model, ca.SX.sym("shifts", 2), ca.SX.sym("data", 6 + len(modes))
         start, end, place, share, weight, stiffness, *anchors = data.nonzeros()
         length = end - start + shifts[1] - shifts[0]
@@ -96,12 +77,12 @@ class Symbolic:
             if mode == Mode.SINGULAR:
                 low, high = model.control_bounds[index]
                 cost += stiffness / 2 * ((control[index] - anchor) / (high - low)) ** 2
-        rows = ca.vertcat(column(model.rates(point)) * (-share * length), split(path(point))[1])
-        unknowns = ca.vertcat(self._state, variables, shifts)
-        return Element(unknowns, data, self._constants, cost * (weight * share * length), rows)
+        rates, path = column(model.rates(point)) * (-share * length), list(compress(model.path(point), applies))
+        inputs = ca.vertcat(self._state, free, shifts), data, self._constants
+        return Element(inputs, cost * (weight * share * length), rates, path)
 
     def _path_multipliers(self, hamiltonian: ca.SX, controls: ca.SX, rows: ca.SX) -> ca.Function:
-        """Stationarity in the controls, solved for each constraint as if it were the only one."""
+        """Estimate each path constraint's multiplier from stationarity in the controls, as if it were the only one."""
         pull, slopes = ca.gradient(hamiltonian, controls), [ca.gradient(row, controls) for row in rows.nonzeros()]
         estimates = [-ca.dot(slope, pull) / (ca.sumsqr(slope) + TINY_SQUARE) for slope in slopes]
         return ca.Function("multipliers", [*self._inputs, self._costate], [column(estimates)])
@@ -112,7 +93,7 @@ class Symbolic:
 
     @cached_property
     def switching(self) -> ca.Function:
-        """What the Hamiltonian gains when each switched control goes from its lower bound to its upper."""
+        """The switching functions: the Hamiltonian's change as each switched control goes from low to high."""
         own, switched = self.model.switching, self.model.switched
         gains = own(self._point(), self._costate.nonzeros()) if own else [self._gain(index) for index in switched]
         return ca.Function("switching", [*self._inputs, self._costate], [column(gains)], {"cse": True})
@@ -136,7 +117,7 @@ class Symbolic:
 
     @cached_property
     def drift(self) -> ca.Function:
-        """The state carried from one time to another, the costate carried back, and the room in each path row."""
+        """A function that drifts the state forward and the costate back, and gives each drift constraint's slack."""
         end = ca.SX.sym("end")
         state = self._drifted(self._time, end)
         costate = ca.densify(ca.jtimes(state, self._state, self._costate, True))
@@ -145,34 +126,29 @@ class Symbolic:
         return ca.Function("drift", inputs, [state, costate, room])
 
     @cached_property
-    def drift_element(self) -> tuple[Element, Floats, Floats]:
-        """Minus the state at an exact arc's end, then its path rows with their bounds. Its data are the arc's ends."""
+    def drift_element(self) -> Element:
+        """The rows of a drift interval: minus its last state, and its constraints. The data are its unshifted ends."""
         shifts, ends = ca.SX.sym("shifts", 2), ca.SX.sym("ends", 2)
         start, end = (ends + shifts).nonzeros()
-        lower, path, upper = split(self.model.drift_path(self._point(time=start), end))
-        rows = ca.vertcat(-self._drifted(start, end), path)
-        return Element(ca.vertcat(self._state, shifts), ends, self._constants, ca.SX(0), rows), lower, upper
+        path = self.model.drift_path(self._point(time=start), end)
+        return Element((ca.vertcat(self._state, shifts), ends, self._constants), 0, -self._drifted(start, end), path)
 
     @cached_property
-    def cutoff_element(self) -> tuple[Element, Floats, Floats]:
-        """The rows at the end of an arc that is not idle, with their bounds. Its datum is that end before its shift."""
+    def cutoff_element(self) -> Element:
+        """The constraints at the end of an active arc. The one datum is that end before its shift."""
         shift, end = ca.SX.sym("shift"), ca.SX.sym("end")
-        lower, rows, upper = split(self.model.cutoff_path(self._point(time=end + shift)))
-        return Element(ca.vertcat(self._state, shift), end, self._constants, ca.SX(0), rows), lower, upper
+        path = self.model.cutoff_path(self._point(time=end + shift))
+        return Element((ca.vertcat(self._state, shift), end, self._constants), 0, column([]), path)
 
 
-@lru_cache(maxsize=64)
-def symbolic(model: Model) -> Symbolic:
-    return Symbolic(model)
+symbolic = lru_cache(maxsize=64)(Symbolic)
 
 
 @lru_cache(maxsize=8)
-def boundary_element(problem: Problem) -> tuple[Element, Floats, Floats]:
-    """The end cost and the boundary rows with their bounds, in the two end states and the shifts of the two ends."""
+def boundary_element(problem: Problem) -> Element:
+    """Return the end cost and the boundary constraints, in the two end states and the shifts of the two ends."""
     initial, final = (ca.SX.sym(name, problem.model.state_count) for name in ("initial", "final"))
     shifts, times = ca.SX.sym("shifts", 2), ca.SX.sym("times", 2)
     ends = Ends(initial.nonzeros(), final.nonzeros(), times[0] + shifts[0], times[1] + shifts[1])
-    lower, rows, upper = split(problem.boundary(ends))
-    constants = ca.SX.sym("constants", problem.model.constant_count)
-    element = Element(ca.vertcat(initial, final, shifts), times, constants, problem.cost(ends), rows, is_single=True)
-    return element, lower, upper
+    inputs = ca.vertcat(initial, final, shifts), times, ca.SX.sym("constants", problem.model.constant_count)
+    return Element(inputs, problem.cost(ends), column([]), problem.boundary(ends), is_single=True)

@@ -1,82 +1,68 @@
-"""Multiple-domain Legendre-Gauss-Radau collocation: one problem on one mesh, as one nonlinear program."""
+"""Transcribes a problem on one mesh into a nonlinear program, by multiple-domain Legendre-Gauss-Radau collocation.
 
-from collections.abc import Iterator
+A domain is a run of intervals that stretch together. The shifts of the domains' ends are variables of the program.
+"""
 
 import numpy as np
 
 from solver.ocp.arrays import Bools, Floats, Ints, evaluate, locate
-from solver.ocp.ipopt_options import ipopt_options
 from solver.ocp.mesh import Mesh, Mode
 from solver.ocp.nlp.ipopt import Result
 from solver.ocp.nlp.program import Program
 from solver.ocp.problem import UNBOUNDED, Parts, Path, Problem
-from solver.ocp.radau import rule
+from solver.ocp.radau import radau
 from solver.ocp.schedule import add_schedule
-from solver.ocp.settings import Settings
+from solver.ocp.settings import Settings, ipopt_options
 from solver.ocp.shapes import basis_on, shaped
 from solver.ocp.singular import Regulariser
 from solver.ocp.solution import OcpSolution
 from solver.ocp.symbolic import boundary_element, symbolic
 
-SAFE_REACHES = 4  # from a switch to the fixed edge that spares the rest of a long arc its move
-AT_REACH = 0.98  # an interior point stops just short of a bound
-
-
-def collocate(
-    problem: Problem,
-    mesh: Mesh,
-    guess: Path,
-    settings: Settings,
-    barrier: float,
-    regulariser: Regulariser,
-    blackouts: Floats | None = None,
-) -> OcpSolution:
-    """Solve on this mesh, from this barrier parameter."""
-    transcription = _Transcription(problem, mesh, guess, settings, regulariser, blackouts)
-    result = transcription.program.solve(settings.cost_scale, ipopt_options(settings, barrier, transcription.is_warm))
-    settings.observer(result.iterations, len(result.values))
-    return transcription.read(result)
+SAFE_REACHES = 4  # A long arc is pinned this many reaches from a switch. Fewer moves fewer nodes, but stretches more.
+AT_REACH = 0.98  # A shift beyond this share of its reach is at its bound, which an interior point never quite meets.
+NO_ROWS = np.empty(0, dtype=int)
 
 
 def _domain_edges(mesh: Mesh, settings: Settings) -> Ints:
-    """The mesh edges that end a domain: each change of mode, a fixed edge a safe way in from it, and each leap's."""
+    """Return the indices of the edges that end a domain: switches, pins inside long arcs, and ends of drift steps."""
     changes = np.flatnonzero(mesh.changes)
     reach = np.full(len(changes), settings.switch_reach)
     reach[[0, -1]] = settings.end_reach
     after = np.searchsorted(mesh.edges, mesh.edges[changes[:-1]] + SAFE_REACHES * reach[:-1])
     before = np.searchsorted(mesh.edges, mesh.edges[changes[1:]] - SAFE_REACHES * reach[1:], side="right") - 1
-    long, exact = after < before, np.flatnonzero(mesh.degrees == 0)
-    return np.unique(np.concatenate([changes, after[long], before[long], exact, exact + 1]))
+    long, drifts = after < before, np.flatnonzero(mesh.degrees == 0)
+    return np.unique(np.concatenate([changes, after[long], before[long], drifts, drifts + 1]))
 
 
-class _Transcription:
+class Transcription:
+    """The nonlinear program of one problem on one mesh, which starts from `guess`."""
+
     def __init__(
-        self,
-        problem: Problem,
-        mesh: Mesh,
-        guess: Path,
-        settings: Settings,
-        regulariser: Regulariser,
-        blackouts: Floats | None,
+        self, problem: Problem, mesh: Mesh, guess: Path, settings: Settings, regulariser: Regulariser, blackouts: Floats
     ) -> None:
-        self.problem, self.mesh, self.program = problem, mesh, Program(problem.constants)
+        self.problem, self.mesh, self.settings, self.program = problem, mesh, settings, Program(problem.constants)
         states, controls, costates = guess.sample(mesh.times)
-        self.controls = controls[:-1].copy()
-        self.is_warm = costates is not None
+        self.guessed_states, self.controls, self.is_warm = states, controls[:-1].copy(), costates is not None
         self.costates = np.zeros_like(states) if costates is None else costates
-        self.guessed_states = states
         self._add_states()
-        self.program.add_tethers(self.states[0], settings.start_price)
+        self.program.add_proximal_penalty(self.states[0], settings.start_price)
         self._add_domains(settings, blackouts)
         self._add_defects()
         self._add_drifts()
         self._add_cutoffs()
         data = self._node_data(regulariser, abs(guess.cost) if isinstance(guess, OcpSolution) else 1.0)
         self._add_nodes(data)
-        self._add_control_tethers(settings.control_price)
+        self._add_control_penalty(settings.control_price)
         self.shaped = _ShapedArcs(self, data, settings) if problem.model.shape and not mesh.idle.all() else None
         self._add_boundary(guess.boundary_multipliers if isinstance(guess, OcpSolution) else np.empty(0))
-        self._add_slacks(np.concatenate([self.boundary, *self._rule_rows()]))
+        joints = self.shaped.joints.ravel() if self.shaped else NO_ROWS
+        self._add_slacks(np.concatenate([self.boundary, joints, self._add_schedule()]))
+
+    def solve(self, barrier: float) -> OcpSolution:
+        """Solve the program, starting from this barrier parameter."""
+        result = self.program.solve(self.settings.cost_scale, ipopt_options(self.settings, barrier, self.is_warm))
+        self.settings.observer(result.iterations, len(result.values))
+        return self._read(result)
 
     def _add_states(self) -> None:
         problem, guess = self.problem, self.guessed_states
@@ -87,11 +73,11 @@ class _Transcription:
                 if value is not None:
                     lower[node, index] = upper[node, index] = value
         self.states = self.program.add_variables(guess, lower, upper)
-        # Last interval first. An interval's defects settle the states after its first.
+        # The last interval is eliminated first. An interval's defects determine the states after its first node.
         self.program.set_stages(self.states, len(self.mesh.degrees) - 1 - np.append(-1, self.mesh.owners)[:, None])
 
-    def _add_domains(self, settings: Settings, blackouts: Floats | None) -> None:
-        """A variable for the shift of each domain's end, and rows that keep the ends in order."""
+    def _add_domains(self, settings: Settings, blackouts: Floats) -> None:
+        """Add a variable for the shift of each domain's end, and rows that keep the ends in order."""
         problem, mesh, program = self.problem, self.mesh, self.program
         marks = _domain_edges(mesh, settings)
         self.ends = ends = mesh.edges[marks]
@@ -100,12 +86,11 @@ class _Transcription:
         self.reach = reach = np.where(mesh.changes[marks], settings.switch_reach, 0.0)
         reach[[0, -1]] = settings.end_reach
         lower, upper = -reach, reach.copy()
-        if blackouts is not None:
-            self._keep_out(blackouts, mesh.idle[marks[:-1]], lower, upper)
+        self._keep_out(blackouts, mesh.idle[marks[:-1]], lower, upper)
         for index, (low, high) in ((0, problem.start), (-1, problem.end)):
             lower[index], upper[index] = np.clip([lower[index], upper[index]], low - ends[index], high - ends[index])
         self.shifts = program.add_variables(np.zeros(len(ends)), lower, upper)
-        program.add_tethers(self.shifts, settings.move_price)
+        program.add_proximal_penalty(self.shifts, settings.move_price)
         tight = np.flatnonzero(np.diff(ends) + lower[1:] - upper[:-1] <= 0)
         rows = program.add_rows(np.zeros(len(tight)), -np.diff(ends)[tight], np.inf)
         program.add_terms(rows, self.shifts[tight + 1], 1.0)
@@ -125,35 +110,33 @@ class _Transcription:
             upper[index] = np.minimum(upper[index], latest - self.ends[index])
 
     def _add_defects(self) -> None:
-        """A row for each state at each node, which begins as the slope of the state's polynomial."""
+        """Add a defect row for each state at each node, with the polynomial's slope. Elements subtract the rates."""
         mesh, program = self.mesh, self.program
-        guessed = np.where(mesh.exact_nodes[:, None], self.costates[1:], self.costates[:-1])
-        known, at = np.zeros_like(guessed), np.flatnonzero(mesh.exact_nodes)
+        guessed = np.where(mesh.drift_nodes[:, None], self.costates[1:], self.costates[:-1])
+        known, at = np.zeros_like(guessed), np.flatnonzero(mesh.drift_nodes)
         if self.problem.leaps is not None and len(at):
             known[at] = self.problem.leaps.corrections(mesh.times[at], mesh.times[at + 1], self.guessed_states[at])
         self.defects = program.add_rows(-mesh.quadrature[1][:, None] * guessed, known, known)
         for degree, _, nodes in mesh.by_degree():
-            slopes = rule(degree).derivative[:, :, None]
+            slopes = radau(degree).derivative[:, :, None]
             program.add_terms(self.defects[nodes[:, :-1, None]], self.states[nodes[:, None, :]], slopes)
 
     def _add_drifts(self) -> None:
-        if len(at := np.flatnonzero(self.mesh.exact_nodes)):
-            (element, lower, upper), sides = symbolic(self.problem.model).drift_element, self.sides[at]
+        if len(at := np.flatnonzero(self.mesh.drift_nodes)):
+            element, sides = symbolic(self.problem.model).drift_element, self.sides[at]
             self.program.add_terms(self.defects[at], self.states[at + 1], 1.0)
-            path = self.program.add_rows(np.zeros((len(at), len(lower))), lower, upper)
             variables = np.hstack([self.states[at], self.shifts[sides]])
-            self.program.add_copies(element, variables, self.ends[sides], np.hstack([self.defects[at], path]))
+            self.program.add_copies(element, variables, self.ends[sides], self.defects[at])
 
     def _add_cutoffs(self) -> None:
-        mesh, (element, lower, upper) = self.mesh, symbolic(self.problem.model).cutoff_element
-        if len(lower):
+        mesh, element = self.mesh, symbolic(self.problem.model).cutoff_element
+        if element.row_count:
             nodes = mesh.offsets[1:][mesh.changes[1:] & ~mesh.idle]
-            rows = self.program.add_rows(np.zeros((len(nodes), len(lower))), lower, upper)
             ends = self.sides[nodes - 1, 1:]
-            self.program.add_copies(element, np.hstack([self.states[nodes], self.shifts[ends]]), self.ends[ends], rows)
+            self.program.add_copies(element, np.hstack([self.states[nodes], self.shifts[ends]]), self.ends[ends])
 
     def _node_data(self, regulariser: Regulariser, cost_size: float) -> Floats:
-        """As `Node` describes them."""
+        """Return a row of data for each node, as `symbolic.Node` lists them."""
         mesh, (start, end) = self.mesh, self.ends[self.sides].T
         shares = (mesh.times[:-1] - start) / (end - start), mesh.widths[mesh.owners] / (end - start)
         stiffness = np.full(len(start), regulariser.stiffness * cost_size / (self.ends[-1] - self.ends[0]))
@@ -161,7 +144,7 @@ class _Transcription:
         return np.column_stack([start, end, *shares, mesh.quadrature[1], stiffness, anchors])
 
     def _add_nodes(self, data: Floats) -> None:
-        """The free controls, the rates and the path constraints, for the nodes of each row of modes."""
+        """Add the free controls, the rates and the path constraints of the nodes, for each combination of modes."""
         model, mesh, program, controls = self.problem.model, self.mesh, self.program, self.controls
         node_modes, bounds = mesh.modes[mesh.owners], np.array(model.control_bounds, dtype=float)
         for rank, index in enumerate(model.switched):
@@ -171,7 +154,7 @@ class _Transcription:
         for modes in {tuple(row): None for row in mesh.modes[mesh.degrees > 0].tolist()}:
             if model.shape is not None and modes != (Mode.LOWER,):
                 continue
-            at = np.flatnonzero(np.all(node_modes == modes, axis=1) & ~mesh.exact_nodes)
+            at = np.flatnonzero(np.all(node_modes == modes, axis=1) & ~mesh.drift_nodes)
             node = symbolic(model).node(modes)
             where = np.ix_(at, np.array(node.controls, dtype=int))
             free = program.add_variables(controls[where], *bounds[node.controls].T)
@@ -181,60 +164,58 @@ class _Transcription:
             density = evaluate(node.path_multipliers, len(at), *point)[0]
             if model.parts is not None:  # The estimate would leave out what the parts add to those rows.
                 density[:, : model.parts.shared_rows] = 0.0
-            path = program.add_rows(density * mesh.node_widths[at, None], node.path_lower, node.path_upper)
+            multipliers = density * mesh.node_widths[at, None]
             variables = np.hstack([self.states[at], free, self.shifts[self.sides[at]]])
-            program.add_copies(node.element, variables, data[at], np.hstack([self.defects[at], path]), constants)
+            path = program.add_copies(node.element, variables, data[at], self.defects[at], multipliers, constants)
             if model.parts is not None:
                 self._add_parts(model.parts, at, data[at], free, path)
 
     def _add_parts(self, parts: Parts, at: Ints, data: Floats, shared: Ints, whole_path: Ints) -> None:
-        """At these nodes, whose shared controls and path rows are given."""
+        """Add the model's parts at the nodes `at`, given the shared controls and the path rows of the whole there."""
         program, node, times = self.program, symbolic(parts.model).node(()), self.mesh.times[at]
         each = np.repeat(np.arange(len(at)), len(parts.constants))
-        nodes, own_rows = at[each], slice(parts.shared_rows, None)
-        where = np.ix_(at, parts.controls[:, parts.shared_controls :].ravel())
+        nodes, where = at[each], np.ix_(at, parts.controls[:, parts.shared_controls :].ravel())
         bounds = np.array(self.problem.model.control_bounds)[where[1][0]]
         own = program.add_variables(self.controls[where], *bounds.T)
         self.free_controls.append((where, own))
         states = self.guessed_states[at]
         point = parts.points(states, self.controls[at], times, self.problem.constants_at(times, states))
-        density = evaluate(node.path_multipliers, len(nodes), *point, self.costates[nodes])[0][:, own_rows]
-        limits = node.path_lower[own_rows], node.path_upper[own_rows]
-        path = program.add_rows(density * self.mesh.node_widths[nodes, None], *limits)
+        density = evaluate(node.path_multipliers, len(nodes), *point, self.costates[nodes])[0]
         controls = np.hstack([shared[each], own.reshape(len(nodes), -1)])[:, node.controls]
         variables = np.hstack([self.states[nodes], controls, self.shifts[self.sides[nodes]]])
-        rows = np.hstack([self.defects[nodes], whole_path[each, : parts.shared_rows], path])
-        program.add_copies(node.element, variables, data[each], rows, point[-1])
+        rows = np.hstack([self.defects[nodes], whole_path[each, : parts.shared_rows]])
+        multipliers = density * self.mesh.node_widths[nodes, None]
+        program.add_copies(node.element, variables, data[each], rows, multipliers, point[-1])
 
-    def _add_control_tethers(self, price: float) -> None:
+    def _add_control_penalty(self, price: float) -> None:
         node_count = sum(len(variables) for _, variables in self.free_controls)
         for where, variables in self.free_controls:
             unswitched = ~np.isin(where[1][0], self.problem.model.switched)
-            self.program.add_tethers(variables[:, unswitched], price / node_count)
+            self.program.add_proximal_penalty(variables[:, unswitched], price / node_count)
 
     def _add_boundary(self, multipliers: Floats) -> None:
-        element, lower, upper = boundary_element(self.problem)
-        known = multipliers if len(multipliers) == len(lower) else np.zeros(len(lower))
-        self.boundary = self.program.add_rows(known, lower, upper)
+        element, ends = boundary_element(self.problem), self.ends[None, [0, -1]]
+        known = multipliers if len(multipliers) == element.row_count else 0.0
         variables = np.concatenate([self.states[0], self.states[-1], self.shifts[[0, -1]]])
-        self.program.add_copies(element, variables[None], self.ends[None, [0, -1]], self.boundary[None])
+        self.boundary = self.program.add_copies(element, variables[None], ends, guess=known)[0]
 
-    def _rule_rows(self) -> Iterator[Ints]:
-        if self.shaped is not None:
-            yield self.shaped.joints.ravel()
-        if (schedule := self.problem.schedule) is not None:
-            at = self.mesh.active_ends, self.problem.clock
-            yield add_schedule(self.program, schedule, self.states[at], self.guessed_states[at])
+    def _add_schedule(self) -> Ints:
+        if self.problem.schedule is None:
+            return NO_ROWS
+        at = self.mesh.active_ends, self.problem.clock
+        return add_schedule(self.program, self.problem.schedule, self.states[at], self.guessed_states[at])
 
     def _add_slacks(self, rows: Ints) -> None:
+        """Make these rows elastic if the problem has a miss penalty, which is then an exact l1 penalty."""
         self.slacks = np.empty((2, 0), dtype=int)
         if (penalty := self.problem.miss_penalty) is not None:
-            # In units of cost, so that the push off their bounds with which IPOPT starts them is harmless.
+            # The slacks are in units of cost, so that IPOPT's first push off their bounds is harmless.
             self.slacks = self.program.add_variables(np.zeros((2, len(rows))), 0.0, np.inf)
             self.program.add_terms(rows, self.slacks, np.array([[1.0], [-1.0]]) / penalty)
             self.program.add_prices(self.slacks, 1.0)
 
-    def read(self, result: Result) -> OcpSolution:
+    def _read(self, result: Result) -> OcpSolution:
+        """Convert IPOPT's result. A costate is minus its defect's multiplier over the quadrature weight."""
         mesh, shifts = self.mesh, result.values[self.shifts]
         edges = np.maximum.accumulate(mesh.edges + np.interp(mesh.edges, self.ends, shifts))
         for where, variables in self.free_controls:
@@ -245,7 +226,7 @@ class _Transcription:
         multipliers = -result.multipliers[self.defects]
         end_costates = multipliers[mesh.offsets[:-1]]
         for degree, members, nodes in mesh.by_degree():
-            end_costates[members] = np.einsum("j,ijk->ik", rule(degree).derivative[:, -1], multipliers[nodes[:, :-1]])
+            end_costates[members] = np.einsum("j,ijk->ik", radau(degree).derivative[:, -1], multipliers[nodes[:, :-1]])
         slacks = result.values[self.slacks]
         missed = np.abs(slacks[0] - slacks[1])
         return OcpSolution(
@@ -266,40 +247,33 @@ class _Transcription:
 
 
 class _ShapedArcs:
-    """The nodes of the active arcs, where the controls keep a shape, and the joints between those arcs."""
+    """The part of a transcription for controls with a `Shape`: the active arcs' nodes, and the joints between arcs."""
 
-    def __init__(self, whole: _Transcription, data: Floats, settings: Settings) -> None:
+    def __init__(self, whole: Transcription, data: Floats, settings: Settings) -> None:
         problem, mesh, program = whole.problem, whole.mesh, whole.program
         self.whole, self.functions = whole, shaped(problem.model)
         self.basis = basis = basis_on(mesh, self.functions.shape)
-        at, states = basis.nodes, whole.guessed_states[basis.nodes]
-        terms = evaluate(self.functions.into, len(at), states, whole.controls[at], mesh.times[at], problem.constants)[0]
+        at, states, times = basis.nodes, whole.guessed_states[basis.nodes], mesh.times[basis.nodes]
+        terms = evaluate(self.functions.into, len(at), states, whole.controls[at], times, problem.constants)[0]
         self.coefficients = program.add_variables(basis.fitted(terms, mesh.node_widths[at]), *UNBOUNDED)
-        program.add_tethers(self.coefficients, settings.control_price / len(self.coefficients))
-        element, lower, upper = self.functions.node
-        path = program.add_rows(np.zeros((len(at), len(lower))), lower, upper)
+        program.add_proximal_penalty(self.coefficients, settings.control_price / len(self.coefficients))
         acting = self.coefficients[basis.coefficients].reshape(len(at), -1)
-        program.add_copies(
-            element,
-            np.hstack([whole.states[at], acting, whole.shifts[whole.sides[at]]]),
-            np.hstack([data[at, :5], basis.values, basis.slopes]),
-            np.hstack([whole.defects[at], path]),
-            problem.constants_at(mesh.times[at], states),
-        )
+        variables = np.hstack([whole.states[at], acting, whole.shifts[whole.sides[at]]])
+        data, constants = np.hstack([data[at, :5], basis.values, basis.slopes]), problem.constants_at(times, states)
+        program.add_copies(self.functions.active_node, variables, data, whole.defects[at], constants=constants)
         self.joints = self._add_joints()
 
     def _add_joints(self) -> Ints:
-        whole, basis, (element, lower, upper) = self.whole, self.basis, self.functions.joint
-        nodes = whole.mesh.active_ends.ravel()[1:-1].reshape(-1, 2) if len(lower) else np.empty((0, 2), dtype=int)
+        whole, basis, element = self.whole, self.basis, self.functions.joint
+        nodes = whole.mesh.active_ends.ravel()[1:-1].reshape(-1, 2) if element.row_count else NO_ROWS.reshape(0, 2)
         inside = nodes - np.array([1, 0])
         terms = self.coefficients[basis.coefficients[np.searchsorted(basis.nodes, inside), [-1, 0]]]
         ends = whole.sides[inside, [1, 0]]
-        rows = whole.program.add_rows(np.zeros((len(nodes), len(lower))), lower, upper)
         sides = np.concatenate([whole.states[nodes], terms, whole.shifts[ends][..., None]], axis=2)
-        whole.program.add_copies(element, np.hstack([sides[:, 0], sides[:, 1]]), whole.ends[ends], rows)
-        return rows
+        return whole.program.add_copies(element, np.hstack([sides[:, 0], sides[:, 1]]), whole.ends[ends])
 
     def controls(self, values: Floats, mesh: Mesh) -> Floats:
-        at, terms = self.basis.nodes, self.basis.terms(values[self.coefficients])
+        at, acting = self.basis.nodes, values[self.coefficients[self.basis.coefficients]]
+        terms = np.einsum("ij,ijk->ik", self.basis.values, acting)
         point = values[self.whole.states[at]], terms, mesh.times[at], self.whole.problem.constants
         return evaluate(self.functions.out_of, len(at), *point)[0]

@@ -1,1 +1,1 @@
-"""The nonlinear program of one mesh: its functions, IPOPT, and the linear algebra under IPOPT."""
+"""Builds and solves a sparse nonlinear program: its functions, the calls to IPOPT, and the linear algebra."""

@@ -1,4 +1,7 @@
-"""A small function of which a program holds many copies."""
+"""The element functions of a partially separable program: small functions, each used many times."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import casadi as ca
 import numpy as np
@@ -15,20 +18,22 @@ def _nonzeros(matrix: ca.SX) -> tuple[ca.SX, Ints, Ints]:
 class Element:
     """A cost and constraint rows as functions of a few variables, with their exact derivatives.
 
-    Each reads one table: the variables, data and constants, then for the Hessian the cost's weight and the rows'
-    multipliers. Seeking common terms, and a tape, pay only if there are many copies of it.
+    `inputs` are the variables, the data and the constants. The rows are `terms`, which add to rows that the program
+    already has, and then `constraints`, each (lower, value, upper). An element that `is_single` has only one copy,
+    which would not repay a tape. Each evaluator reads the inputs, the cost's weight and the rows' multipliers.
     """
 
     def __init__(
-        self, variables: ca.SX, data: ca.SX, constants: ca.SX, cost: ca.SX, rows: ca.SX, is_single: bool = False
+        self, inputs: Sequence[ca.SX], cost: Any, terms: Any, constraints: Sequence[Any], is_single: bool = False
     ) -> None:
-        cost, rows = ca.densify(ca.SX(cost)), ca.densify(rows)
+        self.lower, self.upper = (np.array([row[side] for row in constraints], dtype=float) for side in (0, 2))
+        cost, rows = ca.densify(ca.SX(cost)), ca.densify(ca.vertcat(ca.SX(0, 1), terms, *(x[1] for x in constraints)))
         cost, rows = (cost, rows) if is_single else ca.cse([cost, rows])
         cost_weight, multipliers = ca.SX.sym("cost_weight"), ca.SX.sym("multipliers", rows.numel())
-        inputs = ca.vertcat(variables, data, constants, cost_weight, multipliers)
+        variables, table = inputs[0], ca.vertcat(*inputs, cost_weight, multipliers)
 
         def evaluator(*outputs: ca.SX) -> Evaluator:
-            function = ca.Function("element", [inputs], list(outputs), {"cse": not is_single})
+            function = ca.Function("element", [table], list(outputs), {"cse": not is_single})
             return point_by_point(function) if is_single else taped(function)
 
         lagrangian = cost_weight * cost + ca.dot(multipliers, rows)

@@ -1,7 +1,7 @@
-"""The loops of the frontal method. A front is the upper triangle of a square, and its first rows become factors.
+"""The compiled loops of the frontal method. A front is stored as an upper triangle, whose first rows become factors.
 
-They share a file because Numba does not see that a loop is stale when one in another file changes. They index with
-unsigned numbers, which spares each access the test for a negative one.
+They share a file because Numba's cache does not notice a change to a loop in another file. They index with unsigned
+numbers, which spares each access the test for a negative index.
 """
 
 import numpy as np
@@ -12,35 +12,26 @@ from solver.native.compiled import compiled_sums
 from solver.ocp.arrays import Bools, Floats, Ints
 
 Unknowns = NDArray[np.uint32]
+Groups = tuple[Bools, Ints, Ints]  # whether each is a leaf, the unknowns sorted by group, and where each group starts
+Entries = tuple[Ints, Ints, Ints, Ints]  # the entries sorted by group, their rows and columns, and each group's start
+Factors = tuple[Ints, Floats, Unknowns, Bools]  # the table of fronts, their rows, their unknowns, and the 2x2 pivots
 
-SINGLE_PIVOT = 0.1  # a diagonal entry that is this share of its largest possible partner needs none
-CANCELLED = 1e-12  # a determinant below this share of its terms is only rounding
-LEAST_PIVOT = 1e-150
+SINGLE_PIVOT = 0.1  # A diagonal entry above this share of its row's largest is a 1x1 pivot: quicker, but less stable.
+CANCELLED = 1e-12  # A 2x2 determinant below this share of its terms is only rounding error.
+LEAST_PIVOT = 1e-150  # A smaller pivot counts as zero, since products of its inverse could overflow.
 SINGULAR, NO_ROOM, ABSENT = -1, -2, -1
-# The columns of the table of fronts: where its numbers, its unknowns and what is left of it are kept; how many unknowns
-# it has, and how many of those it could eliminate and did.
+# The columns of the table of fronts: where a front's rows, its unknowns and its Schur complement are stored; how many
+# unknowns it has; how many of them were fully summed; and how many of those it eliminated.
 NUMBERS, UNKNOWNS, LEFT, SIZE, READY, PIVOTS, COLUMNS = range(7)
 
 
 @compiled_sums
 def factorise(
-    is_leaf: Bools,
-    members: Ints,
-    member_starts: Ints,
-    entries: Ints,
-    rows: Ints,
-    columns: Ints,
-    entry_starts: Ints,
-    values: Floats,
-    threshold: float,
-    table: Ints,
-    numbers: Floats,
-    unknowns: Unknowns,
-    is_paired: Bools,
-    left: Floats,
-    room: Floats,
+    groups: Groups, pattern: Entries, values: Floats, threshold: float, factors: Factors, work: tuple[Floats, Floats]
 ) -> int:
-    """The count of negative eigenvalues, or SINGULAR, or NO_ROOM."""
+    """Fill in the factors, and return the number of negative eigenvalues, or SINGULAR, or NO_ROOM."""
+    (is_leaf, members, member_starts), (entries, rows, columns, entry_starts) = groups, pattern
+    (table, numbers, unknowns, is_paired), (left, room) = factors, work
     places = np.full(len(members), ABSENT)
     negatives = first_waiting = top = 0
     for group in range(len(is_leaf)):
@@ -72,7 +63,7 @@ def factorise(
 def _list_unknowns(
     own: Ints, rows: Ints, columns: Ints, children: Ints, unknowns: Unknowns, named: Unknowns, places: Ints
 ) -> tuple[int, int]:
-    """Name first those that can be eliminated here, and then their neighbours. Gives the two totals."""
+    """List a front's unknowns in `named`, the fully summed ones first. Return their count, and the front's size."""
 
     def add(unknown: int, size: int) -> int:
         if places[uintp(unknown)] != ABSENT:
@@ -118,7 +109,7 @@ def _add_children(front: Floats, places: Ints, children: Ints, unknowns: Unknown
 
 @compiled_sums
 def _copy_rows(front: Floats, first: int, end: int, into: Floats) -> int:
-    """Each from its diagonal, one after another. Gives their length."""
+    """Pack these rows of a front into a flat array, each from its diagonal on, and return the length used."""
     at = 0
     for i in range(first, end):
         for j in range(len(front) - i):
@@ -129,7 +120,7 @@ def _copy_rows(front: Floats, first: int, end: int, into: Floats) -> int:
 
 @compiled_sums
 def _eliminate(front: Floats, named: Unknowns, ready: int, threshold: float, is_paired: Bools) -> tuple[int, int]:
-    """Take pivots from the first `ready` unknowns while any is safe. Gives their count, and that of the negative."""
+    """Eliminate those of the first `ready` unknowns that have stable pivots. Count them, and negative eigenvalues."""
     k = negatives = failures = 0
     while k + failures < ready:
         partner = _largest_in_row(front, k, ready)
@@ -152,7 +143,7 @@ def _eliminate(front: Floats, named: Unknowns, ready: int, threshold: float, is_
 
 @compiled_sums
 def _largest_in_row(front: Floats, k: int, end: int) -> int:
-    """Its column past the diagonal and before `end`, or `k` if all are zero."""
+    """Return the column of row k's largest entry between the diagonal and `end`, or k if all are zero."""
     found, largest = k, 0.0
     for j in range(k + 1, end):
         size = abs(front[uintp(k), uintp(j)])
@@ -163,7 +154,7 @@ def _largest_in_row(front: Floats, k: int, end: int) -> int:
 
 @compiled_sums
 def _row_size(front: Floats, k: int, start: int) -> float:
-    """A bound on its entries. Their sum is much quicker to find than their largest."""
+    """Return the 1-norm of row k from `start` on, which bounds its largest entry and is much quicker to find."""
     size = 0.0
     for j in range(uintp(start), uintp(len(front))):
         size += abs(front[uintp(k), j])
@@ -172,7 +163,7 @@ def _row_size(front: Floats, k: int, start: int) -> float:
 
 @compiled_sums
 def _swap(front: Floats, named: Unknowns, first: int, second: int) -> None:
-    """Exchange two unknowns, of which the first is not the later."""
+    """Exchange the rows and columns of two unknowns, where `first <= second`."""
     p, q = uintp(first), uintp(second)
     if p == q:
         return
@@ -196,7 +187,7 @@ def _is_safe_pair(front: Floats, k: int, threshold: float) -> bool:
 
 @compiled_sums
 def _pivot_on_one(front: Floats, k: int) -> int:
-    """The pivot gives way to its inverse. Gives 1 if it is negative."""
+    """Eliminate unknown k and store the inverse of its pivot. Return 1 if the pivot is negative, and otherwise 0."""
     p, size = uintp(k), uintp(len(front))
     inverse = front[p, p] = 1 / front[p, p]
     for i in range(uintp(k + 1), size):
@@ -209,7 +200,7 @@ def _pivot_on_one(front: Floats, k: int) -> int:
 
 @compiled_sums
 def _pivot_on_pair(front: Floats, k: int) -> int:
-    """The pivot gives way to its inverse. Gives the count of its negative eigenvalues."""
+    """Eliminate unknowns k and k + 1 and store the inverse of their pivot. Count the pivot's negative eigenvalues."""
     p, q, size = uintp(k), uintp(k + 1), uintp(len(front))
     determinant = front[p, p] * front[q, q] - front[p, q] ** 2
     a, b, c = front[q, q] / determinant, -front[p, q] / determinant, front[p, p] / determinant
@@ -223,10 +214,9 @@ def _pivot_on_pair(front: Floats, k: int) -> int:
 
 
 @compiled_sums
-def substitute(
-    table: Ints, numbers: Floats, unknowns: Unknowns, is_paired: Bools, vector: Floats, part: Floats
-) -> None:
-    """Turn the right-hand side into the solution: forward through the fronts, and then back."""
+def substitute(stored: Factors, vector: Floats, part: Floats) -> None:
+    """Overwrite a right-hand side with the solution, by forward and then back substitution through the fronts."""
+    table, numbers, unknowns, is_paired = stored
     count = len(table) - 1
     for step in range(2 * count):
         group = min(step, 2 * count - 1 - step)
@@ -245,7 +235,7 @@ def substitute(
 
 @compiled_sums
 def _forward(factors: Floats, named: Unknowns, pivots: int, is_paired: Bools, part: Floats) -> None:
-    """Entry j of a pivot's row is at `p + j` in the factors, and that of its partner's at `q + j`."""
+    """Substitute forward through one front. Column j of row k is at `factors[p + j]`, and of row k + 1 at `q + j`."""
     k, p, size = 0, 0, len(named)
     while k < pivots:
         q = p + size - k - 1

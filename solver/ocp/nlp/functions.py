@@ -1,7 +1,6 @@
-"""A program's cost and rows with their derivatives, as IPOPT asks for them. Entries at one place add up."""
+"""Evaluates a program's cost, rows and sparse derivatives for IPOPT, which adds up entries at the same place."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +14,7 @@ def flat(parts: list[Any], kind: type = float) -> Any:
 
 
 class Copies:
-    """Of one element. It is given a row for each copy, and keeps a column for each, as a tape wants."""
+    """All the copies of one element. The arguments have a row for each copy, and are stored transposed for the tape."""
 
     def __init__(self, element: Element, variables: Ints, data: Floats, rows: Ints, constants: ArrayLike) -> None:
         self.element, self.count = element, len(variables)
@@ -25,22 +24,17 @@ class Copies:
         self.table = np.ascontiguousarray(np.vstack([self.variables, data.T, constants.T, weights]))
         self.weights = self.table[-len(weights) :]
 
-    def move_to(self, values: Floats) -> None:
-        values.take(self.variables, out=self.table[: len(self.variables)], mode="clip")
 
-
-@dataclass(frozen=True)
-class Terms:
-    """The linear part of the rows."""
+class Terms(NamedTuple):
+    """The linear part of the rows, as a sparse matrix of triplets."""
 
     rows: Ints
     variables: Ints
     coefficients: Floats
 
 
-@dataclass(frozen=True)
-class Charges:
-    """The cost that is in no element: a price on each variable, and on half the square of its move from an anchor."""
+class Charges(NamedTuple):
+    """The cost outside the elements: `prices * x` plus the proximal penalty `stiffness * (x - anchors)**2 / 2`."""
 
     prices: Floats
     stiffness: Floats
@@ -48,25 +42,25 @@ class Charges:
 
 
 class Functions:
-    """The cost is multiplied by `cost_scale`. Each method is of the point last given to `move_to`."""
+    """The program's functions at the point last given to `move_to`, with the cost multiplied by `cost_scale`."""
 
     def __init__(self, copies: list[Copies], terms: Terms, charges: Charges, row_count: int, cost_scale: float) -> None:
         self.copies, self.terms, self.charges = copies, terms, charges
         self.row_count, self.cost_scale = row_count, cost_scale
-        self._tethered = tethered = np.flatnonzero(charges.stiffness)
+        self._proximal = proximal = np.flatnonzero(charges.stiffness)
         self._row_places = flat([terms.rows, *(c.rows for c in copies)], int)
         self._gradient_places = flat([c.variables[c.element.gradient_columns] for c in copies], int)
         self.jacobian_rows = flat([terms.rows, *(c.rows[c.element.jacobian_rows] for c in copies)], int)
         self.jacobian_columns = flat([terms.variables, *(c.variables[c.element.jacobian_columns] for c in copies)], int)
-        self.hessian_rows = flat([tethered, *(c.variables[c.element.hessian_rows] for c in copies)], int)
-        self.hessian_columns = flat([tethered, *(c.variables[c.element.hessian_columns] for c in copies)], int)
+        self.hessian_rows = flat([proximal, *(c.variables[c.element.hessian_rows] for c in copies)], int)
+        self.hessian_columns = flat([proximal, *(c.variables[c.element.hessian_columns] for c in copies)], int)
         self.move_to(charges.anchors)
 
     def move_to(self, values: Floats) -> None:
         self._values = values.copy()
         self._found: list[Floats] | None = None
         for part in self.copies:
-            part.move_to(values)
+            values.take(part.variables, out=part.table[: len(part.variables)], mode="clip")
 
     def _costs_and_rows(self) -> list[Floats]:
         if self._found is None:
@@ -107,9 +101,9 @@ class Functions:
             part.element.jacobian(part.table, own)
 
     def fill_hessian(self, entries: Floats, cost_weight: float, multipliers: Floats) -> None:
-        """That of the Lagrangian, with each pair of variables on one side of the diagonal."""
-        first, rest = _split(entries, 1, len(self._tethered))
-        first[0] = cost_weight * self.cost_scale * self.charges.stiffness[self._tethered]
+        """Write the Hessian of the Lagrangian, with each pair of variables on only one side of the diagonal."""
+        first, rest = _split(entries, 1, len(self._proximal))
+        first[0] = cost_weight * self.cost_scale * self.charges.stiffness[self._proximal]
         for part in self.copies:
             own, rest = _split(rest, len(part.element.hessian_rows), part.count)
             part.weights[0], part.weights[1:] = cost_weight * self.cost_scale, multipliers[part.rows]
@@ -117,5 +111,5 @@ class Functions:
 
 
 def _split(entries: Floats, rows: int, columns: int) -> tuple[Floats, Floats]:
-    """A table over the first entries, and the rest."""
+    """Return a view of the first entries as a table of this size, and a view of the rest."""
     return entries[: rows * columns].reshape(rows, columns), entries[rows * columns :]

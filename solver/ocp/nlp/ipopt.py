@@ -1,11 +1,10 @@
-"""One run of IPOPT, through its C interface."""
+"""Runs the interior-point optimiser IPOPT on one nonlinear program, through its C interface."""
 
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from ctypes import c_bool, c_double, c_int
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,15 +13,15 @@ from solver.ocp.arrays import Floats, Ints
 from solver.ocp.nlp.functions import Functions
 from solver.ocp.nlp.library import Address, Callbacks, ipopt, view
 from solver.ocp.nlp.linear_solver import linear_solver
-from solver.ocp.nlp.ordering import Layout
+from solver.ocp.nlp.ordering import Hints
 
 DEFAULTS: dict[str, Any] = {
     "print_level": 0,
-    "sb": "yes",
+    "sb": "yes",  # No banner is printed.
+    "option_file_name": "",  # Otherwise an ipopt.opt in the working directory would steer the solver.
     "bound_relax_factor": 0.0,
     "nlp_scaling_method": "none",
-    # The obligatory step of iterative refinement costs more than it saves.
-    "min_refinement_steps": 0,
+    "min_refinement_steps": 0,  # An obligatory step of iterative refinement costs more than it saves.
     "residual_ratio_max": 1e-8,
 }
 STATUSES = {
@@ -46,23 +45,22 @@ STATUSES = {
     -101: "NonIpopt_Exception_Thrown",
     -102: "Insufficient_Memory",
 }
-# A run that is out of iterations may be in the midst of a wild step. It then gives its last point with rows this near.
-SOUND_VIOLATION = 1e-3
-NEAR_BOUND = 1e-2  # a bound that held in the last solve may have moved by a little since
+# A run that reaches its iteration limit may be far from feasible, so it returns its last iterate within this violation.
+NEARLY_FEASIBLE = 1e-3
+NEAR_BOUND = 1e-2  # A warm start takes a bound this near to be active, since bounds move a little between solves.
 OUT_OF_ITERATIONS, RESTORING = -1, 1
 _ONE_AT_A_TIME = threading.Lock()  # The linear solver is set for the whole process.
 
 
 class Bounded(NamedTuple):
-    """The variables with their guesses, or the rows with those of their multipliers."""
+    """The bounds and first values of the variables, or the bounds of the rows and the first multipliers."""
 
     guess: Floats
     lower: Floats
     upper: Floats
 
 
-@dataclass(frozen=True)
-class Result:
+class Result(NamedTuple):
     values: Floats
     multipliers: Floats
     cost: float
@@ -75,17 +73,15 @@ class Result:
         return self.status in ("Solve_Succeeded", "Solved_To_Acceptable_Level")
 
 
-def minimise(
-    functions: Functions, variables: Bounded, rows: Bounded, layout: Layout, options: Mapping[str, Any]
-) -> Result:
-    """`layout` is of the variables and then the rows."""
+def minimise(functions: Functions, variables: Bounded, rows: Bounded, hints: Hints, options: dict[str, Any]) -> Result:
+    """Run IPOPT with these options. `hints` describe the variables and then the rows."""
     library, run = ipopt(), _Run(functions)
     values, multipliers, cost = variables.guess.copy(), rows.guess.copy(), np.full(1, np.nan)
     is_warm = options.get("warm_start_init_point") == "yes"
     with (
         _ONE_AT_A_TIME,
         _signals_held(run.signals),
-        linear_solver(_as_ipopt_orders(layout, variables, rows), run.callbacks) as chosen,
+        linear_solver(_as_ipopt_orders(hints, variables, rows), run.callbacks) as chosen,
         run.problem(variables, rows) as problem,
         np.errstate(all="ignore"),  # A trial point may be wild; IPOPT then takes a shorter step.
     ):
@@ -97,24 +93,25 @@ def minimise(
         code = library.IpoptSolve(problem, *map(_address, found), None)
     if run.callbacks.error is not None:
         raise run.callbacks.error
-    point = run.last_sound if code == OUT_OF_ITERATIONS and run.last_sound else (values, multipliers, float(cost[0]))
+    if code == OUT_OF_ITERATIONS and run.last_feasible:
+        values, multipliers, cost[0] = run.last_feasible
     used = "frontal" if options["linear_solver"] == chosen["linear_solver"] == "ma27" else options["linear_solver"]
-    return Result(*point, STATUSES.get(code, "Internal_Error"), run.iterations, used)
+    return Result(values, multipliers, float(cost[0]), STATUSES.get(code, "Internal_Error"), run.iterations, used)
 
 
 def _bound_multipliers(functions: Functions, variables: Bounded, multipliers: Floats) -> Floats:
-    """Of the lower bounds and the upper: one that is near the guess bears what the rows leave of the cost's slope."""
+    """Estimate the multipliers of the lower and upper bounds from stationarity, taking only near bounds as active."""
     slopes = np.nan_to_num(functions.lagrangian_gradient(multipliers), posinf=0.0, neginf=0.0)
     gaps = np.array([variables.guess - variables.lower, variables.upper - variables.guess])
     return np.maximum([slopes, -slopes], 0.0) * (gaps <= NEAR_BOUND)
 
 
-def _as_ipopt_orders(layout: Layout, variables: Bounded, rows: Bounded) -> Layout:
-    """The free variables, a slack for each row that is no equation, the equations, and those rows."""
+def _as_ipopt_orders(hints: Hints, variables: Bounded, rows: Bounded) -> Hints:
+    """Put the hints in IPOPT's order: free variables, slacks of inequalities, equations, and inequalities."""
     first_row, is_equation = len(variables.guess), rows.lower == rows.upper
     free, others = np.flatnonzero(variables.lower != variables.upper), first_row + np.flatnonzero(~is_equation)
     order = np.concatenate([free, others, first_row + np.flatnonzero(is_equation), others])
-    return Layout(layout.stages[order], layout.leaves[order], np.arange(len(order)) >= len(free) + len(others))
+    return Hints(hints.stages[order], hints.leaves[order], np.arange(len(order)) >= len(free) + len(others))
 
 
 def _address(array: Floats) -> Address:
@@ -122,7 +119,7 @@ def _address(array: Floats) -> Address:
 
 
 def _set_option(problem: Address, name: str, value: Any) -> None:
-    """A number is tried in both of IPOPT's types, so that 10 will do for 10.0."""
+    """Set an IPOPT option. A whole number is tried as both an integer and a real, so that 10 will do for 10.0."""
     ways: list[tuple[str, Any]] = [("Str", value.encode())] if isinstance(value, str) else [("Num", c_double(value))]
     if not isinstance(value, str) and float(value).is_integer():
         ways.insert(isinstance(value, float), ("Int", c_int(int(value))))
@@ -136,7 +133,7 @@ def _set_option(problem: Address, name: str, value: Any) -> None:
 
 @contextmanager
 def _signals_held(held: list[int]) -> Iterator[None]:
-    """A handler that raised as IPOPT entered a callback would be lost, so each waits until IPOPT has stopped."""
+    """Defer SIGINT and SIGTERM until IPOPT returns, since an exception raised on entering a callback would be lost."""
     is_main = threading.current_thread() is threading.main_thread()
     numbers = [x for x in (signal.SIGINT, signal.SIGTERM) if is_main and callable(signal.getsignal(x))]
     handlers = {x: signal.signal(x, lambda number, _: held.append(number)) for x in numbers}
@@ -150,11 +147,11 @@ def _signals_held(held: list[int]) -> Iterator[None]:
 
 
 class _Run:
-    """Answers IPOPT's calls, whose arguments are counts and addresses."""
+    """The callbacks of one IPOPT run. Their arguments are those of IPOPT's C interface, with arrays as addresses."""
 
     def __init__(self, functions: Functions) -> None:
         self.functions, self.callbacks, self.iterations = functions, Callbacks(), 0
-        self.last_sound: tuple[Floats, Floats, float] | None = None  # variables, multipliers and cost
+        self.last_feasible: tuple[Floats, Floats, float] | None = None  # variables, multipliers and cost
         self.signals: list[int] = []
 
     @contextmanager
@@ -176,7 +173,8 @@ class _Run:
                 make(self._hessian, *point, c_double, c_int, Address, c_bool, *pattern),
             )
         )
-        library.SetIntermediateCallback(problem, make(self._goes_on, c_int, c_int, *[c_double] * 8, c_int, Address))
+        after_iteration = make(self._after_iteration, c_int, c_int, *[c_double] * 8, c_int, Address)
+        library.SetIntermediateCallback(problem, after_iteration)
         try:
             yield problem
         finally:
@@ -210,13 +208,14 @@ class _Run:
         self._at(count, values, is_new).fill_hessian(entries := view(into[2], size), weight, view(multipliers, rows))
         return _is_finite(entries)
 
-    def _goes_on(self, mode: int, iterations: int, cost: float, violation: float, *_: float) -> bool:
+    def _after_iteration(self, mode: int, iterations: int, cost: float, violation: float, *_: float) -> bool:
+        """Record an iteration, and return whether IPOPT should continue."""
         self.iterations = iterations
-        if iterations and mode != RESTORING and violation <= SOUND_VIOLATION:
+        if iterations and mode != RESTORING and violation <= NEARLY_FEASIBLE:
             values, multipliers = np.empty(len(self.functions.charges.prices)), np.empty(self.functions.row_count)
             asked = len(values), _address(values), None, None, len(multipliers), None, _address(multipliers)
             ipopt().GetIpoptCurrentIterate(self._problem, False, *asked)
-            self.last_sound = values, multipliers, cost
+            self.last_feasible = values, multipliers, cost
         return self.callbacks.error is None and not self.signals
 
 

@@ -1,4 +1,4 @@
-"""IPOPT's shared library, which CasADi's wheel holds, and the C types that pass to and from it."""
+"""Loads IPOPT's shared library from CasADi's wheel, and passes arrays and callbacks across its C interface."""
 
 import ctypes
 import ctypes.util
@@ -15,7 +15,7 @@ Address = ctypes.c_void_p
 
 @cache
 def ipopt() -> ctypes.CDLL:
-    ca.load_nlpsol("ipopt")  # CasADi knows where the libraries are that it needs.
+    ca.load_nlpsol("ipopt")  # This loads the libraries on which IPOPT depends.
     patterns = "libipopt.so.?", "libipopt.?.dylib", "libipopt-?.dll"
     shipped = (str(path) for pattern in patterns for path in Path(ca.__file__).parent.glob(pattern))
     if (name := next(shipped, None) or ctypes.util.find_library("ipopt")) is None:
@@ -24,13 +24,13 @@ def ipopt() -> ctypes.CDLL:
 
 
 def view(address: int, count: int, kind: type = np.float64) -> Any:
-    """An array over IPOPT's own memory."""
+    """Return an array that shares IPOPT's memory at this address."""
     memory: Any = (ctypes.c_char * (count * np.dtype(kind).itemsize)).from_address(address) if count else bytearray()
     return np.frombuffer(memory, kind)
 
 
 class Callbacks:
-    """Makes the functions that IPOPT calls. An exception cannot pass through it, so the first is kept for later."""
+    """Wraps Python functions for IPOPT to call. An exception cannot cross C code, so the first is kept in `error`."""
 
     def __init__(self) -> None:
         self.error: BaseException | None = None

@@ -1,17 +1,19 @@
-"""Lends IPOPT the frontal solver, through the four routines by which it would call HSL's MA27.
+"""Gives IPOPT the frontal solver in the place of HSL's MA27, or falls back to the MUMPS that comes with IPOPT.
 
-MUMPS, which comes with IPOPT, spends most of its time here on the upkeep of thousands of tiny fronts.
+MUMPS is slower on these programs, because it spends most of its time on the upkeep of thousands of tiny fronts.
 """
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from solver.native import warn_of_fallback
 from solver.ocp.nlp.frontal import Frontal
 from solver.ocp.nlp.library import Address, Callbacks, ipopt, view
-from solver.ocp.nlp.ordering import NONE, Layout, frontal_for
+from solver.ocp.nlp.ordering import NONE, Hints, frontal_for
 
 # `Ma27TSolverInterface::SetFunctions`, public since IPOPT 3.14, as GCC and Clang name it.
 SET_FUNCTIONS = (
@@ -19,7 +21,7 @@ SET_FUNCTIONS = (
     "EPFvS1_S1_S3_S3_S4_S1_S1_S1_S1_S1_S1_S1_S1_S4_S1_EPFvS1_S4_S1_S1_S1_S4_S1_S4_S1_S1_S1_S1_EPFvS1_S4_E"
 )
 FRONTAL = {"linear_solver": "ma27", "linear_system_scaling": "none", "ma27_pivtol": 1e-6, "ma27_pivtolmax": 0.1}
-# For a build that lacks it. QAMD best orders a matrix that is banded but for a few rows, and scaling gains nothing.
+# The ordering QAMD (6) best suits a matrix that is banded but for a few rows, and scaling gains nothing.
 MUMPS = {"linear_solver": "mumps", "mumps_pivot_order": 6, "mumps_permuting_scaling": 0, "mumps_scaling": 0}
 MUMPS |= {"mumps_mem_percent": 100}
 # In MA27's array of results: its length, the status, the room that the factors need, and the negative eigenvalues.
@@ -28,19 +30,22 @@ SOLVED, FAILED, SINGULAR = 0, -1, -5
 
 
 @contextmanager
-def linear_solver(layout: Layout, callbacks: Callbacks) -> Iterator[dict[str, Any]]:
-    """Gives the options that choose it. `layout` is in IPOPT's order: free variables, slacks, equations, other rows."""
-    # With more rows than free variables IPOPT frees the fixed ones too, of which the layout knows nothing.
-    is_overdetermined = 2 * layout.is_row.sum() > len(layout.is_row)
-    if (set_functions := getattr(ipopt(), SET_FUNCTIONS, None)) is None or is_overdetermined:
+def linear_solver(hints: Hints, callbacks: Callbacks) -> Iterator[dict[str, Any]]:
+    """Install the frontal solver for one run if that is possible, and yield the IPOPT options that select a solver."""
+    if (set_functions := getattr(ipopt(), SET_FUNCTIONS, None)) is None:
+        warn_of_fallback("This build of IPOPT has no hook for the frontal solver, so it uses the slower MUMPS.")
         yield MUMPS
         return
-    own, set_functions.restype = _Routines(layout), None
+    if 2 * hints.is_row.sum() > len(hints.is_row):  # IPOPT then frees the fixed variables, which have no hints.
+        logging.getLogger(__name__).info("A program has more equations than free variables, so IPOPT uses MUMPS.")
+        yield MUMPS
+        return
+    own, set_functions.restype = _Routines(hints), None
     routines = (own.analyse, 14), (own.factorise, 15), (own.solve, 12), (lambda *_: None, 2)
     set_functions(*(callbacks.make(routine, *[Address] * count) for routine, count in routines))
     try:
         yield FRONTAL
-    finally:  # The program that called us may have the real MA27.
+    finally:  # Other code in this process may want the real MA27.
         set_functions(None, None, None, None)
 
 
@@ -55,24 +60,25 @@ def _cleared(address: int) -> Any:
 
 
 class _Routines:
-    """Each takes MA27's arguments, as addresses. Each pattern's number is kept where MA27 would count its steps."""
+    """Stand-ins for MA27AD, MA27BD and MA27CD, taking addresses. MA27's NSTEPS holds an index into `patterns`."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
+    def __init__(self, hints: Hints) -> None:
+        self.hints = hints
         self.patterns: list[Frontal] = []
 
     def analyse(self, size: int, count: int, rows: int, columns: int, *rest: int) -> None:
-        layout, pattern, results = self.layout, rest[4], _cleared(rest[8])
-        if (unknowns := _integer(size)) != len(layout.stages):  # A caller's options have changed them.
-            layout = Layout(np.full(unknowns, NONE), np.full(unknowns, NONE), np.zeros(unknowns, dtype=bool))
+        hints, pattern, results = self.hints, rest[4], _cleared(rest[8])
+        if (unknowns := _integer(size)) != len(hints.stages):
+            warn_of_fallback("An IPOPT option has changed the unknowns, so they are factorised as one dense front.")
+            hints = Hints(np.full(unknowns, NONE), np.full(unknowns, NONE), np.zeros(unknowns, dtype=bool))
         i, j = (view(x, _integer(count), np.int32).astype(np.int64) - 1 for x in (rows, columns))
         view(pattern, 1, np.int32)[0] = len(self.patterns)
-        self.patterns.append(frontal_for(i, j, layout))
+        self.patterns.append(frontal_for(i, j, hints))
         results[STATUS], results[ROOM] = SOLVED, 1
 
     def factorise(self, _size: int, count: int, _rows: int, _columns: int, values: int, *rest: int) -> None:
         frontal, threshold, results = self.patterns[_integer(rest[4])], view(rest[8], 1)[0], _cleared(rest[9])
-        view(rest[5], 1, np.int32)[0] = 1  # The largest front. IPOPT allocates by it, and gives it no first value.
+        view(rest[5], 1, np.int32)[0] = 1  # IPOPT allocates by MAXFRT, the largest front, and never initialises it.
         negatives = frontal.factorise(view(values, _integer(count)), threshold)
         results[STATUS], results[NEGATIVES] = (SINGULAR, 0) if negatives is None else (SOLVED, negatives)
 

@@ -1,7 +1,7 @@
-"""The order in which the unknowns of a Newton step are eliminated: stage by stage along the mesh.
+"""Chooses the order in which the unknowns of a Newton step are eliminated: stage by stage along the mesh.
 
-Taken from the last interval to the first, this is Riccati's recursion. Its work is in proportion to the length of the
-mesh, and its pivots are sound, since an interval's defects settle its later states.
+From the last interval to the first, this is the Riccati recursion. Its work grows linearly with the mesh, and its
+pivots are safe, because an interval's defects determine its later states.
 """
 
 from typing import NamedTuple
@@ -15,17 +15,18 @@ from solver.ocp.nlp.frontal import Frontal
 NONE = -1
 
 
-class Layout(NamedTuple):
-    """What is known of each unknown beforehand. It bears on the speed of a solve, and not on its answer."""
+class Hints(NamedTuple):
+    """What is known beforehand about each unknown of a Newton step. Poor hints cost time, but not correctness."""
 
-    stages: Ints  # NONE where that is to follow from its neighbours'
-    leaves: Ints  # the copy of an element that alone holds it, or NONE
-    is_row: Bools
+    stages: Ints  # when it is eliminated, or NONE to take that from its neighbours in the matrix
+    leaves: Ints  # the one copy of an element that uses it, with whose other unknowns it goes early; or NONE
+    is_row: Bools  # whether it is a constraint's multiplier
 
 
-def frontal_for(rows: Ints, columns: Ints, layout: Layout) -> Frontal:
-    stages = _staged(rows, columns, layout)
-    leaves = np.where(layout.stages == NONE, layout.leaves, NONE)
+def frontal_for(rows: Ints, columns: Ints, hints: Hints) -> Frontal:
+    """Return a frontal solver for a symmetric matrix with entries at these rows and columns."""
+    stages = _staged(rows, columns, hints)
+    leaves = np.where(hints.stages == NONE, hints.leaves, NONE)
     leaf_stages = np.full(leaves.max(initial=NONE) + 1, stages.max())
     _place_leaves(rows, columns, stages, leaves, leaf_stages)
     # Each stage's leaves come just before it.
@@ -35,18 +36,18 @@ def frontal_for(rows: Ints, columns: Ints, layout: Layout) -> Frontal:
     return Frontal(rows, columns, groups, order < len(leaf_stages), np.arange(len(stages))[::-1].copy())
 
 
-def _staged(rows: Ints, columns: Ints, layout: Layout) -> Ints:
-    """A row goes with the first variable that it can settle, and a variable waits for the last of its neighbours."""
-    stages = layout.stages.copy()
+def _staged(rows: Ints, columns: Ints, hints: Hints) -> Ints:
+    """Fill in missing stages: a constraint takes its earliest neighbour's, and a variable its latest neighbour's."""
+    stages = hints.stages.copy()
     for _ in range(2):
-        stages = _spread(rows, columns, stages, layout.is_row, -1)
-        stages = _spread(rows, columns, stages, ~layout.is_row, 1)
+        stages = _spread(rows, columns, stages, hints.is_row, -1)
+        stages = _spread(rows, columns, stages, ~hints.is_row, 1)
     return np.where(stages == NONE, max(stages.max(), 0), stages)
 
 
 @compiled
 def _spread(rows: Ints, columns: Ints, stages: Ints, is_asked: Bools, sense: int) -> Ints:
-    """Those asked that have no stage take their neighbours' last one, or for a negative sense their first."""
+    """Give each asked unknown that lacks a stage the latest of its neighbours', or the earliest if `sense` is -1."""
     found = stages.copy()
     for k in range(len(rows)):
         own, other = (rows[k], columns[k]) if stages[rows[k]] == NONE else (columns[k], rows[k])
@@ -58,7 +59,7 @@ def _spread(rows: Ints, columns: Ints, stages: Ints, is_asked: Bools, sense: int
 
 @compiled
 def _place_leaves(rows: Ints, columns: Ints, stages: Ints, leaves: Ints, leaf_stages: Ints) -> None:
-    """Each before the first of its neighbours. Of two neighbours in different leaves, one leaves its own."""
+    """Give each leaf its earliest neighbour's stage. Where two leaves touch, one unknown is taken out of its leaf."""
     for k in range(len(rows)):
         if leaves[rows[k]] != NONE and leaves[columns[k]] != leaves[rows[k]]:
             leaves[columns[k]] = NONE

@@ -1,9 +1,12 @@
 """Machine code against CasADi's own evaluation."""
 
+import math
+
 import casadi as ca
 import numpy as np
 import pytest
 
+from solver.native import warn_of_fallback
 from solver.native.machine_code import ARITHMETIC, CALLS_OF_ONE, CALLS_OF_TWO, COMPARISONS, MachineCode
 
 X, Y = ca.SX.sym("x"), ca.SX.sym("y")
@@ -33,6 +36,24 @@ def test_a_table_that_would_be_overrun_or_misread_is_refused(results):
         MachineCode(ca.Function("twice", [X], [2 * X]))(np.ones(3), results)
 
 
-def test_an_unknown_instruction_is_refused():
-    with pytest.raises(NotImplementedError):
-        MachineCode(ca.Function("rare", [X], [ca.erf(X)]))
+def test_casadi_evaluates_chained_rows_of_a_function_with_an_unknown_instruction():
+    pair, gains = ca.SX.sym("pair", 2), np.array([0.5, 2.0, -1.0])
+    code = MachineCode(ca.Function("rare", [pair, X], [ca.vertcat(pair[1], pair[0] + ca.erf(X * pair[1])), 2 * X]))
+    rows, doubled, expected = np.ones((4, 2)), np.empty(3), [1.0, 1.0]
+    gains.flags.writeable = False
+    code(rows[:-1], gains, rows[1:], doubled)
+    for gain in gains:
+        expected.append(expected[-2] + math.erf(gain * expected[-1]))
+    assert rows[:, 1] == pytest.approx(expected[1:], rel=1e-14)
+    assert doubled.tolist() == [1, 4, -2]
+
+
+def test_the_fallback_is_logged_once_and_checks_its_tables(caplog):
+    warn_of_fallback.cache_clear()
+    for _ in range(2):
+        code = MachineCode(ca.Function("rare", [X], [ca.erf(X)]))
+        code(np.ones(3), np.empty(3))
+        code(np.ones(0), np.empty(0))
+    assert caplog.messages == [f"CasADi's instructions [{ca.OP_ERF}] have no machine code, so CasADi evaluates them."]
+    with pytest.raises(ValueError, match="3 contiguous rows"):
+        code(np.ones(3), np.empty(2))

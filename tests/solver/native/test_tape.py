@@ -4,13 +4,13 @@ import casadi as ca
 import numpy as np
 import pytest
 
-from solver.native import tape
+from solver.native import tape, warn_of_fallback
 from solver.ocp.arrays import evaluate
 
 X, Y = ca.SX.sym("x"), ca.SX.sym("y")
-NOT_ARITHMETIC = {tape.INPUT, tape.OUTPUT, tape.CONSTANT}
-BINARY = {tape.ADD, tape.SUB, tape.MUL, tape.DIV, tape.ATAN2, tape.POW, tape.FIXED_POW, tape.MIN, tape.MAX}
-BINARY |= {tape.LESS, tape.AT_MOST, tape.EQUAL, tape.IF}
+ARITHMETIC = sorted({*tape.KNOWN, *tape.ALIASES} - {ca.OP_INPUT, ca.OP_OUTPUT, ca.OP_CONST})
+BINARY = {ca.OP_ADD, ca.OP_SUB, ca.OP_MUL, ca.OP_DIV, ca.OP_ATAN2, ca.OP_POW, ca.OP_CONSTPOW, ca.OP_FMIN, ca.OP_FMAX}
+BINARY |= {ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_OR, ca.OP_IF_ELSE_ZERO}
 VALUES = [-np.inf, -2.5, -1.0, -0.3, 0.0, 0.3, 1.0, 2.0, 800.0, np.inf, np.nan]
 PAIRS = np.array([(x, y) for x in VALUES for y in VALUES])
 
@@ -25,19 +25,19 @@ def assert_as_casadi(function):
     np.testing.assert_allclose(found, [function(x, y).nonzeros() for x, y in PAIRS], rtol=4e-16)
 
 
-@pytest.mark.parametrize("operation", sorted(tape.KNOWN - NOT_ARITHMETIC))
+@pytest.mark.parametrize("operation", ARITHMETIC)
 def test_each_instruction_gives_what_casadi_does_even_out_of_its_domain(operation):
-    operand = ca.SX(2.5) if operation == tape.FIXED_POW else Y
+    operand = ca.SX(2.5) if operation == ca.OP_CONSTPOW else Y
     result = ca.SX.binary(operation, X, operand) if operation in BINARY else ca.SX.unary(operation, X)
     function = ca.Function("one", [X, Y], [result])
     assert operation in operations(function)
     assert_as_casadi(function)
 
 
-def test_an_instruction_that_the_tape_lacks_is_left_to_casadi():
-    function = ca.Function("rare", [X, Y], [ca.erf(X) + Y])
-    assert not operations(function) <= tape.KNOWN
-    assert_as_casadi(function)
+def test_an_instruction_that_the_tape_lacks_is_left_to_casadi_with_a_warning(caplog):
+    warn_of_fallback.cache_clear()
+    assert_as_casadi(ca.Function("rare", [X, Y], [ca.erf(X) + Y]))
+    assert caplog.messages == [f"The tape lacks CasADi's instructions [{ca.OP_ERF}], so CasADi evaluates them."]
 
 
 def test_registers_that_are_used_again_keep_their_order():

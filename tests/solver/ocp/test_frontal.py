@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solver.ocp.nlp.ordering import NONE, Layout, frontal_for
+from solver.ocp.nlp.ordering import NONE, Hints, frontal_for
 
 THRESHOLD = 0.01
 
@@ -19,23 +19,23 @@ def saddle(rng, variables, rows, density):
     return np.block([[hessian + hessian.T, jacobian.T], [jacobian, np.zeros((rows, rows))]])
 
 
-def factorised(matrix, layout=None):
+def factorised(matrix, hints=None):
     """Each entry is given in two parts, one on each side of the diagonal."""
     size = len(matrix)
-    layout = layout or Layout(np.full(size, NONE), np.full(size, NONE), np.zeros(size, dtype=bool))
+    hints = hints or Hints(np.full(size, NONE), np.full(size, NONE), np.zeros(size, dtype=bool))
     i, j = np.nonzero(np.triu(matrix) + np.eye(size))
-    frontal = frontal_for(np.concatenate([i, j]), np.concatenate([j, i]), layout)
+    frontal = frontal_for(np.concatenate([i, j]), np.concatenate([j, i]), hints)
     return frontal, frontal.factorise(np.concatenate([matrix[i, j] / 4, 3 * matrix[i, j] / 4]), THRESHOLD)
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_any_layout_gives_the_inertia_and_the_solution(seed):
+def test_any_hints_give_the_inertia_and_the_solution(seed):
     rng = np.random.default_rng(seed)
     variables = rng.integers(2, 120)
     matrix = saddle(rng, variables, rng.integers(1, variables), density=rng.choice([0.01, 0.05, 0.5]))
     size = len(matrix)
-    layout = Layout(rng.integers(NONE, 1 + seed, size), rng.integers(NONE, 9, size), np.arange(size) >= variables)
-    frontal, negatives = factorised(matrix, layout)
+    hints = Hints(rng.integers(NONE, 1 + seed, size), rng.integers(NONE, 9, size), np.arange(size) >= variables)
+    frontal, negatives = factorised(matrix, hints)
     assert negatives == np.sum(np.linalg.eigvalsh(matrix) < 0)
     wanted = rng.normal(size=size)
     frontal.solve(found := matrix @ wanted)
@@ -44,7 +44,7 @@ def test_any_layout_gives_the_inertia_and_the_solution(seed):
 
 def test_an_unknown_with_no_safe_pivot_waits_for_its_partner():
     matrix = np.array([[1e-14, 0, 1], [0, 2, 1], [1, 1, 0]])
-    frontal, negatives = factorised(matrix, Layout(np.arange(3), np.full(3, NONE), np.zeros(3, dtype=bool)))
+    frontal, negatives = factorised(matrix, Hints(np.arange(3), np.full(3, NONE), np.zeros(3, dtype=bool)))
     frontal.solve(found := matrix @ [1.0, 2.0, 3.0])
     assert (negatives, found) == (1, pytest.approx([1, 2, 3], abs=1e-12))
 

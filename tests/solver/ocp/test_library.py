@@ -10,12 +10,12 @@ import pytest
 
 from solver.ocp import Guess, Model, Problem, solve
 from solver.ocp.driver import solve_arcs
-from solver.ocp.jumps import jump_sizes
 from solver.ocp.mesh import Arcs, Mode
 from solver.ocp.problem import Parts
-from solver.ocp.radau import interpolated, rule
+from solver.ocp.radau import interpolated, radau
 from solver.ocp.settings import Settings
 from solver.ocp.singular import Regulariser
+from solver.ocp.structure import jump_sizes
 
 
 def test_the_example_in_the_manual_prints_what_it_says(capsys):
@@ -27,7 +27,7 @@ def test_the_example_in_the_manual_prints_what_it_says(capsys):
 @pytest.mark.parametrize("count", [1, 3, 8])
 def test_radau_quadrature_is_exact_to_its_degree(count):
     powers = np.arange(2 * count - 1)
-    assert rule(count).weights @ rule(count).points[:, None] ** powers == pytest.approx(1 / (powers + 1))
+    assert radau(count).weights @ radau(count).points[:, None] ** powers == pytest.approx(1 / (powers + 1))
 
 
 def test_a_jump_is_told_from_a_steep_slope():
@@ -60,7 +60,7 @@ def test_one_arc_stays_when_all_have_vanished():
     assert arcs.without(np.array([True, True])).modes.tolist() == [[Mode.UPPER]]
 
 
-def test_a_mesh_of_no_width_has_no_pull_on_it():
+def test_a_mesh_of_no_width_needs_no_regularisation():
     model = Model(1, [(-1, 1)], lambda at: [at.control[0]], lambda at: at.state[0] ** 2, switched=[0])
     found = solve(Problem(model, initial_state=[5], end=(1, 1)), Guess([0, 1], [[5], [4]], [[0], [0]]))
     collapsed = replace(found, mesh=replace(found.mesh, edges=0 * found.mesh.edges))
@@ -68,7 +68,7 @@ def test_a_mesh_of_no_width_has_no_pull_on_it():
 
 
 def test_interpolation_is_exact_to_its_degree():
-    support, places = rule(3).support, np.array([0.0, 0.3, 1.0])
+    support, places = radau(3).support, np.array([0.0, 0.3, 1.0])
     cubics = np.concatenate([support**3, 1 - support**2])[:, None]
     found = interpolated(support, cubics, np.array([0, 4, 0]), places)
     assert found[:, 0] == pytest.approx([0.0, 0.91, 1.0])
