@@ -1,5 +1,5 @@
 # Put STORE_PASSWORD and THRUSTARC_API_KEYS in .env, then: docker compose up --detach --scale worker=4
-# Any other setting in .env reaches the API and the workers too. See docs/deployment.md.
+# THRUSTARC_PORT there is the published port, and other settings reach the API and the workers. See docs/deployment.md.
 name: thrustarc
 
 x-thrustarc: &thrustarc
@@ -17,9 +17,10 @@ x-thrustarc: &thrustarc
 services:
   api:
     <<: *thrustarc
-    command: [thrustarc, api]
+    # Inside the container the address is fixed, whatever .env says.
+    command: [thrustarc, api, --host, 0.0.0.0, --port, "8000"]
     ports:
-      - 127.0.0.1:8000:8000
+      - 127.0.0.1:${THRUSTARC_PORT:-8000}:8000
     healthcheck:
       test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz')"]
       interval: 15s

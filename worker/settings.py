@@ -21,6 +21,7 @@ class WorkerSettings(BaseSettings):
     memory_limit_mb: int = Field(default=4096, gt=0)
     cores_per_job: int = Field(default=4, ge=1, le=256)
     lease_s: float = Field(default=15, ge=1, le=3600)
+    stall_limit_s: float | None = Field(default=None, ge=1, le=86_400)
     keep_days: float = Field(default=30, gt=0, le=100_000)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
@@ -31,10 +32,10 @@ class WorkerSettings(BaseSettings):
             connection_options(url.get_secret_value())
         return url
 
-    @field_validator("time_limit_s", "lease_s", mode="before")
+    @field_validator("time_limit_s", "lease_s", "stall_limit_s", mode="before")
     @classmethod
-    def _read_units(cls, duration: object) -> float:
-        return read_duration(duration)
+    def _read_units(cls, duration: object) -> float | None:
+        return None if duration is None else read_duration(duration)
 
     @field_validator("log_level", mode="before")
     @classmethod

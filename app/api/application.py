@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI
@@ -45,8 +46,8 @@ async def lifespan(app: FastAPI) -> AsyncIterator[None]:
     await context.store.close()
 
 
-def create_app(settings: Settings, is_stopping: Callable[[], bool]) -> FastAPI:
-    """`is_stopping` lets event streams end, which would otherwise hold up a shutdown."""
+def create_app(settings: Settings, store_folder: Path | None, is_stopping: Callable[[], bool]) -> FastAPI:
+    """`store_folder` is the embedded store's. `is_stopping` ends the event streams, which would hold up a shutdown."""
     app = Application(
         title="thrustarc",
         version=version("thrustarc"),
@@ -65,7 +66,7 @@ def create_app(settings: Settings, is_stopping: Callable[[], bool]) -> FastAPI:
         app.include_router(router, responses=COMMON_REFUSALS)
     app.include_router(operations.router)
     mount_web(app)
-    answer_errors_as_problems(app)
+    answer_errors_as_problems(app, store_folder)
     app.add_middleware(HeadAsGet)
     app.add_middleware(SameSiteOnly, settings=settings)
     app.add_middleware(TimeResponses, metrics=metrics)

@@ -63,7 +63,7 @@ async def get_job(job: FoundJob, response: Response) -> Job:
 @router.get("/v1/jobs/{id}/request", responses=NO_SUCH_JOB)
 async def get_request(job: FoundJob, context: Context) -> Response:
     """The job's request as it was understood, ready to post again."""
-    return Response(await context.store.request_json(job), media_type="application/json")
+    return Response(await context.store.part(job, "request"), media_type="application/json")
 
 
 @router.post("/v1/jobs/{id}/cancel", responses=NO_SUCH_JOB)

@@ -25,9 +25,10 @@ async def health() -> dict[str, str]:
     return {"status": "alive"}
 
 
-@router.get("/readyz", responses=documented({503: "The store or every worker is away."}))
+@router.get("/readyz", responses=documented({503: "The store is away or takes no writes, or every worker is away."}))
 async def readiness(context: Context) -> Readiness:
-    """The store and at least one worker answer."""
+    """The store takes writes, and at least one worker answers."""
+    await context.store.check_writable()
     census = await context.store.census()
     warnings = await run_in_threadpool(context.find_hazards)
     if not census.workers:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
+from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -14,6 +15,7 @@ from starlette.requests import ClientDisconnect
 from app.api.methods import allowed_methods
 from solver.errors import FieldError, RequestError
 from worker.store.client_store import MissingPartError, UnknownJobError
+from worker.store.disk import disk_fault
 from worker.store.errors import StoreError
 
 MEDIA_TYPE = "application/problem+json"
@@ -59,9 +61,12 @@ async def answer_error(request: Request, error: Exception) -> Response:
         case UnknownJobError():
             return problem(404, "There is no such job. It may have been deleted; GET /v1/jobs lists yours.")
         case StoreError():
-            return problem(503, str(error), headers={"Retry-After": str(STORE_RETRY_AFTER_S)})
+            folder = request.app.state.store_folder
+            return problem(
+                503, (folder and disk_fault(folder)) or str(error), headers={"Retry-After": str(STORE_RETRY_AFTER_S)}
+            )
         case ClientDisconnect():
-            return problem(400, "The connection closed before the whole body had arrived.")
+            return problem(400, "The connection closed before the call was answered.")
         case HTTPException(status_code=405):
             allowed = ", ".join(allowed_methods(request))
             detail = f"{request.scope['path']} does not take {request.method}. Use {allowed}."
@@ -75,7 +80,8 @@ async def answer_error(request: Request, error: Exception) -> Response:
             return problem(500, "The service met a defect of its own. Its log has the details.")
 
 
-def answer_errors_as_problems(app: FastAPI) -> None:
+def answer_errors_as_problems(app: FastAPI, store_folder: Path | None) -> None:
+    app.state.store_folder = store_folder
     expected = (RequestError, RequestValidationError, UnknownJobError, StoreError, ClientDisconnect, HTTPException)
     for kind in (*expected, Exception):
         app.add_exception_handler(kind, answer_error)

@@ -43,7 +43,7 @@ async def stored_result(job: Job, context: ServiceContext) -> bytes:
         raise HTTPException(409, f"The job failed, so it has no result. {job.error.detail}")
     if job.status == "dismissed":
         raise HTTPException(409, "The job was dismissed, so it has no result. Post its request again.")
-    return await context.store.result_gzip(job)
+    return await context.store.part(job, "result")
 
 
 @lru_cache(maxsize=1)

@@ -1,9 +1,10 @@
-"""Runs the API on an open socket. The supervisor starts it as `python -m app.api.server FD`."""
+"""Runs the API on an open socket. The supervisor starts it as `python -m app.api.server FD STORE_FOLDER`."""
 
 import gc
 import logging
 import socket
 import sys
+from pathlib import Path
 
 import uvicorn
 
@@ -19,10 +20,10 @@ SHUTDOWN_LIMIT_S = 5
 KEEP_ALIVE_S = 75
 
 
-def run_api(settings: Settings, listener: socket.socket) -> None:
+def run_api(settings: Settings, listener: socket.socket, store_folder: Path | None = None) -> None:
     configure_logging("api", settings)
     config = uvicorn.Config(
-        create_app(settings, is_stopping=lambda: server.should_exit),
+        create_app(settings, store_folder, is_stopping=lambda: server.should_exit),
         log_config=None,
         access_log=False,
         server_header=False,
@@ -36,4 +37,4 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
 
 
 if __name__ == "__main__":
-    run_api(Settings(), socket.socket(fileno=int(sys.argv[1])))
+    run_api(Settings(), socket.socket(fileno=int(sys.argv[1])), Path(sys.argv[2]))

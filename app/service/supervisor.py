@@ -18,6 +18,7 @@ from app.examples import EXAMPLES, FIRST
 from app.service.settings import Settings, StartupError
 from worker.lifeline import die_with_parent
 from worker.logs import configure_logging
+from worker.store.disk import disk_fault
 from worker.store.errors import NewerFormatError, StoreError
 from worker.store.worker_store import WorkerStore
 
@@ -90,7 +91,7 @@ class Supervisor:
         self._address = address_of(listener)
         self._store = store
         self._census = WorkerStore(store.url, settings.lease_s).census
-        self._stopping = False
+        self._stopping = self._waits_for_disk = False
         self._store_part = Part("store", store.command, folder=store.folder, inherited_fds=[store.lock_fd])
 
         environment = os.environ | {"THRUSTARC_REDIS_URL": store.url, "THRUSTARC_HOST": settings.host}
@@ -98,8 +99,9 @@ class Supervisor:
         python = [sys.executable, "-P", "-m"]
         # The supervisor keeps the socket, so a client that calls while the API restarts waits and is not refused.
         socket_fd = listener.fileno()
+        api_command = [*python, "app.api.server", str(socket_fd), str(store.folder)]
         self._clients = [
-            Part("api", [*python, "app.api.server", str(socket_fd)], environment, inherited_fds=[socket_fd]),
+            Part("api", api_command, environment, inherited_fds=[socket_fd]),
             *(Part("worker", [*python, "worker.jobs.celery_worker"], environment) for _ in range(settings.workers)),
         ]
 
@@ -109,13 +111,11 @@ class Supervisor:
                 signal.signal(stop_signal, self._request_stop)
         try:
             self._start_store()
-            greeted = False
+            print(self._greeting(), flush=True)  # The socket is open, so an early caller waits for the API.
             while not self._stopping:
-                for part in (self._store_part, *self._clients):
+                self._keep_store_running()
+                for part in self._clients:
                     part.keep_running()
-                if not greeted:
-                    print(self._greeting(), flush=True)
-                    greeted = True
                 time.sleep(WATCH_INTERVAL_S)
         finally:
             stop(self._clients)
@@ -124,8 +124,17 @@ class Supervisor:
     def _request_stop(self, *_: object) -> None:
         self._stopping = True
 
+    def _keep_store_running(self) -> None:
+        """Restart the store if it has died, but not while its disk is full, where it would only die again."""
+        fault = disk_fault(self._store.folder) if self._store_part.has_died() else None
+        if not fault:
+            self._store_part.keep_running()
+        elif not self._waits_for_disk:
+            log.error("store waits for room on its disk", extra={"detail": fault, "folder": self._store.folder})
+        self._waits_for_disk = bool(fault)
+
     def _start_store(self) -> None:
-        """Returns when it has loaded its data, which takes as long as there is data."""
+        """Start the store, and wait until it has loaded its data."""
         self._store_part.keep_running()
         while not self._stopping:
             if self._store_part.has_died():

@@ -1,7 +1,7 @@
 """Propellant against duration: averaged estimates over many revolutions, flown solutions over few."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, Protocol
 
@@ -13,6 +13,7 @@ from solver.request.durations import time_unit
 from solver.request.schema import MAX_NAME_CHARACTERS, Request, TradeRequest
 from solver.request.specification import Specification
 from solver.result.schema import Trade, TradePoint
+from solver.studies.curve import PartialTrade, PointFailure, PointOutcome
 from solver.studies.estimates import Estimate, Estimator
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.canonical import canonical
@@ -28,23 +29,27 @@ LEAST_EXTRA, LEAST_OVER_SHORTEST, MOST_OVER_SHORTEST = 0.02, 1.5, 6.0
 LEAST_TURNS = 3  # that the longest point has time for
 FLOWN_ROUNDING, ESTIMATE_ROUNDING = 1e-5, 2e-2  # of a limit; an interior point stops so far short of one that binds
 
-PointOutcome = TradePoint | SolveError
-
 
 class SharedPoints(Protocol):
     """Where a trade leaves its flown points for others to solve as well. Each is named by its duration."""
 
     def offer(self, durations_s: list[float]) -> dict[float, PointOutcome]:
-        """Gives those of them that are finished. To offer one again changes nothing."""
+        """Open these points to others, and return those that are finished. To offer one again changes nothing."""
 
     def take(self, durations_s: list[float]) -> float | None:
-        """One of them that no one else is solving, or after a short wait None."""
+        """Reserve one of these points that no one else is solving, or return None after a short wait."""
 
-    def keep(self, duration_s: float, outcome: PointOutcome) -> None: ...
+    def keep(self, duration_s: float, outcome: PointOutcome) -> None:
+        """Store the outcome of a point that was solved here."""
 
 
-def trade(spec: Specification, report: Report | None = None, shared: SharedPoints | None = None) -> Trade:
-    """Raises `SolveError` if no duration has a transfer."""
+def trade(
+    spec: Specification,
+    report: Report | None = None,
+    shared: SharedPoints | None = None,
+    on_partial: Callable[[PartialTrade], None] = lambda _: None,
+) -> Trade:
+    """Return the curve, or raise `SolveError` if it has no point. `on_partial` is given the trade as it grows."""
     request, done = spec.request, 0.0
     assert isinstance(request, TradeRequest)
 
@@ -56,15 +61,17 @@ def trade(spec: Specification, report: Report | None = None, shared: SharedPoint
     durations_s, notes = sorted(set(request.durations_s or ())), list(spec.notes)
     if not durations_s:
         durations_s = _default_durations_s(spec, monitor, notes)
-    outcomes: dict[float, PointOutcome] = {}
+    partial = PartialTrade(request=spec.echo, notes=notes, outcomes=dict.fromkeys(durations_s))
+    on_partial(partial)
     done = 1 / (len(durations_s) + 1)
     try:
-        for duration_s, outcome in _outcomes(spec, durations_s, monitor, shared):
-            outcomes[duration_s] = outcome
-            done = min(len(outcomes) + 1, len(durations_s)) / (len(durations_s) + 1)
+        for count, (duration_s, outcome) in enumerate(_outcomes(spec, durations_s, monitor, shared), start=1):
+            partial.outcomes[duration_s] = outcome
+            on_partial(partial)
+            done = min(count + 1, len(durations_s)) / (len(durations_s) + 1)
     except SolveError as out_of_time:
-        outcomes = {x: outcomes.get(x, out_of_time) for x in durations_s}
-    return _curve(spec, dict(sorted(outcomes.items())), notes, monitor)
+        partial.abandon_unfinished(out_of_time.code, out_of_time.detail)
+    return partial.curve(monitor.wall_s)
 
 
 def flown_point(spec: Specification, duration_s: float, report: Report | None = None) -> PointOutcome:
@@ -113,22 +120,11 @@ def _next_finished(
     return {duration_s: outcome}
 
 
-def _of_one_point(error: SolveError) -> SolveError:
-    """The time limit is the whole trade's, so it is raised again."""
+def _of_one_point(error: SolveError) -> PointFailure:
+    """Return the error as one point's failure, but raise it again if it is the time limit, which ends the trade."""
     if error.code == "time_limit":
         raise error
-    return error
-
-
-def _curve(spec: Specification, outcomes: dict[float, PointOutcome], notes: list[str], monitor: Monitor) -> Trade:
-    points = sorted((x for x in outcomes.values() if isinstance(x, TradePoint)), key=lambda x: x.duration_s)
-    failures = {duration_s: x for duration_s, x in outcomes.items() if isinstance(x, SolveError)}
-    if not points:
-        raise failures[max(failures)]
-    notes = [*notes, *(f"No point at {duration_s:.10g} s: {error.detail}" for duration_s, error in failures.items())]
-    if not all(point.flown for point in points):
-        notes.append("A point that is not flown is an averaged estimate. Post its request for the burn plan.")
-    return Trade(request=spec.echo, points=points, notes=notes, wall_s=round(monitor.wall_s, 4))
+    return PointFailure(code=error.code, detail=error.detail)
 
 
 def _limited(spec: Specification, duration_s: float | None) -> Specification:

@@ -18,12 +18,15 @@ from tests.support.transfers import SHORT
 Json = dict[str, Any]
 PartName = Literal["api", "worker", "template", "solver", "store"]
 
+# Tests hold a job by stopping its solving process, which the worker would otherwise kill after one lease.
+STALL_LIMIT_S = 600
 # What its own command line holds, then its parent's, and so on. A fork has the line of its parent.
 COMMAND_MARKS = {
     "api": ("app.api.server", "thrustarc serve"),
     "worker": ("worker.jobs.celery_worker", "thrustarc serve"),
     "template": ("worker.process.template", "worker.jobs.celery_worker"),
     "solver": ("worker.process.template", "worker.process.template", "worker.jobs.celery_worker"),
+    "renderer": ("app.api.rendering", "app.api.server"),
     "store": ("valkey-server", "thrustarc serve"),
 }
 
@@ -100,7 +103,7 @@ class Service(Background):
     def __init__(self, folder: Path, executable: str = THRUSTARC, **settings: object) -> None:
         folder.mkdir(exist_ok=True)
         self.data_dir = folder / "data"
-        env = environment(**{"workers": 1, **settings})
+        env = environment(**{"workers": 1, "stall_limit_s": STALL_LIMIT_S, **settings})
         super().__init__([executable, "serve", "--port", "0", "--data-dir", str(self.data_dir)], folder, env, "serve")
         try:
             self.url = wait_for(self._printed_url, "the service to print its address")
@@ -119,7 +122,7 @@ class Service(Background):
     def redis(self) -> redis.Redis:
         return redis.Redis.from_url(self.redis_url, decode_responses=True)
 
-    def parts(self, name: PartName) -> list[psutil.Process]:
+    def parts(self, name: PartName | Literal["renderer"]) -> list[psutil.Process]:
         """The living processes of one kind."""
         found, marks = [], COMMAND_MARKS[name]
         for process in self.family():
@@ -138,6 +141,23 @@ class Service(Background):
         solver = self.part("solver")
         solver.suspend()
         return solver
+
+    @contextlib.contextmanager
+    def full_disk(self) -> Iterator[None]:
+        """Let the store's files grow no further. A limit on file size does this with no right to mount a disk."""
+        with self.redis() as store:
+            # The limit also holds for the service's log, so the store's file must be the longer.
+            store.set("filler", bytes(len(self.output()) + 2**20))
+            size_bytes = store.info("persistence")["aof_current_size"]
+        earlier = self.process.rlimit(psutil.RLIMIT_FSIZE)
+        for process in (self.process, self.part("api"), self.part("store")):
+            process.rlimit(psutil.RLIMIT_CORE, (0, 0))
+            process.rlimit(psutil.RLIMIT_FSIZE, (size_bytes, earlier[1]))
+        try:
+            yield
+        finally:
+            for process in (self.process, *self.parts("api"), *self.parts("store")):
+                process.rlimit(psutil.RLIMIT_FSIZE, earlier)
 
     def close(self) -> None:
         self.client.close()

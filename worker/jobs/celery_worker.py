@@ -92,7 +92,7 @@ class Worker:
     def _start_solver(self) -> None:
         if not self._template.is_alive():
             self._template = SolverTemplate()
-        self._solver = SolvingProcess(self._template)
+        self._solver = SolvingProcess(self._template, self._settings.stall_limit_s or self._settings.lease_s)
         self._solver.wait_until_warm(self._stopping)
         self._warm_memory_mb = self._solver.memory_mb()
 

@@ -5,8 +5,11 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 
+from pydantic import TypeAdapter
 from pydantic_core import to_json
 
+from solver.errors import SolveError
+from solver.studies.curve import PartialTrade, PointOutcome
 from worker.jobs.attempt import Attempt, WorkerContext
 from worker.jobs.job_attempt import JobAttempt
 from worker.jobs.wakeups import wake_workers_if_possible
@@ -16,6 +19,7 @@ from worker.store.worker_store import Claim, PointClaim
 
 # A job that has waited so long has found no idle worker, so a helping worker drops its point for it.
 QUEUE_PATIENCE_S = 0.5
+OUTCOME = TypeAdapter[PointOutcome](PointOutcome)
 
 
 class TradeAttempt(JobAttempt):
@@ -28,26 +32,32 @@ class TradeAttempt(JobAttempt):
     def _handle(self, tag: str, body: bytes) -> bool:
         match tag:
             case "offer":
-                self._solver.send("answer", to_json(list(self._offer(json.loads(body)).items())))
+                self._solver.send("answer", to_json(self._offer(json.loads(body))))
             case "take":
                 self._solver.send("answer", to_json(self._take(json.loads(body))))
             case "point":
-                duration_s, outcome = json.loads(body)
-                self._unsaved[duration_s] = to_json(outcome)
+                duration_s, outcome_json = body.split(b"\n")
+                self._unsaved[float(duration_s)] = outcome_json
                 self._save_points()
             case _:
                 return super()._handle(tag, body)
         return True
 
-    def _result_so_far(self, partial: bytes, limit: JobError) -> None:
+    def _result_so_far(self, partial: bytes, limit: JobError) -> bytes | None:
+        trade = PartialTrade.model_validate_json(partial)
+        # Other workers may have finished points since the solver last asked.
+        trade.outcomes |= self._offer(trade.unfinished_s)
+        trade.abandon_unfinished(limit.code, limit.detail)
+        with suppress(SolveError):  # It has no point.
+            return b"null\n" + to_json(trade.curve(self._elapsed_s))
         return None
 
-    def _offer(self, durations_s: list[float]) -> dict[float, bytes]:
+    def _offer(self, durations_s: list[float]) -> dict[float, PointOutcome]:
         self._save_points()
         with suppress(StoreError):
             opened, finished = self._store.offer_points(self._claim, durations_s)
             wake_workers_if_possible(self._celery, opened)
-            return finished
+            return {duration_s: OUTCOME.validate_json(text) for duration_s, text in finished.items()}
         return {}
 
     def _take(self, durations_s: list[float]) -> float | None:
@@ -81,8 +91,8 @@ class PointAttempt(Attempt):
 
     def _handle(self, tag: str, body: bytes) -> bool:
         if tag == "point":
-            duration_s, outcome = json.loads(body)
-            self._end(lambda: self._store.finish_point(self._point.job_id, duration_s, to_json(outcome)), "finished")
+            duration_s, outcome_json = body.split(b"\n")
+            self._end(lambda: self._store.finish_point(self._point.job_id, float(duration_s), outcome_json), "finished")
         else:
             self._solver.kill()  # Its state is unknown.
             self._give_up(detail=json.loads(body))

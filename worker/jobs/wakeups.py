@@ -11,9 +11,11 @@ import redis
 from celery import Celery
 from kombu.exceptions import KombuError
 from kombu.transport import redis as redis_transport
+from redis.backoff import NoBackoff
+from redis.retry import Retry
 
 from worker.store.connection import connection_options
-from worker.store.errors import StoreError, store_errors
+from worker.store.errors import REPLICA_ERRORS, StoreError, store_errors
 
 # Stored messages depend on these two names.
 WAKEUP_LIST = "thrustarc:wakeups"
@@ -52,7 +54,7 @@ def create_celery(url: str) -> Celery:
         broker_connection_retry_on_startup=True,
         broker_channel_error_retry=True,
         broker_transport_options={
-            "connection_options": options,
+            "connection_options": options | {"retry": Retry(NoBackoff(), 1, REPLICA_ERRORS)},
             # Redelivery is the reconciler's task, and its bookkeeping would fail on a full store.
             "ack_emulation": False,
             "priority_steps": [0],

@@ -5,12 +5,14 @@ replaces it in milliseconds, where loading and warming the solver again would ta
 """
 
 import contextlib
+import math
 import os
 import socket
+import struct
 import subprocess
 import sys
 import threading
-from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 
 import psutil
 
@@ -70,12 +72,18 @@ class SolverTemplate:
 class SolvingProcess:
     """A fork of the template that solves one job after another. `worker.process.channel` lists its messages."""
 
-    def __init__(self, template: SolverTemplate) -> None:
+    def __init__(self, template: SolverTemplate, stall_limit_s: float) -> None:
         self._template = template
+        self._stall_limit_s, self._stalled_s = stall_limit_s, 0.0
+        self._last_activity: object = None
         self._process: psutil.Process | None = None
         self._exit_status: int | None = None
-        self._connection, child_end = Pipe()
+        own_end, child_end = socket.socketpair()
         with child_end:
+            # Or a process that stops in the middle of a message would block the worker for good.
+            for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
+                own_end.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", math.ceil(stall_limit_s), 0))
+            self._connection = Connection(own_end.detach())
             template.fork(child_end.fileno())
 
     def wait_until_warm(self, stopping: threading.Event) -> None:
@@ -94,9 +102,10 @@ class SolvingProcess:
             self._connection.send_bytes(tag.encode() + b" " + body)
 
     def receive(self, timeout_s: float) -> tuple[str, bytes] | None:
-        """Return the next message's tag and body, or None if none comes in time."""
+        """Return the next message's tag and body, or None if none comes in time. Raise if it has died or stalled."""
         try:
             if not self._connection.poll(max(timeout_s, 0)):
+                self._kill_if_stalled(max(timeout_s, 0))
                 return None
             tag, _, body = self._connection.recv_bytes().partition(b" ")
         except (EOFError, OSError):
@@ -127,3 +136,14 @@ class SolvingProcess:
             with contextlib.suppress(psutil.NoSuchProcess):
                 self._process.kill()
             self._exit_status = self._template.wait_for_fork()
+
+    def _kill_if_stalled(self, waited_s: float) -> None:
+        """Kill a process that has not run for the stall limit, because it is stopped or deadlocked."""
+        with contextlib.suppress(psutil.Error):  # The next `receive` reports the death.
+            # One that only polls its forks takes almost no processor time, but is switched in and out.
+            activity = self._process and (self._process.cpu_times(), self._process.num_ctx_switches())
+            self._stalled_s = self._stalled_s + waited_s if activity and activity == self._last_activity else 0.0
+            self._last_activity = activity
+        if self._stalled_s > self._stall_limit_s:
+            self.kill()
+            raise SolverDiedError(f"The solving process did not run for {self._stall_limit_s:g} s, and was killed.")

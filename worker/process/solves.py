@@ -1,22 +1,23 @@
 """What the solving process runs for each kind of work: a call of the solver that reports to the worker."""
 
-import json
 import time
 from functools import partial
-from typing import Any
 
-from solver.errors import SolveError
+from pydantic import TypeAdapter
+
 from solver.progress import Progress
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request, parse_trade_request
-from solver.result.schema import Solution, TradePoint
-from solver.studies.trade import PointOutcome, flown_point, trade
+from solver.result.schema import Solution
+from solver.studies.curve import PointOutcome
+from solver.studies.trade import flown_point, trade
 from solver.transfer.solve import solve
 from worker.process.channel import Channel
 from worker.process.fork_map import ForkMap
 
-# Trades how soon a trade learns that another worker has finished a point against its calls to the store.
+# A shorter wait learns sooner that another worker has finished a point, and calls the store more often.
 POINT_WAIT_S = 0.04
+OUTCOMES = TypeAdapter(dict[float, PointOutcome])
 
 
 def solve_transfer(channel: Channel, request: object) -> None:
@@ -34,7 +35,8 @@ def solve_transfer(channel: Channel, request: object) -> None:
 
 
 def solve_trade(channel: Channel, request: object) -> None:
-    curve = trade(resolve(parse_trade_request(request)), partial(channel.send, "progress"), PointsInStore(channel))
+    spec = resolve(parse_trade_request(request))
+    curve = trade(spec, partial(channel.send, "progress"), PointsInStore(channel), partial(channel.send, "partial"))
     channel.send("result", None, curve)  # A trade has no summary.
 
 
@@ -50,7 +52,7 @@ class PointsInStore:
         self._channel = channel
 
     def offer(self, durations_s: list[float]) -> dict[float, PointOutcome]:
-        return {duration_s: _outcome(json.loads(text)) for duration_s, text in self._channel.ask("offer", durations_s)}
+        return OUTCOMES.validate_python(self._channel.ask("offer", durations_s))
 
     def take(self, durations_s: list[float]) -> float | None:
         if (duration_s := self._channel.ask("take", durations_s)) is None:
@@ -58,9 +60,4 @@ class PointsInStore:
         return duration_s
 
     def keep(self, duration_s: float, outcome: PointOutcome) -> None:
-        fields = {"code": outcome.code, "detail": outcome.detail} if isinstance(outcome, SolveError) else outcome
-        self._channel.send("point", [duration_s, fields])
-
-
-def _outcome(fields: dict[str, Any]) -> PointOutcome:
-    return SolveError(**fields) if "code" in fields else TradePoint.model_validate(fields)
+        self._channel.send("point", duration_s, outcome)

@@ -15,7 +15,7 @@ from redis.backoff import NoBackoff
 from redis.exceptions import NoPermissionError
 
 from worker.store.connection import connection_options
-from worker.store.errors import store_errors
+from worker.store.errors import REPLICA_ERRORS, store_errors
 from worker.store.record import Census, Job, Kind, Status
 from worker.store.scripts import script_source
 
@@ -53,8 +53,9 @@ class Submission:
 
 class ClientStore:
     def __init__(self, url: str) -> None:
-        # No retries: a DELETE sent twice would dismiss a job and then erase it.
-        self._redis = Redis(**connection_options(url), retry=Retry(NoBackoff(), 0), max_connections=MAX_CONNECTIONS)
+        # Nothing else is retried: a DELETE sent twice would dismiss a job and then erase it.
+        retry = Retry(NoBackoff(), 1, REPLICA_ERRORS)
+        self._redis = Redis(**connection_options(url), retry=retry, max_connections=MAX_CONNECTIONS)
         self._script = cache(lambda name: self._redis.register_script(script_source(name)))
 
     async def close(self) -> None:
@@ -92,11 +93,11 @@ class ClientStore:
         records, next_cursor = await self._run("client/list", owner, status or "all", cursor or "inf", limit)
         return [Job.from_stored(record) for record in records], next_cursor.decode() or None
 
-    async def request_json(self, job: Job) -> bytes:
-        return await self._value(f"thrustarc:request:{job.id}")
-
-    async def result_gzip(self, job: Job) -> bytes:
-        return await self._value(f"thrustarc:result:{job.id}")
+    async def part(self, job: Job, part: Literal["request", "result"]) -> bytes:
+        """Return the job's request as JSON, or its result as gzipped JSON."""
+        if (content := await self._run("client/part", job.id, part)) is None:
+            raise MissingPartError
+        return content
 
     async def cancel(self, job_id: str, owner: str) -> tuple[Job, bool]:
         """Dismiss the job if it is unfinished. Return it, and whether this call dismissed it."""
@@ -126,13 +127,10 @@ class ClientStore:
     async def census(self) -> Census:
         return Census.from_reply(await self._run("census"))
 
+    async def check_writable(self) -> None:
+        """Raise `StoreError` if the store takes no writes, for any reason but its memory limit."""
+        await self._run("client/check_writable")
+
     async def _run(self, script: str, *arguments: str | int) -> Any:
         with store_errors():
             return await self._script(script)(args=arguments)
-
-    async def _value(self, key: str) -> bytes:
-        with store_errors():
-            value = await self._redis.get(key)
-        if not isinstance(value, bytes):
-            raise MissingPartError
-        return value

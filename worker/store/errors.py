@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import redis
-from redis.exceptions import NoPermissionError
+from redis.exceptions import MasterDownError, NoPermissionError
 
 RIGHTS_ADVICE = "Give it the ACL line in docs/deployment.md."
+# A replica answers with these before it runs anything, so the call is safe to repeat. A new connection then follows the
+# store's address to the new primary.
+REPLICA_ERRORS = (redis.ReadOnlyError, MasterDownError)
 
 
 class StoreError(RuntimeError):
@@ -44,6 +47,10 @@ def explain(error: Exception) -> StoreError:
             return StoreError(f"The job store's user may not run {argument} on thrustarc:*. {RIGHTS_ADVICE}")
         case redis.ResponseError() if code == "NEWERFORMAT":
             return NewerFormatError("A newer version of thrustarc wrote the stored jobs. Upgrade this one.")
+        case redis.ResponseError() if code == "MISCONF":
+            return StoreError("The job store cannot write to its disk, which may be full. Make room on it.")
+        case redis.ResponseError() if isinstance(error, REPLICA_ERRORS):
+            return StoreError("The job store is a read-only replica. THRUSTARC_REDIS_URL must lead to the primary.")
         case redis.ResponseError():
             return StoreError("The job store refuses the service's commands. The service's log has its reason.")
         case _ if "CERTIFICATE_VERIFY_FAILED" in argument:
@@ -52,4 +59,6 @@ def explain(error: Exception) -> StoreError:
                 "use the host name that it was issued for, and name a private CA with ssl_ca_certs."
             )
         case _:
-            return StoreError("The job store does not answer. Try again in a few seconds.")
+            return StoreError(
+                "The job store does not answer. Try again in a few seconds. If this lasts, check its log and its disk."
+            )

@@ -9,7 +9,7 @@ from redis.retry import Retry
 
 from solver.progress import Progress
 from worker.store.connection import connection_options
-from worker.store.errors import store_errors
+from worker.store.errors import REPLICA_ERRORS, store_errors
 from worker.store.hazards import find_hazards
 from worker.store.record import Census, JobError, Kind, Status
 from worker.store.scripts import script_source
@@ -48,7 +48,7 @@ class WorkerStore:
     """A blocking client. A method that ends an attempt returns the job's new status, or None if the claim is stale."""
 
     def __init__(self, url: str, lease_s: float) -> None:
-        self._redis = Redis(**connection_options(url), retry=Retry(NoBackoff(), 0))
+        self._redis = Redis(**connection_options(url), retry=Retry(NoBackoff(), 1, REPLICA_ERRORS))
         self._script = cache(lambda name: self._redis.register_script(script_source(name)))
         self._lease_ms = round(lease_s * 1000)
 

@@ -14,11 +14,13 @@ from tests.support.transfers import SHORT
 from worker.store.embedded import free_port, valkey_program
 
 DOT_ENV = {"STORE_PASSWORD": "password-of-this-test", "THRUSTARC_API_KEYS": "api-key-of-this-test"}
+# In .env too, where it must not move the API from the address that the container publishes.
+ADDRESS = {"THRUSTARC_PORT": "0", "THRUSTARC_HOST": "::1"}
 
 
 def compose_services(api_port, store_port):
     def interpolate(match):
-        return "$" if match[0] == "$$" else DOT_ENV.get(match[1], match[2])
+        return "$" if match[0] == "$$" else (DOT_ENV | ADDRESS).get(match[1], match[2])
 
     text = re.sub(r"\$\$|\$\{(\w+):[-?]([^}]*)\}", interpolate, (CHECKOUT / "docker-compose.yml").read_text())
     addresses = {"0.0.0.0": "127.0.0.1", "@store:": "@127.0.0.1:", "6379": str(store_port), "8000": str(api_port)}
@@ -29,7 +31,8 @@ def test_the_compose_commands_make_a_service_that_outlasts_its_store(tmp_path):
     api_port = free_port()
     services = compose_services(api_port, store_port=wait_for(lambda: {free_port()} - {api_port}, "a port").pop())
     path = os.pathsep.join([str(Path(THRUSTARC).parent), str(valkey_program().parent), os.environ["PATH"]])
-    common = environment(port=api_port) | {"PATH": path, "no_proxy": "*"}
+    assert services["api"]["ports"] == [f"127.0.0.1:{ADDRESS['THRUSTARC_PORT']}:{api_port}"]
+    common = environment() | ADDRESS | {"PATH": path, "no_proxy": "*"}
 
     def is_healthy(name):
         kind, *command = services[name]["healthcheck"]["test"]

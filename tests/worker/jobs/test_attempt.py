@@ -1,5 +1,6 @@
 """An attempt on a real store and a real solving process, at moments that a signal from outside cannot hit."""
 
+import json
 import sys
 import threading
 import time
@@ -7,16 +8,17 @@ import time
 import pytest
 
 from solver.progress import Progress
-from tests.support.service import Service
-from tests.support.transfers import FLOWN_TRADE, LONG, SHORT
+from tests.support.processes import wait_for
+from tests.support.service import STALL_LIMIT_S, Service
+from tests.support.transfers import FLOWN_TRADE, LONG, SHORT, TRADE
 from worker.jobs import transfer
 from worker.jobs.attempt import WorkerContext
 from worker.jobs.kinds import KINDS
 from worker.jobs.wakeups import create_celery
-from worker.process.handles import SolverTemplate, SolvingProcess
+from worker.process.handles import SolverDiedError, SolverTemplate, SolvingProcess
 from worker.settings import WorkerSettings
 from worker.store.record import JobError
-from worker.store.worker_store import WorkerStore
+from worker.store.worker_store import Claim, WorkerStore
 
 NEVER = threading.Event()
 
@@ -53,29 +55,29 @@ def attempt(idle, store):
     return run
 
 
-class OutOfTimeAfterFirstPlan(SolvingProcess):
-    def __init__(self, template, settings):
-        super().__init__(template)
-        self.settings = settings
-        self.has_plan = False
+class AtALimit(SolvingProcess):
+    """Once `is_due` holds for a `partial` message, nothing more is heard and the setting `limit` is passed."""
+
+    def __init__(self, template, limit, is_due=bool):
+        super().__init__(template, STALL_LIMIT_S)
+        self.settings, self.limit, self.is_due, self.is_at_limit = WorkerSettings(), limit, is_due, False
 
     def receive(self, timeout_s):
-        if self.has_plan:
-            self.settings.time_limit_s = 0.001
+        if self.is_at_limit:
+            setattr(self.settings, self.limit, 0)
             time.sleep(max(timeout_s, 0))
             return None
         message = super().receive(timeout_s)
-        self.has_plan = message is not None and message[0] == "partial"
+        self.is_at_limit = message is not None and message[0] == "partial" and self.is_due(message[1])
         return message
 
 
 def test_at_the_time_limit_the_best_flown_plan_is_returned_with_a_note(idle, attempt, template):
-    settings = WorkerSettings()
-    solver = OutOfTimeAfterFirstPlan(template, settings)
+    solver = AtALimit(template, "time_limit_s")
     weaker = {"spacecraft": SHORT["spacecraft"] | {"max_thrust_n": 50}, "limits": {"max_revolutions": 10}}
     job_id = idle.client.submit(SHORT | weaker | {"solver": {"effort": "thorough"}})
     try:
-        attempt(solver, settings)
+        attempt(solver, solver.settings)
         assert not solver.is_idle()
     finally:
         solver.kill()
@@ -85,11 +87,63 @@ def test_at_the_time_limit_the_best_flown_plan_is_returned_with_a_note(idle, att
     assert solution["summary"] == idle.client.job(job_id)["summary"]
 
 
+@pytest.mark.parametrize(
+    ("limit", "trade", "is_flown"), [("time_limit_s", TRADE, False), ("memory_limit_mb", FLOWN_TRADE, True)]
+)
+def test_at_a_limit_a_trade_keeps_its_finished_points(idle, attempt, template, limit, trade, is_flown):
+    solver = AtALimit(template, limit, lambda partial: b'"flown"' in partial)
+    job_id = idle.client.submit(trade, "/v1/trades")
+    try:
+        attempt(solver, solver.settings)
+    finally:
+        solver.kill()
+    curve = idle.client.get(f"/v1/jobs/{job_id}/results").raise_for_status().json()
+    (point,) = curve["points"]
+    assert point["flown"] == is_flown
+    missing = [note.split()[3] for note in curve["notes"] if f"THRUSTARC_{limit.upper()}" in note]
+    assert sorted([point["limit_s"], *map(float, missing)]) == trade["durations_s"]
+
+
+@pytest.mark.parametrize("is_helped", [True, False])
+def test_at_a_limit_a_trade_has_what_other_workers_finished_or_else_fails(idle, store, attempt, template, is_helped):
+    job_id = idle.client.submit(FLOWN_TRADE, "/v1/trades")
+    point = dict.fromkeys(("duration_s", "limit_s", "propellant_kg", "delta_v_m_s", "revolutions"), 21_000.0)
+    point |= {"flown": True, "request": {}}
+
+    def finish_a_point_elsewhere(_):
+        if is_helped:
+            store.offer_points(Claim(job_id, 1, "trade", b""), [21_000.0])
+            store.finish_point(job_id, 21_000.0, json.dumps(point))
+        return True
+
+    solver = AtALimit(template, "time_limit_s", finish_a_point_elsewhere)
+    try:
+        attempt(solver, solver.settings)
+    finally:
+        solver.kill()
+    if is_helped:
+        assert idle.client.get(f"/v1/jobs/{job_id}/results").json()["points"] == [point]
+    else:
+        assert idle.client.job(job_id)["error"]["code"] == "time_limit"
+
+
+def test_a_process_that_stops_in_the_middle_of_a_message_does_not_block_the_worker(template):
+    solver = SolvingProcess(template, stall_limit_s=1)
+    try:
+        solver.wait_until_warm(NEVER)
+        solver._process.suspend()
+        solver.send("solve_transfer", bytes(2**24))  # More than the connection holds.
+        with pytest.raises(SolverDiedError, match="did not run for 1 s"):
+            wait_for(lambda: solver.receive(0.25), "the stall to be noticed")
+    finally:
+        solver.kill()
+
+
 def test_an_exception_in_the_solver_fails_the_job_and_is_logged(idle, attempt, template, caplog):
     job_id = idle.client.submit(SHORT)
     with idle.redis() as raw:
         raw.set(f"thrustarc:request:{job_id}", "{ damaged")
-    solver = SolvingProcess(template)
+    solver = SolvingProcess(template, STALL_LIMIT_S)
     try:
         attempt(solver)
     finally:
@@ -157,7 +211,7 @@ class Observed(SolvingProcess):
     """Calls `observe` after each message from it, and notes the cores that it is given."""
 
     def __init__(self, template, observe):
-        super().__init__(template)
+        super().__init__(template, STALL_LIMIT_S)
         self.observe, self.cores = observe, []
 
     def forks(self):

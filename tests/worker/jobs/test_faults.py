@@ -168,6 +168,14 @@ def test_a_stale_worker_cannot_finish_a_job_that_another_has_finished(service, t
     assert service.client.job(job_id) == finished
 
 
+def test_a_stopped_solving_process_is_killed_after_one_lease_and_the_job_runs_again(start_service):
+    service = start_service(lease_s=LEASE_S, stall_limit_s="")
+    solver = service.freeze_solver()
+    job_id = service.client.solve(SHORT)
+    assert (service.client.job(job_id)["attempts"], is_running(solver)) == (2, False)
+    assert "did not run for 2 s" in service.log_entries(job=job_id, message="solving process died")[0]["detail"]
+
+
 def test_everything_killed_at_once_loses_nothing(start_service):
     service = start_service(lease_s=LEASE_S)
     finished = service.client.solve(SHORT)

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -90,6 +91,23 @@ def test_readyz_says_that_nothing_is_kept_on_disk_or_that_it_cannot_tell(admin, 
     set_rights(admin, "-info")
     assert "refuses INFO" in warnings_of(client)
     admin.config_set("appendonly", "yes")
+
+
+def test_a_store_that_cannot_write_to_its_disk_is_not_ready_and_is_still_read(running, admin, client):
+    job_id = client.solve(SHORT)
+    snapshot = Path(admin.config_get("dir")["dir"], "dump.rdb")
+    snapshot.unlink(missing_ok=True)
+    snapshot.mkdir()  # No snapshot can take this name, and the store takes no writes after one has failed.
+    try:
+        admin.bgsave()
+        wait_for(lambda: admin.info("persistence")["rdb_last_bgsave_status"] == "err", "the snapshot to fail")
+        for response in (client.get("/readyz"), client.post("/v1/jobs", json=SHORT)):
+            assert (response.status_code, "disk, which may be full" in response.json()["detail"]) == (503, True)
+        assert client.get(f"/v1/jobs/{job_id}/results").status_code == 200
+    finally:
+        snapshot.rmdir()
+        admin.save()
+    client.solve(SHORT)
 
 
 def evict(admin, policy, is_enough):
@@ -190,7 +208,7 @@ def test_without_a_right_that_jobs_need_nothing_is_half_done(running, admin, cli
 
 def test_each_command_of_the_scripts_is_checked_beforehand():
     scripts = "".join(path.read_text() for path in (CHECKOUT / "worker").rglob("*.lua"))
-    called, checked = (set(re.findall(rf"{before}'([A-Z]+)'", scripts)) for before in (r"redis\.call\(", r"\{"))
+    called, checked = (set(re.findall(rf"{before}'([A-Z]+)'", scripts)) for before in (r"redis\.p?call\(", r"\{"))
     assert called - checked == {"PUBLISH"}
 
 

@@ -1,4 +1,3 @@
-#!lua flags=no-writes
 -- Returns {queued, running, ended, the living workers' names, counts since the store was made}.
 return {
   redis.call('ZCARD', key('queue')),

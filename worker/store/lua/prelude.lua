@@ -8,6 +8,13 @@ local function key(...)
   return 'thrustarc:' .. table.concat({...}, ':')
 end
 
+-- After a failover an open connection may lead to a replica, whose records are stale. Deleting a key that never exists
+-- makes it refuse a script that only reads too, and the client connects again. A store whose disk is full is still read.
+local probe = redis.pcall('DEL', key('absent'))
+if type(probe) == 'table' and (probe.err:find('^READONLY') or probe.err:find('^MASTERDOWN')) then
+  return probe
+end
+
 local stored_format = tonumber(redis.call('GET', key('format'))) or FORMAT
 if stored_format > FORMAT then
   return redis.error_reply('NEWERFORMAT ' .. stored_format)

@@ -1,4 +1,3 @@
-#!lua flags=no-writes
 -- Returns {records, the cursor of the next page or ''}, newest first.
 local owner, status, cursor, limit = ARGV[1], ARGV[2], ARGV[3], tonumber(ARGV[4])
 local ids_and_orders = redis.call('ZREVRANGEBYSCORE', key('list', owner, status), '(' .. cursor, '-inf', 'WITHSCORES',

@@ -1,4 +1,3 @@
-#!lua flags=no-writes
 -- Returns the record, or nothing if this owner has no such job.
 local id, owner = unpack(ARGV)
 return field(id, 'owner') == owner and record(id)
