@@ -1,38 +1,30 @@
-"""Routes that serve a job's result: as JSON, as a file to take elsewhere, or as a plot.
-
-Files and plots are imported at first use: SciPy and Matplotlib would triple the time that a restart of the API takes.
-"""
+"""Routes that serve a job's result: as JSON, as a file to take elsewhere, or as a plot."""
 
 import gzip
 import re
-from collections.abc import Callable
-from functools import lru_cache
+from functools import partial
 from typing import Annotated, Literal
 
-from anyio import CapacityLimiter, to_thread
+from anyio import to_thread
 from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
 
 from app.api.context import Context, ServiceContext
 from app.api.jobs import NO_SUCH_JOB, POLL_AFTER_S, FoundJob
 from app.api.problems import documented, retry_later
+from app.api.rendering import IMAGE_TYPES, Renderer, as_file, as_histories, as_image, render
 from app.reports.labels import PLOT_NAMES, TRADE_PLOT, file_name
 from app.reports.readout import Readout
-from solver.request.validation import refusal
 from solver.result.schema import Solution, Trade
 from worker.jobs.kinds import KINDS
-from worker.store.record import Job, Kind
+from worker.store.record import Job
 
-JSON = "application/json"
-IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
 BYTES = {"type": "string", "format": "binary"}
-# One at a time: more would only share the interpreter's lock, and take it from the status polls.
-RENDERING = CapacityLimiter(1)
 
 router = APIRouter(tags=["Results"], responses=NO_SUCH_JOB | documented({409: "The job is not `successful`."}))
 
 
-def accepts_gzip(accept_encoding: str) -> bool:
-    codings = accept_encoding.lower().replace(" ", "").split(",")
+def accepts_gzip(http: Request) -> bool:
+    codings = http.headers.get("accept-encoding", "").lower().replace(" ", "").split(",")
     return any(re.fullmatch(r"gzip(;q=(1|0?\.0*[1-9]).*)?", coding) for coding in codings)
 
 
@@ -46,44 +38,12 @@ async def stored_result(job: Job, context: ServiceContext) -> bytes:
     return await context.store.part(job, "result")
 
 
-@lru_cache(maxsize=1)
-def parse_result(result_gzip: bytes, kind: Kind) -> Solution | Trade:
-    """Cached, since plots and files of one job are asked for together."""
-    return KINDS[kind].result.model_validate_json(gzip.decompress(result_gzip))
-
-
 def named_after(job: Job, ending: str) -> dict[str, str]:
     return {"Content-Disposition": f'inline; filename="{file_name(job.name, ending)}"'}
 
 
-def as_file(result: Solution | Trade, file_format: str, oem_version: str) -> Response:
-    from app.reports.exports import export
-
-    download = export(result, file_format, oem_version)
-    headers = {"Content-Disposition": download.content_disposition, "X-Content-Type-Options": "nosniff"}
-    return Response(download.content, headers=headers, media_type=download.media_type)
-
-
-def as_image(result: Solution | Trade, job: Job, name: str, extension: str) -> Response:
-    from app.reports.plots import plot
-
-    headers = named_after(job, f"-{name}.{extension}")
-    return Response(plot(result, name, extension), headers=headers, media_type=IMAGE_TYPES[extension])
-
-
-def as_histories(result: Solution | Trade, may_compress: bool) -> Response:
-    from app.reports.histories import Histories
-
-    if isinstance(result, Trade):
-        raise refusal("id", "A trade has no histories. Post one of its points' requests to /v1/jobs.")
-    content = Histories(result).readout().model_dump_json().encode()
-    headers = {"Vary": "Accept-Encoding"} | ({"Content-Encoding": "gzip"} if may_compress else {})
-    return Response(gzip.compress(content, 1) if may_compress else content, headers=headers, media_type=JSON)
-
-
-async def render(job: Job, context: ServiceContext, draw: Callable[[Solution | Trade], Response]) -> Response:
-    result_gzip = await stored_result(job, context)
-    return await to_thread.run_sync(lambda: draw(parse_result(result_gzip, job.kind)), limiter=RENDERING)
+async def rendered(job: Job, http: Request, context: ServiceContext, renderer: Renderer) -> Response:
+    return await render(http, renderer, KINDS[job.kind].result, await stored_result(job, context))
 
 
 @router.get(
@@ -100,21 +60,20 @@ async def get_results(
 ) -> Response:
     """The solution or the trade. Either comes as CSV too, and a solution as a CCSDS OEM or OPM or an HTML report."""
     if file_format != "json":
-        return await render(job, context, lambda result: as_file(result, file_format, oem_version))
+        return await rendered(job, http, context, partial(as_file, file_format, oem_version))
     content = await stored_result(job, context)
     headers = {"Vary": "Accept-Encoding"} | named_after(job, KINDS[job.kind].file_ending)
-    if accepts_gzip(http.headers.get("accept-encoding", "")):
+    if accepts_gzip(http):
         headers["Content-Encoding"] = "gzip"
     else:
         content = await to_thread.run_sync(gzip.decompress, content)
-    return Response(content, headers=headers, media_type=JSON)
+    return Response(content, headers=headers, media_type="application/json")
 
 
 @router.get("/v1/jobs/{id}/histories", response_model=Readout)
 async def get_histories(job: FoundJob, http: Request, context: Context) -> Response:
     """What the page draws beside the solution's own columns: apsides, angles, steering, shadows and the two ends."""
-    may_compress = accepts_gzip(http.headers.get("accept-encoding", ""))
-    return await render(job, context, lambda result: as_histories(result, may_compress))
+    return await rendered(job, http, context, partial(as_histories, accepts_gzip(http)))
 
 
 @router.get(
@@ -124,6 +83,7 @@ async def get_histories(job: FoundJob, http: Request, context: Context) -> Respo
 )
 async def get_plot(
     job: FoundJob,
+    http: Request,
     context: Context,
     name: Annotated[str, Path(json_schema_extra={"enum": [*PLOT_NAMES, TRADE_PLOT]})],
     extension: Literal["png", "svg"],
@@ -131,4 +91,5 @@ async def get_plot(
     """A plot of a transfer, or the curve of a trade, fit for a report."""
     if name not in (*PLOT_NAMES, TRADE_PLOT):
         raise HTTPException(404, f"There is no such plot. Choose from {', '.join(PLOT_NAMES)}, or {TRADE_PLOT}.")
-    return await render(job, context, lambda result: as_image(result, job, name, extension))
+    headers = named_after(job, f"-{name}.{extension}")
+    return await rendered(job, http, context, partial(as_image, name, extension, headers))
