@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from app.reports.readout import Table
-from solver.astro.utc import utc_stamps
+from solver.astro.timescale import utc_stamps
 from solver.flight.burn_table import described
 from solver.request.durations import time_unit
 from solver.request.specification import Specification

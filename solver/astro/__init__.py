@@ -1,1 +1,1 @@
-"""Orbits, with no collocation: elements, dynamics, Sun and shadow, bounds and the Cartesian flight."""
+"""Astrodynamics with no optimiser: elements, time, the Sun and the Moon, forces, engines and bounds on cost."""

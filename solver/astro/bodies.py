@@ -1,4 +1,4 @@
-"""Central bodies and physical constants."""
+"""The built-in central bodies, and standard gravity."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""What a transfer costs without solving it: an estimate, and bounds that are proved.
+"""Estimates the cost of a transfer without solving it, and proves lower bounds on it.
 
 The initial orbit must fix its size, shape and inclination. Anything else may be free.
 """
@@ -13,9 +13,9 @@ from solver.astro.orbit import Orbit
 
 
 def estimated_delta_v_km_s(initial: Orbit, target: Orbit, mu: float) -> float:
-    """The rough cost of a spiral at constant thrust. It ignores the phase of a rendezvous, and proves nothing.
+    """Estimate the cost of a spiral at constant thrust. It ignores the phase of a rendezvous, and is no bound.
 
-    Edelbaum's formula for size and plane, and in quadrature Pollard's (2/3) v Δ asin e for the shape.
+    It adds in quadrature Edelbaum's formula for size and plane, and Pollard's (2/3) v Δ asin e for the shape.
     """
     (low, high), (end_low, end_high) = apsides_km(initial), nearest_apsides_km(initial, target)
     speed, end_speed = math.sqrt(2 * mu / (low + high)), math.sqrt(2 * mu / (end_low + end_high))
@@ -25,31 +25,31 @@ def estimated_delta_v_km_s(initial: Orbit, target: Orbit, mu: float) -> float:
         one, other = _oriented(initial, target)
         swing_rad = float(angle_between_rad(one[1], other[1]))
     # Past two radians the cheapest way to turn the plane is by way of escape.
-    size_and_plane = _third_side(speed, end_speed, math.pi / 2 * min(plane_change_rad(initial, target), 2.0))
-    return math.hypot(size_and_plane, (speed + end_speed) / 3 * _third_side(shape, end_shape, swing_rad))
+    size_and_plane = _law_of_cosines(speed, end_speed, math.pi / 2 * min(plane_change_rad(initial, target), 2.0))
+    return math.hypot(size_and_plane, (speed + end_speed) / 3 * _law_of_cosines(shape, end_shape, swing_rad))
 
 
 def estimated_period_s(initial: Orbit, target: Orbit, mu: float) -> float:
-    """The mean time of a revolution on a spiral whose circular speed changes steadily. The mean motion is v³/μ."""
+    """Estimate the mean period of a spiral whose circular speed v changes steadily. The mean motion is v³/μ."""
     one, other = (math.sqrt(2 * mu / sum(x)) for x in (apsides_km(initial), nearest_apsides_km(initial, target)))
     return math.tau * mu / ((one + other) * (one**2 + other**2) / 4)
 
 
 def least_delta_v_km_s(initial: Orbit, target: Orbit, mu: float, min_radius_km: float, forces: Forces) -> float:
-    """No transfer that stays above `min_radius_km` costs less, whatever its thrust, its duration and its ceiling."""
+    """Return a lower bound on the delta-v of any transfer that stays above `min_radius_km`."""
     if not forces.is_zonal:
-        return 0.0  # the Sun, the Moon and the air change even the energy for nothing
+        return 0.0  # The Sun, the Moon and the air can change even the energy without thrust.
     if initial.is_open or target.is_open or target.tle or (target.periapsis_radius_km or math.inf) < min_radius_km:
-        return 0.0  # the proofs are for closed orbits above the floor that keep their energy
+        return 0.0  # The proofs are for closed orbits above the least radius that keep their energy.
     by_energy = _least_by_energy_km_s(initial, target, mu, min_radius_km, forces)
-    # Other forces move the elements for nothing, so with them only the energy proves anything.
+    # Other forces move the elements without thrust, so with them only the energy proves anything.
     return max(by_energy, _least_by_elements_km_s(initial, target, mu)) if forces.is_two_body else by_energy
 
 
 def least_swept_angle_rad(
     initial: Orbit, mu: float, delta_v_km_s: float, acceleration_km_s2: float, exhaust_km_s: float
 ) -> float:
-    """The angle round a point mass that it takes, at the least, to spend a delta-v from a starting acceleration."""
+    """Return a lower bound on the angle flown round a point mass while a delta-v is spent."""
     # With s the delta-v spent, A the acceleration and u the speed at apoapsis, ds/dθ = A r²/h ≤ A r_a/u ≤ A μ/u³,
     # as r_a u² = μ (1 - e). And u ≥ u0 - 3s (see `_least_by_elements_km_s`), so θ ≥ ∫ (u0 - 3s)³ ds / (A μ).
     # Stopping at s = u0/4 loses under 1% of that, and stopping at the exhaust speed keeps A within e times its start.
@@ -59,7 +59,7 @@ def least_swept_angle_rad(
 
 
 def plane_change_rad(initial: Orbit, target: Orbit) -> float:
-    """The angle between the planes, with free nodes brought together. Zero if the target's inclination is free."""
+    """Return the angle between the planes, with free nodes aligned, or zero if the target's inclination is free."""
     if target.inclination_rad is None:
         return 0.0
     one, other = _oriented(initial, target)
@@ -67,7 +67,7 @@ def plane_change_rad(initial: Orbit, target: Orbit) -> float:
 
 
 def apsides_km(orbit: Orbit) -> tuple[float, float]:
-    """Those of its stand-in, for an open orbit."""
+    """Return the radii of periapsis and apoapsis, or for an open orbit those of the ellipse that stands in for it."""
     if orbit.stand_in_km is not None:
         return orbit.stand_in_km
     if orbit.periapsis_radius_km is None or orbit.apoapsis_radius_km is None:
@@ -76,7 +76,7 @@ def apsides_km(orbit: Orbit) -> tuple[float, float]:
 
 
 def nearest_apsides_km(initial: Orbit, target: Orbit) -> tuple[float, float]:
-    """The target's apsides. Where free, they stay near the initial ones, and the periapsis falls only if it must."""
+    """Return the target's apsides. Free ones stay near the initial ones, and the periapsis falls only if it must."""
     low, high = apsides_km(initial)
     axis, eccentricity = target.semi_major_axis_km, target.eccentricity
     if target.is_open or (axis is not None and eccentricity is not None):
@@ -94,18 +94,18 @@ def nearest_apsides_km(initial: Orbit, target: Orbit) -> tuple[float, float]:
 
 
 def _least_by_energy_km_s(initial: Orbit, target: Orbit, mu: float, min_radius_km: float, forces: Forces) -> float:
-    # Let E be the energy and U the lowest potential above the floor. Then w = sqrt(2 (E - U)) is at least the speed,
+    # Let E be the energy and U the lowest potential that is allowed. Then w = sqrt(2 (E - U)) is at least the speed,
     # and constant in a coast. Thrust gives w dw = v·dv, so |dw| ≤ |dv|: the delta-v is at least the change of w.
     # The other forces add to the potential, and so to -μ/2a at each end, a term that they bound.
     def other_potential(radius_km: float) -> float:
         return mu / radius_km * forces.potential_share(radius_km)
 
     def speed_range(orbit: Orbit) -> list[float]:
-        doubt = other_potential(max(min_radius_km, orbit.periapsis_radius_km or 0.0))
+        slack = other_potential(max(min_radius_km, orbit.periapsis_radius_km or 0.0))
         depth = mu / min_radius_km + other_potential(min_radius_km)
         least_km = orbit.semi_major_axis_km or orbit.periapsis_radius_km or (orbit.apoapsis_radius_km or 0.0) / 2
         most_km = orbit.semi_major_axis_km or orbit.apoapsis_radius_km or math.inf
-        energies = (-mu / (2 * least_km) - doubt if least_km else -depth), -mu / (2 * most_km) + doubt
+        energies = (-mu / (2 * least_km) - slack if least_km else -depth), -mu / (2 * most_km) + slack
         return [math.sqrt(2 * max(0.0, energy + depth)) for energy in energies]
 
     (low, high), (end_low, end_high) = speed_range(initial), speed_range(target)
@@ -139,7 +139,7 @@ def _least_by_elements_km_s(initial: Orbit, target: Orbit, mu: float) -> float:
 
 
 def _oriented(initial: Orbit, target: Orbit) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The unit normal and periapsis direction of each orbit, a free node or inclination taken from the other."""
+    """Return each orbit's unit normal and periapsis direction. A free node or inclination is the other orbit's."""
     found = []
     for orbit, other in ((initial, target), (target, initial)):
         inclination = (other if orbit.inclination_rad is None else orbit).inclination_rad or 0.0
@@ -149,13 +149,10 @@ def _oriented(initial: Orbit, target: Orbit) -> list[tuple[np.ndarray, np.ndarra
     return found
 
 
-def _apsis_speed_km_s(radius_km: float, opposite_km: float, mu: float) -> float:
-    return math.sqrt(2 * mu * opposite_km / (radius_km * (radius_km + opposite_km)))
-
-
 def _apoapsis_speed_km_s(apsides: tuple[float, float], mu: float) -> float:
-    return _apsis_speed_km_s(apsides[1], apsides[0], mu)
+    low_km, high_km = apsides
+    return math.sqrt(2 * mu * low_km / (high_km * (high_km + low_km)))
 
 
-def _third_side(one: float, other: float, angle_rad: float) -> float:
+def _law_of_cosines(one: float, other: float, angle_rad: float) -> float:
     return math.hypot(one - other * math.cos(angle_rad), other * math.sin(angle_rad))

@@ -1,16 +1,18 @@
-"""Conversions between Cartesian states and elements. Components lie on the last axis; the others broadcast."""
+"""Converts between Cartesian states and orbital elements. Components lie on the last axis; the others broadcast."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver.astro.vectors import plane_axes
+
 # Below this, an eccentricity or the sine of an inclination is rounding noise and has no direction.
 DEGENERATE = 1e-13
 
 
 class ClassicalElements(NamedTuple):
-    """Angles lie in [0, 2π). An equatorial orbit's node is at 0, and a circle's periapsis at its node."""
+    """Keplerian elements, with angles in [0, 2π). An equatorial node is at 0, and a circle's periapsis at its node."""
 
     semi_major_axis_km: np.ndarray
     eccentricity: np.ndarray
@@ -21,9 +23,9 @@ class ClassicalElements(NamedTuple):
 
 
 def equinoctial_to_cartesian(elements: ArrayLike, mu: float) -> tuple[np.ndarray, np.ndarray]:
-    """Position and velocity from modified equinoctial elements (p, f, g, h, k, L)."""
+    """Return the position and velocity of the modified equinoctial elements (p, f, g, h, k, L)."""
     p, f, g, h, k, longitude = np.moveaxis(np.asarray(elements, float), -1, 0)
-    first, second = _equinoctial_axes(h, k)
+    first, second, _ = (np.stack(axis, axis=-1) for axis in plane_axes(h, k))
     cos, sin = np.cos(longitude), np.sin(longitude)
     radius, speed = p / (1 + f * cos + g * sin), np.sqrt(mu / p)
     position = _scaled(first, radius * cos) + _scaled(second, radius * sin)
@@ -32,20 +34,20 @@ def equinoctial_to_cartesian(elements: ArrayLike, mu: float) -> tuple[np.ndarray
 
 
 def cartesian_to_equinoctial(position: ArrayLike, velocity: ArrayLike, mu: float) -> np.ndarray:
-    """(p, f, g, h, k, L) with L in (-π, π]. The elements are singular at an inclination of 180°."""
+    """Return (p, f, g, h, k, L), with L in (-π, π]. The elements are singular at an inclination of 180°."""
     position = np.asarray(position, float)
     p, apse, normal = conic(position, velocity, mu)
     x, y, z = np.moveaxis(normal, -1, 0)
     # 1 + z, in a form that keeps its digits on retrograde orbits.
     scale = np.where(z >= 0, 1 + z, (x * x + y * y) / (1 + np.abs(z)))
     h, k = -y / scale, x / scale
-    first, second = _equinoctial_axes(h, k)
+    first, second, _ = (np.stack(axis, axis=-1) for axis in plane_axes(h, k))
     longitude = np.arctan2(np.vecdot(position, second), np.vecdot(position, first))
     return np.stack([p, np.vecdot(apse, first), np.vecdot(apse, second), h, k, longitude], axis=-1)
 
 
 def cartesian_to_classical(position: ArrayLike, velocity: ArrayLike, mu: float) -> ClassicalElements:
-    """Defined for every plane and shape. An open orbit's semi-major axis is negative."""
+    """Return the Keplerian elements, for any plane and shape. An open orbit's semi-major axis is negative."""
     position, velocity = np.asarray(position, float), np.asarray(velocity, float)
     _, apse, normal = conic(position, velocity, mu)
     x, y, z = np.moveaxis(normal, -1, 0)
@@ -66,17 +68,17 @@ def cartesian_to_classical(position: ArrayLike, velocity: ArrayLike, mu: float) 
 
 
 def classical_to_cartesian(elements: ArrayLike, mu: float) -> tuple[np.ndarray, np.ndarray]:
-    """Position and velocity from (a, e, i, node, argument of periapsis, true anomaly), at any inclination."""
+    """Return the position and velocity of (a, e, i, node, argument of periapsis, true anomaly)."""
     axis, eccentricity, inclination, raan, arg_periapsis, anomaly = np.moveaxis(np.asarray(elements, float), -1, 0)
     radial = direction_in_plane(inclination, raan, arg_periapsis + anomaly)
     transverse = direction_in_plane(inclination, raan, arg_periapsis + anomaly + np.pi / 2)
-    p, closeness = axis * (1 - eccentricity**2), 1 + eccentricity * np.cos(anomaly)
-    velocity = _scaled(radial, eccentricity * np.sin(anomaly)) + _scaled(transverse, closeness)
-    return _scaled(radial, p / closeness), _scaled(velocity, np.sqrt(mu / p))
+    p, p_over_r = axis * (1 - eccentricity**2), 1 + eccentricity * np.cos(anomaly)
+    velocity = _scaled(radial, eccentricity * np.sin(anomaly)) + _scaled(transverse, p_over_r)
+    return _scaled(radial, p / p_over_r), _scaled(velocity, np.sqrt(mu / p))
 
 
 def conic(position: ArrayLike, velocity: ArrayLike, mu: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The semi-latus rectum, the eccentricity vector and the unit normal, which is zero for a straight fall."""
+    """Return the semi-latus rectum, the eccentricity vector and the unit normal, which is zero for a straight fall."""
     position, velocity = np.asarray(position, float), np.asarray(velocity, float)
     momentum = np.cross(position, velocity)
     size = np.linalg.norm(momentum, axis=-1)
@@ -85,14 +87,14 @@ def conic(position: ArrayLike, velocity: ArrayLike, mu: float) -> tuple[np.ndarr
 
 
 def mean_anomaly_rad(true_anomaly_rad: ArrayLike, eccentricity: ArrayLike) -> np.ndarray:
-    """On an ellipse, and in the same turn."""
+    """Return the mean anomaly on an ellipse, in the same revolution as the true anomaly."""
     e, anomaly = np.asarray(eccentricity), np.asarray(true_anomaly_rad)
     eccentric = anomaly - 2 * np.arctan(e * np.sin(anomaly) / (1 + np.sqrt(1 - e**2) + e * np.cos(anomaly)))
     return eccentric - e * np.sin(eccentric)
 
 
 def true_anomaly_rad(mean_rad: float, eccentricity: float) -> float:
-    """On an ellipse, and in the same turn."""
+    """Solve Kepler's equation on an ellipse for the true anomaly, in the same revolution as the mean anomaly."""
     from scipy.optimize import brentq  # Here, so that `import thrustarc` does not wait for SciPy.
 
     bracket = mean_rad - np.pi, mean_rad + np.pi
@@ -100,29 +102,21 @@ def true_anomaly_rad(mean_rad: float, eccentricity: float) -> float:
 
 
 def direction_in_plane(inclination_rad: ArrayLike, raan_rad: ArrayLike, past_node_rad: ArrayLike) -> np.ndarray:
-    """The unit vector at an angle past the ascending node."""
+    """Return the unit vector in an orbit's plane at an angle past its ascending node."""
     along, across = np.cos(past_node_rad), np.sin(past_node_rad)
     flat, cos, sin = across * np.cos(inclination_rad), np.cos(raan_rad), np.sin(raan_rad)
     return np.stack([along * cos - flat * sin, along * sin + flat * cos, across * np.sin(inclination_rad)], axis=-1)
 
 
 def angle_past_node_rad(vector: np.ndarray, normal: np.ndarray, raan_rad: ArrayLike) -> np.ndarray:
-    """The angle from the node to a vector, in the direction of flight."""
+    """Return the angle from the ascending node to a vector, in the direction of flight."""
     node = np.stack([np.cos(raan_rad), np.sin(raan_rad), np.zeros_like(raan_rad)], axis=-1)
     return np.arctan2(np.vecdot(np.cross(node, vector), normal), np.vecdot(node, vector))
 
 
 def angle_between_rad(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Accurate near 0 and π, where an arccosine is not."""
+    """Return the angle between two vectors, accurately even near 0 and π, where an arccosine fails."""
     return np.arctan2(np.linalg.norm(np.cross(one, other), axis=-1), np.vecdot(one, other))
-
-
-def _equinoctial_axes(h: np.ndarray, k: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The unit vectors in the orbit's plane at true longitudes of 0 and 90°."""
-    scale = 1 / (1 + h * h + k * k)
-    first = np.stack([1 + h * h - k * k, 2 * h * k, -2 * k], axis=-1)
-    second = np.stack([2 * h * k, 1 - h * h + k * k, 2 * h], axis=-1)
-    return _scaled(first, scale), _scaled(second, scale)
 
 
 def _scaled(vectors: np.ndarray, factors: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""What one end of a transfer fixes."""
+"""Describes the orbit at one end of a transfer: which elements are fixed, and how a target moves."""
 
 import math
 from dataclasses import dataclass, replace
@@ -26,16 +26,21 @@ class Orbit:
     true_anomaly_rad: float | None = None
     position_km: tuple[float, float, float] | None = None
     velocity_km_s: tuple[float, float, float] | None = None
-    is_mean: bool = False  # or osculating. It is set only where there are zonals to tell them apart
-    longitude_rad: float | None = None  # east. At the start the anomaly is set from it too
+    is_mean: bool = False  # Mean elements differ from osculating ones only under zonals, so only then is it set.
+    longitude_rad: float | None = None  # East longitude. In an initial orbit it sets the anomaly too.
     c3_km2_s2: float | None = None  # of an escape, which has no measure of size or shape
     stand_in_km: tuple[float, float] | None = None  # for an open orbit: the apsides of an ellipse to estimate with
-    # A target that moves is given at time 0. A quarry is a spacecraft to meet; any other only turns.
+    # A moving target is given at time 0. It is a spacecraft to meet, or an orbit whose node and periapsis drift.
     is_spacecraft: bool = False
-    tle: tuple[str, str] | None = None  # of a quarry that follows SGP4
+    tle: tuple[str, str] | None = None  # of a spacecraft that follows SGP4
     node_rad_s: float = 0.0
     periapsis_rad_s: float = 0.0
     node_local_time_h: float | None = None
+
+    @property
+    def classical(self) -> list[float | None]:
+        shape = [self.semi_major_axis_km, self.eccentricity]
+        return [*shape, self.inclination_rad, self.raan_rad, self.arg_periapsis_rad, self.true_anomaly_rad]
 
     @property
     def is_equatorial(self) -> bool:
@@ -51,7 +56,7 @@ class Orbit:
 
     @property
     def is_phased(self) -> bool:
-        """Whether the place of arrival depends on the time of it."""
+        """Whether the point of arrival depends on the time of arrival, as for a spacecraft to meet or a longitude."""
         return self.is_spacecraft or (self.longitude_rad is not None and self.true_anomaly_rad is None)
 
     def at(self, time_s: float, sky: Sky | None) -> Self:

@@ -1,4 +1,4 @@
-"""The conical shadow of a sphere."""
+"""Finds how far a spacecraft is inside the conical shadow of a spherical body."""
 
 import math
 
@@ -14,7 +14,7 @@ SUN_RADIUS_KM = BODIES["sun"].radius_km
 
 
 def shadow_margin_rad(position_km: ArrayLike, sun_km: ArrayLike, body_radius_km: float) -> np.ndarray:
-    """The gap between the discs of the Sun and the body as the spacecraft sees them; negative in any shadow."""
+    """Return the gap between the discs of the Sun and the body as the spacecraft sees them, negative in shadow."""
     position = np.asarray(position_km, float)
     to_sun = np.asarray(sun_km, float) - position
     body_rad = np.arcsin(np.minimum(1.0, body_radius_km / np.linalg.norm(position, axis=-1)))
@@ -23,7 +23,7 @@ def shadow_margin_rad(position_km: ArrayLike, sun_km: ArrayLike, body_radius_km:
 
 
 def sunlit_share(position: Vector, sun: Vector, body_radius: Scalar, sun_radius: Scalar) -> Scalar:
-    """The share of the Sun's disc that the body leaves uncovered, both discs taken as flat."""
+    """Return the share of the Sun's disc that the body leaves uncovered, taking both discs as flat."""
     to_sun = mix([1, -1], [sun, position])
     body, disc = asin(fmin(1.0, body_radius / length(position))), asin(sun_radius / length(to_sun))
     apart = atan2(length(cross(position, to_sun)), -dot(position, to_sun))

@@ -1,4 +1,4 @@
-"""The state that a two-line element set gives, in EME2000."""
+"""Checks a two-line element set, and propagates it by SGP4 to states in EME2000."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -14,7 +14,7 @@ from solver.astro.timescale import DAY_S, J2000_JULIAN_DAY, terrestrial_days, ut
 LINE_LENGTH, CATALOGUE_NUMBER, EPHEMERIS_TYPE, SGP4_XP_TYPE = 69, slice(2, 7), 62, "4"
 DESIGNATOR, FIRST_LAUNCH_YEAR = slice(9, 17), 1957
 NO_ELLIPSE, UNDERGROUND = 1, 6  # SGP4's errors; drag can end in either
-# Of the way to the epoch, each 1% further than the last. A decay shows for longer than it took to come.
+# SGP4 is tried at these shares of the way to the epoch, 1% apart: a decay gives errors for longer than it took to come.
 FIRST_SHARE, SAMPLES_ON_THE_WAY = 1e-6, 1400
 
 
@@ -36,7 +36,7 @@ def international_designator(lines: tuple[str, str]) -> str | None:
 
 
 def tle_state(lines: tuple[str, str], epoch: datetime) -> tuple[np.ndarray, np.ndarray]:
-    """Position in km and velocity in km/s, by SGP4."""
+    """Return the position in km and the velocity in km/s at the epoch. Raises `TleError`."""
     satellite = _satellite(lines)
     age_days = utc_days(epoch) - (satellite.jdsatepoch - J2000_JULIAN_DAY) - satellite.jdsatepochF
     # Long after a decay SGP4 gives numbers again, and no error, so the whole way to the epoch is tried.
@@ -52,7 +52,7 @@ def tle_state(lines: tuple[str, str], epoch: datetime) -> tuple[np.ndarray, np.n
 
 
 def tle_path(lines: tuple[str, str], epoch: datetime, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Rows of the same, at rising times after the epoch."""
+    """Return rows of position and of velocity at rising times after the epoch. Raises `TleError`."""
     satellite, days = _satellite(lines), time_s / DAY_S
     codes, positions, velocities = satellite.sgp4_array(np.full(len(days), J2000_JULIAN_DAY), utc_days(epoch) + days)
     if codes.any():
@@ -76,7 +76,7 @@ def _failure(satellite: Satrec, code: int, age_days: float, own_epoch: datetime)
 
 
 def teme_to_eme2000(epoch: datetime, days_later: np.ndarray | float = 0.0) -> np.ndarray:
-    """The rotation from SGP4's frame: to the true equinox, then back through IAU 1976/1980 precession and nutation."""
+    """Return the rotation from SGP4's frame to the true equinox, and back through IAU 1976/1980 to EME2000."""
     date = J2000_JULIAN_DAY, terrestrial_days(epoch) + days_later
     return erfa.pnm80(*date).mT @ erfa.rz(-erfa.eqeq94(*date), np.eye(3))
 
@@ -90,9 +90,7 @@ def _satellite(lines: tuple[str, str]) -> Satrec:
     if first != second:
         raise TleError(f"The lines are of two satellites, {first} and {second}. Copy both lines of one satellite.")
     if lines[0][EPHEMERIS_TYPE] == SGP4_XP_TYPE:
-        raise TleError(
-            "Its ephemeris type is 4, for SGP4-XP, which SGP4 would misread. Give one of type 0, or a state."
-        )
+        raise TleError("Its ephemeris type is 4, for SGP4-XP, which SGP4 misreads. Give one of type 0, or a state.")
     try:
         # Only the slow reader checks the columns; the fast one would misread them in silence.
         tle_text.twoline2rv(*lines, wgs72)

@@ -1,4 +1,4 @@
-"""Canonical units, in which μ is 1, and the frame that goes with them."""
+"""Converts between km, s and kg in the model's frame and the solver's canonical units and frame, where μ is 1."""
 
 import math
 from collections.abc import Sequence
@@ -30,19 +30,19 @@ class Units:
         return self.frame[2]
 
     def turned(self, vector: Sequence[float]) -> tuple[float, ...]:
-        """A direction, in the solver's frame."""
+        """Return a direction of the model's frame in the solver's."""
         return tuple((np.array(vector) @ self.frame).tolist())
 
     def from_cartesian(self, position_km: np.ndarray, velocity_km_s: np.ndarray) -> np.ndarray:
-        """The solver's (p, f, g, h, k, L) from a state in the model's frame."""
+        """Return the solver's (p, f, g, h, k, L) of a state in the model's frame."""
         scaled = position_km @ self.frame / self.length_km, velocity_km_s @ self.frame / self.speed_km_s
         return cartesian_to_equinoctial(*scaled, 1.0)
 
     def from_classical(self, classical: np.ndarray) -> np.ndarray:
-        """The same from classical elements in the model's frame and units."""
+        """Return the solver's (p, f, g, h, k, L) of classical elements in the model's frame and units."""
         return self.from_cartesian(*classical_to_cartesian(classical, self.mu_km3_s2))
 
     def to_cartesian(self, elements: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Position in km and velocity in km/s, in the model's frame, from the solver's (p, f, g, h, k, L)."""
+        """Return the position in km and velocity in km/s, in the model's frame, of the solver's elements."""
         position, velocity = equinoctial_to_cartesian(elements, 1.0)
         return self.length_km * position @ self.frame.T, self.speed_km_s * velocity @ self.frame.T

@@ -1,11 +1,11 @@
-"""Vectors as lists of components, each a number, an array or a CasADi symbol. It does not load CasADi."""
+"""Vector algebra on lists of components, each a number, an array or a CasADi symbol. It does not load CasADi."""
 
 from collections.abc import Sequence
 from typing import Any
 
 Scalar = Any
 Vector = Sequence[Scalar]
-TINY_SQUARE = 1e-30  # under a root, it gives a vector of no length a direction and a derivative
+TINY_SQUARE = 1e-30  # Added under a square root, it gives a zero vector's length a derivative.
 
 
 def dot(one: Vector, other: Vector) -> Scalar:
@@ -17,7 +17,7 @@ def cross(a: Vector, b: Vector) -> list[Scalar]:
 
 
 def mix(weights: Vector, vectors: Sequence[Vector]) -> list[Scalar]:
-    """The weighted sum of vectors."""
+    """Return the weighted sum of the vectors."""
     return [dot(weights, components) for components in zip(*vectors, strict=True)]
 
 
@@ -31,7 +31,7 @@ def unit(vector: Vector) -> list[Scalar]:
 
 
 def plane_axes(h: Scalar, k: Scalar) -> list[list[Scalar]]:
-    """From the equinoctial h and k: the unit vectors at true longitudes of 0 and 90°, and the orbit's normal."""
+    """Return the unit vectors at true longitudes of 0 and 90°, and the normal, from the equinoctial h and k."""
     scale = 1 / (1 + h * h + k * k)
     axes = [
         [1 + h * h - k * k, 2 * h * k, -2 * k],

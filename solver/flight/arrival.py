@@ -1,4 +1,4 @@
-"""The target at the time of arrival."""
+"""Finds where the target is at the time of arrival, and how far a flight misses it. All is in the model's frame."""
 
 import math
 
@@ -8,14 +8,14 @@ from solver.astro.earth_rotation import east_longitude_rad
 from solver.astro.elements import classical_to_cartesian
 from solver.astro.orbit import Orbit
 from solver.astro.tle import TleError, tle_path
-from solver.flight.departure import fixed_elements, start_on
+from solver.flight.departure import start_on
 from solver.flight.mean_orbit import State, mean_state
 from solver.flight.miss import misses
 from solver.flight.propagation import FlightError, coast
 from solver.request.specification import Specification
 
-PHASE_ALLOWANCE = 10.0  # times the usual miss, for a longitude and for a spacecraft to meet
-STEPS_PER_REVOLUTION = 32
+PHASE_ALLOWANCE = 10.0  # A longitude, or a spacecraft that is met, may be missed by so many times more.
+STEPS_PER_REVOLUTION = 32  # affects only the speed of the target's flight
 
 
 def target_at(spec: Specification, time_s: float) -> Orbit:
@@ -24,12 +24,13 @@ def target_at(spec: Specification, time_s: float) -> Orbit:
 
 
 def target_start(spec: Specification) -> State:
-    near = classical_to_cartesian([x or 0.0 for x in fixed_elements(spec.target)], spec.body.mu_km3_s2)
+    """Return the state at time 0 of a target that is a spacecraft. Raises `FlightError`."""
+    near = classical_to_cartesian([x or 0.0 for x in spec.target.classical], spec.body.mu_km3_s2)
     return start_on(spec, spec.target, near)
 
 
 def target_path(spec: Specification, time_s: np.ndarray) -> State:
-    """Rows of the target spacecraft's position and velocity, at times from 0 on. Raises `FlightError`."""
+    """Return rows of the target spacecraft's position and velocity, at times from 0 on. Raises `FlightError`."""
     if spec.target.tle is not None and spec.epoch is not None:
         try:
             positions, velocities = tle_path(spec.target.tle, spec.epoch, time_s)
@@ -44,12 +45,10 @@ def target_path(spec: Specification, time_s: np.ndarray) -> State:
 
 
 def arrival_miss(spec: Specification, state: State, time_s: float) -> float:
-    """The largest, as `allowed_miss` counts it. Raises `FlightError`."""
+    """Return the largest miss of what the target fixes, to compare with `allowed_miss`. Raises `FlightError`."""
     if spec.target.is_spacecraft:
-        there = target_path(spec, np.array([time_s]))
-        return (
-            max(math.dist(own, x[0]) / math.hypot(*own) for own, x in zip(state, there, strict=True)) / PHASE_ALLOWANCE
-        )
+        pairs = zip(state, target_path(spec, np.array([time_s])), strict=True)
+        return max(math.dist(own, rows[0]) / math.hypot(*own) for own, rows in pairs) / PHASE_ALLOWANCE
     seen = mean_state(*state, spec.body, spec.forces) if spec.target.is_mean else state
     found = list(misses(target_at(spec, time_s), *seen, spec.body.mu_km3_s2).values())
     if spec.target.longitude_rad is not None and spec.sky is not None:

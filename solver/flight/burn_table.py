@@ -1,11 +1,11 @@
-"""Each burn in an operator's terms: its date, its masses, the orbit after it and the direction that it holds."""
+"""Describes each burn for an operator: its date, its masses, the orbit after it and the direction that it holds."""
 
 import math
 
 import numpy as np
 
 from solver.astro.elements import cartesian_to_classical
-from solver.astro.utc import utc_stamps
+from solver.astro.timescale import utc_stamps
 from solver.flight.steering import Array
 from solver.request.specification import Specification
 from solver.result.schema import Burn, HeldDirection, OrbitAfter, Trajectory
@@ -14,7 +14,7 @@ LONGEST_AXIS_KM = 1e15  # a parabola's is infinite, which JSON cannot hold
 
 
 def described(burns: list[Burn], path: Trajectory, spec: Specification) -> list[Burn]:
-    """From the trajectory, which has a row at each ignition and cut-off. A plan from an earlier version serves too."""
+    """Return the burns with those fields filled in from the trajectory, even for a plan stored without them."""
     if not burns:
         return []
     positions_km, velocities_km_s = np.array(path.position_km), np.array(path.velocity_km_s)

@@ -10,6 +10,7 @@ from scipy.integrate import DOP853
 from solver.astro.engine import Engine
 from solver.astro.forces.force import ForceKinds, Forces, number_count
 from solver.flight.equations import MASS, POSITION, STATE_SIZE, VELOCITY, Dynamics
+from solver.flight.steering import DIRECTION, THROTTLE
 from solver.native.machine_code import MachineCode
 
 # The columns of a step. It starts OFFSET seconds into an interval, from whose start the polynomials count time.
@@ -17,9 +18,11 @@ OFFSET, LENGTH, _START, _THROTTLE, _THROTTLE_RATE, _STEERING = range(6)
 _COLUMNS = _STEERING + 12
 
 
-def pack(time_s: np.ndarray, throttle: np.ndarray, steering: np.ndarray) -> np.ndarray:
-    """Return one step for each interval of the grid, given its linear throttle and its cubic steering."""
-    return np.column_stack([np.zeros(len(throttle)), np.diff(time_s), time_s[:-1], throttle, steering.reshape(-1, 12)])
+def pack(time_s: np.ndarray, cubics: np.ndarray) -> np.ndarray:
+    """Return one step for each interval of the grid, given the control in it as `Steering.cubics_from` does."""
+    throttle, steering = cubics[:, :2, THROTTLE], cubics[:, :, DIRECTION].copy()
+    steering[~throttle.any(axis=1)] = np.outer([1, 0, 0, 0], [0, 1, 0])  # A coast needs some direction to normalise.
+    return np.column_stack([np.zeros(len(cubics)), np.diff(time_s), time_s[:-1], throttle, steering.reshape(-1, 12)])
 
 
 def chained(dynamics: Dynamics, start: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -55,14 +58,10 @@ def _compiled_step(kinds: ForceKinds, engine_class: type[Engine], engine_count: 
     start, step, time = ca.SX.sym("state", STATE_SIZE), ca.SX.sym("step", _COLUMNS), ca.SX.sym("time")
     parameters = ca.SX.sym("parameters", 1 + engine_count + number_count(kinds))
     mu, *numbers = parameters.nonzeros()
-    forces, engine = (
-        Forces.from_numbers(kinds, numbers[engine_count:]),
-        engine_class.from_numbers(numbers[:engine_count]),
-    )
+    engine = engine_class.from_numbers(numbers[:engine_count])
+    dynamics = Dynamics(mu, Forces.from_numbers(kinds, numbers[engine_count:]), engine)
     # As a function, its twelve copies are made inside CasADi and not term by term from here.
-    rates = ca.Function(
-        "rates", [time, start, step, parameters], [_rates(Dynamics(mu, forces, engine), time, start, step)]
-    )
+    rates = ca.Function("rates", [time, start, step, parameters], [_rates(dynamics, time, start, step)])
     slopes: list[ca.SX] = []
 
     def change(weights: np.ndarray) -> ca.SX:

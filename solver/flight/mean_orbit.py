@@ -1,4 +1,4 @@
-"""Mean elements by their definition: osculating ones, averaged along a coast under the zonals."""
+"""Finds mean elements by their definition: the osculating ones, averaged along a coast under the zonals."""
 
 import math
 
@@ -16,14 +16,14 @@ from solver.astro.elements import (
 from solver.astro.forces.force import Forces
 from solver.flight.propagation import FlightError, coast
 
-CIRCLE_SAMPLES, MOST_SAMPLES = 32, 4000  # in a period; an ellipse needs more
-PASSES = 2  # the second has the mean period
+CIRCLE_SAMPLES, MOST_SAMPLES = 32, 4000  # in one period; an ellipse needs more than a circle
+PASSES = 2  # The first averages over the osculating period, and the second over the mean one.
 
 State = tuple[np.ndarray, np.ndarray]
 
 
 def mean_state(position_km: ArrayLike, velocity_km_s: ArrayLike, body: Body, forces: Forces) -> State:
-    """The state whose osculating elements are the mean ones. Raises `FlightError`, as on an open orbit.
+    """Return the state whose osculating elements are the mean ones. Raises `FlightError`, as on an open orbit.
 
     The semi-major axis, the eccentricity vector, the normal and the mean longitude are averaged with a weight that
     falls linearly to zero one period before and after.
@@ -36,7 +36,7 @@ def mean_state(position_km: ArrayLike, velocity_km_s: ArrayLike, body: Body, for
 
 
 def _samples(state: State, mu: float) -> tuple[np.ndarray, np.ndarray]:
-    """Times even in eccentric anomaly, and their weights. Each has a twin one period away, so the sum is periodic."""
+    """Return times evenly spaced in eccentric anomaly over one period before and after, and their weights."""
     p_km, apse, _ = conic(*state, mu)
     if not (eccentricity := math.hypot(*apse)) < 1:
         raise FlightError("An open orbit has no mean elements.")
@@ -51,7 +51,7 @@ def _samples(state: State, mu: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _coasted(state: State, time_s: np.ndarray, body: Body, zonals: Forces) -> State:
-    """At times on both sides of 0. Zonals are the same backwards, so the past is flown with the velocity reversed."""
+    """Return the states at times round 0. Zonals are reversible, so the past is flown with the velocity reversed."""
     past, future = (
         coast(body, zonals, state[0], sense * state[1], np.sort(np.abs(time_s[sense * time_s >= 0])))
         for sense in (-1, 1)
@@ -61,6 +61,7 @@ def _coasted(state: State, time_s: np.ndarray, body: Body, zonals: Forces) -> St
 
 
 def _averaged(rows: State, weights: np.ndarray, now_km: np.ndarray, mu: float) -> State:
+    """Return the state of the rows' weighted mean elements, with longitudes counted from the present position."""
     p_km, apses, normals = conic(*rows, mu)
     eccentricities = np.linalg.norm(apses, axis=1)
     if not eccentricities.max() < 1:

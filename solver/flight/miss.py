@@ -1,4 +1,4 @@
-"""How far a state is from an orbit that a request fixes."""
+"""Measures how far a state is from an orbit that a request fixes, and says how far is allowed."""
 
 import math
 
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from solver.astro.elements import angle_past_node_rad, conic
 from solver.astro.orbit import Orbit
 
-LEAST_ALLOWED_MISS, REVOLUTIONS_AT_LEAST_MISS = 1e-5, 20.0  # beyond so many, the allowance grows in proportion
+LEAST_ALLOWED_MISS, REVOLUTIONS_AT_LEAST_MISS = 1e-5, 20.0  # Beyond so many, the allowance grows in proportion.
 
 
 def allowed_miss(revolutions: float) -> float:
@@ -16,7 +16,7 @@ def allowed_miss(revolutions: float) -> float:
 
 
 def misses(orbit: Orbit, position_km: ArrayLike, velocity_km_s: ArrayLike, mu: float) -> dict[str, float]:
-    """The miss of each fixed element, under its name in a request.
+    """Return the miss of each fixed element, under its name in a request.
 
     A length's is relative to the semi-major axis, an apoapsis's to itself. An angle's is in radians, times sin i for
     the node and times e for the periapsis. Where size and shape are fixed, all four of their measures count.

@@ -1,11 +1,11 @@
-"""Not-a-knot cubic splines through many tables at once. A scipy object for each would cost more than the flight."""
+"""Fits not-a-knot cubic splines to many tables at once. A SciPy object for each would cost more than the flight."""
 
 import numpy as np
 from scipy.linalg import solve_banded
 
 
 def spline_pieces(knots: np.ndarray, values: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """Coefficients [row, power, column] of the cubic from each row to the next, in the distance past its knot.
+    """Return the coefficients [row, power, column] of the cubic from each row to the next, in the distance past it.
 
     The tables stand one after another, and `counts` gives their lengths. Two rows make a line and three a parabola.
     The piece after a table's last row means nothing.

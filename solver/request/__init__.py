@@ -1,1 +1,1 @@
-"""What was asked: the schema, forgiving spellings, defaults and quick refusals. It loads no CasADi."""
+"""Reads a request, fills in its defaults, and refuses one that cannot be solved. It loads no CasADi."""

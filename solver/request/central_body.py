@@ -1,6 +1,7 @@
-"""The central body of a request, with what it leaves out filled in."""
+"""Resolves the central body of a request, filling in what it leaves out from the built-in bodies."""
 
 import re
+from dataclasses import asdict
 
 from solver.astro.bodies import BODIES, Body
 from solver.request.schema import CentralBody, Request
@@ -18,6 +19,7 @@ def is_earth(mu_km3_s2: float) -> bool:
 
 
 def resolve_body(request: Request, notes: list[str]) -> tuple[Body, CentralBody]:
+    """Return the body, and the request's `body` section with its defaults. Raises `RequestError`."""
     given = request.body
     name = given.name or ("earth" if given.mu_km3_s2 is None or is_earth(given.mu_km3_s2) else None)
     known = BODIES.get(name or "", _NO_BODY)
@@ -37,14 +39,8 @@ def resolve_body(request: Request, notes: list[str]) -> tuple[Body, CentralBody]
         notes.append("body.j2 has no effect, since model.j2 is false.")
     if _has_j2(request) and (conflict := frame_conflict(body, given.frame)):
         notes.append(conflict)
-    filled = {
-        "name": name,
-        "mu_km3_s2": body.mu_km3_s2,
-        "radius_km": body.radius_km,
-        "j2": given.j2 if known is _NO_BODY else body.j2,
-        "frame": "EME2000" if at_earth else given.frame,
-    }
-    return body, given.model_copy(update=filled)
+    j2, frame = given.j2 if known is _NO_BODY else body.j2, "EME2000" if at_earth else given.frame
+    return body, given.model_copy(update=asdict(body) | {"name": name, "j2": j2, "frame": frame})
 
 
 def frame_conflict(body: Body, frame: str | None) -> str | None:
@@ -62,7 +58,7 @@ def _has_j2(request: Request) -> bool:
 
 
 def _check_own_body(request: Request, name: str | None) -> None:
-    """A body that is not built in must give its own figures."""
+    """Refuse a body that is not built in, unless the request gives its figures."""
     given = request.body
     if given.mu_km3_s2 is None:
         hint = f"; the nearest name is {near}" if (near := nearest(name or "", BODIES)) else ""
@@ -70,9 +66,7 @@ def _check_own_body(request: Request, name: str | None) -> None:
             "body.name",
             f"'{name}' is not built in{hint}. Give one of {', '.join(BODIES)}, or add mu_km3_s2 and radius_km.",
         )
-    if name is None and any(
-        abs(given.mu_km3_s2 / body.mu_km3_s2 / M3_PER_KM3 - 1) < SAME_MU for body in BODIES.values()
-    ):
+    if name is None and any(abs(given.mu_km3_s2 / x.mu_km3_s2 / M3_PER_KM3 - 1) < SAME_MU for x in BODIES.values()):
         raise refusal("body.mu_km3_s2", f"{given.mu_km3_s2:g} looks like metres cubed. Divide by 1e9 for km³/s².")
     if given.radius_km is None:
         raise refusal("body.radius_km", "This body is not Earth. Add its radius, or give a built-in body.name.")

@@ -1,23 +1,21 @@
-"""The one place where the bytes of a request, from HTTP or a file, become data."""
+"""Decodes the bytes of a request, from HTTP or a file, into data, and explains what is wrong with broken JSON."""
 
 import codecs
 import json
 import math
 import re
-from dataclasses import dataclass
 
 from solver.errors import RequestError
-from solver.request.spellings import shown
+from solver.request.spellings import HALF_SURROGATE, SURROGATE, shown
 from solver.request.validation import WHOLE_REQUEST, refusal
 
 # The closing quote is optional so that a cut-off text is passed over once, not once for each quote in it.
 _TEXT_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{}]', re.DOTALL)
-_SURROGATE = re.compile("[\ud800-\udfff]")
 # What the JSON reader leaves unread when the text ends between tokens, or inside a number, a word or an escape.
 _UNFINISHED = re.compile(r"|[-.]|[eE][+-]?|t|tr|tru|f|fa|fal|fals|n|nu|nul|\\?u[0-9a-fA-F]{0,4}")
 # A word in another script, two of Shift JIS's kana, or an accent or a dash in UTF-8.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x82\x83].[\x82\x83]|[\xc2\xc3][\x80-\xbf]|\xe2\x80")
-_MAX_DIGITS = 300
+_MAX_DIGITS = 300  # A longer integer is read as infinite, since a float cannot hold much more.
 
 
 def read_json(body: bytes, charset: str | None = None, max_depth: int = 16) -> object:
@@ -56,7 +54,7 @@ def _decode(body: bytes, charset: str | None) -> str:
 
 
 def _check_western(body: bytes) -> None:
-    """Nearly any bytes decode as Windows-1252, so another code page would be misread in silence."""
+    """Refuse text that looks like another code page, since nearly any bytes would decode as Windows-1252."""
     if found := _NOT_WESTERN.search(body):
         line = body.count(b"\n", 0, found.start()) + 1
         raise refusal(
@@ -82,18 +80,12 @@ def _check_depth(text: str, max_depth: int) -> None:
     for token in _TEXT_OR_BRACKET.finditer(text):
         depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
         if depth > max_depth:
-            raise refusal(
-                WHOLE_REQUEST,
-                f"The JSON is nested more than {max_depth} deep at {_place(text, token.start())}. "
-                "A request needs three levels.",
-            )
+            cause = f"The JSON is nested more than {max_depth} deep at {_line_and_column(text, token.start())}"
+            raise refusal(WHOLE_REQUEST, f"{cause}. A request needs three levels.")
 
 
-@dataclass(frozen=True)
-class _Pairs:
-    """An object as it was typed, so that a key given twice can be named with its path."""
-
-    items: list[tuple[str, object]]
+class _Pairs(tuple[tuple[str, object], ...]):
+    """The keys and values of a JSON object as typed, so that a key given twice can be named with its path."""
 
 
 def _integer(digits: str) -> float:
@@ -103,7 +95,7 @@ def _integer(digits: str) -> float:
 def _checked(value: object, path: str) -> object:
     if isinstance(value, _Pairs):
         fields: dict[str, object] = {}
-        for key, item in value.items:
+        for key, item in value:
             field = f"{path}.{shown(key)[1:-1]}".lstrip(".")
             if key in fields:
                 raise refusal(field, "This key is given twice. Keep one.")
@@ -115,10 +107,8 @@ def _checked(value: object, path: str) -> object:
     if isinstance(value, float) and not math.isfinite(value):
         cause = "NaN is not a number" if math.isnan(value) else "The number is infinite or too large to hold"
         raise refusal(path or WHOLE_REQUEST, f"{cause}. Give a finite number, or leave the field out.")
-    if isinstance(value, str) and _SURROGATE.search(value):
-        raise refusal(
-            path or WHOLE_REQUEST, "The text holds half of a surrogate pair, which is no character. Remove it."
-        )
+    if isinstance(value, str) and SURROGATE.search(value):
+        raise refusal(path or WHOLE_REQUEST, HALF_SURROGATE)
     return value
 
 
@@ -142,9 +132,9 @@ def _syntax_error(text: str, error: json.JSONDecodeError) -> RequestError:
         cause = "more follows the end of the first value. Send one JSON object"
     else:
         cause = f"{error.msg[0].lower()}{error.msg[1:]}, but found {shown(after.splitlines()[0])}"
-    return refusal(WHOLE_REQUEST, f"The JSON is broken at {_place(text, error.pos)}: {cause}.")
+    return refusal(WHOLE_REQUEST, f"The JSON is broken at {_line_and_column(text, error.pos)}: {cause}.")
 
 
-def _place(text: str, index: int) -> str:
+def _line_and_column(text: str, index: int) -> str:
     line, column = text.count("\n", 0, index) + 1, index - text.rfind("\n", 0, index)
     return f"line {line}, column {column}"

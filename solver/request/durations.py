@@ -1,4 +1,4 @@
-"""A length of time as people type it: seconds, "7 h", "1 d 12 h" or ISO 8601. And as they like to read it."""
+"""Reads a length of time as people type it (seconds, "1 d 12 h" or ISO 8601), and picks a unit to show it in."""
 
 import re
 from datetime import timedelta
@@ -23,7 +23,7 @@ _REMEDY = 'Give seconds, a number with a unit (s, min, h, d, w or yr) such as "7
 
 
 def read_duration(value: object) -> float:
-    """In seconds. Raises `ValueError` with the remedy."""
+    """Return the duration in seconds, or raise `ValueError` with the remedy."""
     if isinstance(value, timedelta):
         return value.total_seconds()
     if not isinstance(value, str) or len(value) > _LONGEST_TEXT or not re.search("[a-df-zA-DF-Z:]", value):
@@ -49,5 +49,5 @@ def _terms(text: str, typed: str) -> list[tuple[str, str]]:
 
 
 def time_unit(duration_s: float) -> tuple[str, float]:
-    """The largest unit of which the duration holds at least three, and its length in seconds."""
+    """Return the largest unit of which the duration holds at least three, and its length in seconds."""
     return next((unit for unit in _SHOWN_UNITS if duration_s >= 3 * unit[1]), ("s", 1.0))

@@ -1,4 +1,4 @@
-"""From elements, in any of their forms, to an `Orbit`."""
+"""Resolves an orbit that a request gives as elements, in any of their forms, to an `Orbit`."""
 
 import math
 from dataclasses import replace
@@ -16,20 +16,21 @@ from solver.request.validation import refusal
 
 # Nearer than this to the equator a node has no local time to speak of, and to the pole a place has no longitude.
 LEAST_TILT_RAD = math.radians(1.0)
+SIZE = "semi_major_axis_km", "eccentricity"
 
 
 def element_orbit(fields: OrbitFields, section: str, setting: Setting) -> Orbit:
     reader = _Reader(fields, section, setting)
-    orbit = reader.placed(reader.oriented(reader.sized()))
+    orbit = reader.with_anomaly(reader.with_angles(reader.with_size()))
     orbit = replace(orbit, is_mean=bool((fields.mean or fields.sun_synchronous) and setting.model.j2))
-    return orbit if reader.is_at_start else reader.turning(orbit)
+    return orbit if reader.is_at_start else reader.with_drift(orbit)
 
 
 class _Reader:
     def __init__(self, fields: OrbitFields, section: str, setting: Setting) -> None:
         self.fields, self.section, self.setting, self.body = fields, section, setting, setting.body
         self.target = fields if isinstance(fields, TargetOrbit) else None
-        self.is_at_start = self.target is None or self.target.is_spacecraft  # so its place is known at once
+        self.is_at_start = self.target is None or self.target.is_spacecraft  # whether it holds at time 0
         for name in ("sun_synchronous", *fields.dated()):
             if name in fields.given() and not is_earth(self.body.mu_km3_s2):
                 raise self._refusal(name, "It is for Earth only. Give the angle itself.")
@@ -37,11 +38,12 @@ class _Reader:
     def _refusal(self, name: str, detail: str) -> RequestError:
         return refusal(f"{self.section}.{name}", detail)
 
-    def _need(self, orbit: Orbit, asker: str, *names: str) -> None:
+    def _need(self, orbit: Orbit, field: str, *names: str) -> None:
+        """Refuse the field unless the orbit fixes these elements."""
         for name in names:
             if getattr(orbit, name.replace("_deg", "_rad")) is None:
                 wanted = name if name.endswith("_deg") else "the size and shape, such as altitude_km"
-                raise self._refusal(asker, f"It needs {wanted}. Add that to this orbit.")
+                raise self._refusal(field, f"It needs {wanted}. Add that to this orbit.")
 
     def _radius_km(self, name: str) -> float | None:
         if (altitude_km := getattr(self.fields, name)) is None:
@@ -51,7 +53,7 @@ class _Reader:
             raise self._refusal(name, f"{altitude_km:g} km is inside the body. Give 0 or more.")
         return self.body.radius_km + altitude_km
 
-    def sized(self) -> Orbit:
+    def with_size(self) -> Orbit:
         fields, circle_km = self.fields, self._radius_km("altitude_km")
         axis_km, eccentricity = fields.semi_major_axis_km, fields.eccentricity
         low_km = fields.periapsis_radius_km or self._radius_km("periapsis_altitude_km") or circle_km
@@ -64,13 +66,12 @@ class _Reader:
             axis_km, eccentricity = (low_km + high_km) / 2, (high_km - low_km) / (high_km + low_km)
         return Orbit(axis_km, eccentricity, low_km, high_km)
 
-    def oriented(self, orbit: Orbit) -> Orbit:
+    def with_angles(self, orbit: Orbit) -> Orbit:
         fields, sky = self.fields, self.setting.sky
+        inclination_rad = self._sun_synchronous_rad(orbit) if fields.sun_synchronous else _rad(fields.inclination_deg)
         orbit = replace(
             orbit,
-            inclination_rad=self._sun_synchronous_rad(orbit)
-            if fields.sun_synchronous
-            else _rad(fields.inclination_deg),
+            inclination_rad=inclination_rad,
             raan_rad=_rad(fields.raan_deg, is_convention=fields.inclination_deg in (0, 180)),
             arg_periapsis_rad=_rad(fields.arg_periapsis_deg, is_convention=orbit.eccentricity == 0),
         )
@@ -82,25 +83,16 @@ class _Reader:
         return replace(orbit, raan_rad=node_at_local_time_rad(sky, 0.0, fields.node_local_time_h, inclination_rad))
 
     def _sun_synchronous_rad(self, orbit: Orbit) -> float:
-        self._need(orbit, "sun_synchronous", "semi_major_axis_km", "eccentricity")
+        self._need(orbit, "sun_synchronous", *SIZE)
         if (fastest_rad_s := _drift_rad_s(orbit, 1.0, self.body)[0]) > -MEAN_SUN_RAD_S:
-            raise self._refusal(
-                "sun_synchronous", "J2 cannot turn so high an orbit once a year. Lower it, to under 5,900 km."
-            )
+            detail = "J2 cannot turn so high an orbit once a year. Lower it, to under 5,900 km."
+            raise self._refusal("sun_synchronous", detail)
         return math.acos(MEAN_SUN_RAD_S / fastest_rad_s)
 
-    def placed(self, orbit: Orbit) -> Orbit:
+    def with_anomaly(self, orbit: Orbit) -> Orbit:
         fields, anomaly_rad = self.fields, _rad(self.fields.true_anomaly_deg)
         if self.target is not None and self.target.is_spacecraft:
-            self._need(
-                orbit,
-                "moving",
-                "semi_major_axis_km",
-                "eccentricity",
-                "inclination_deg",
-                "raan_deg",
-                "arg_periapsis_deg",
-            )
+            self._need(orbit, "moving", *SIZE, "inclination_deg", "raan_deg", "arg_periapsis_deg")
         if fields.mean_anomaly_deg is not None:
             self._need(orbit, "mean_anomaly_deg", "eccentricity")
             anomaly_rad = true_anomaly_rad(_rad(fields.mean_anomaly_deg) or 0.0, orbit.eccentricity or 0.0)
@@ -109,7 +101,7 @@ class _Reader:
         return replace(orbit, true_anomaly_rad=anomaly_rad, longitude_rad=_rad(fields.longitude_deg))
 
     def _anomaly_at_longitude_rad(self, orbit: Orbit, longitude_rad: float) -> float | None:
-        """None at arrival, whose time is not known."""
+        """Return the true anomaly over an east longitude at time 0, or None at arrival, whose time is not known."""
         if orbit.inclination_rad is not None and abs(math.cos(orbit.inclination_rad)) < LEAST_TILT_RAD:
             raise self._refusal("longitude_deg", "It fixes no place on a polar orbit. Give true_anomaly_deg.")
         if not self.is_at_start or self.setting.sky is None:
@@ -119,16 +111,15 @@ class _Reader:
         past_node_rad = past_node_at_longitude_rad(self.setting.sky, longitude_rad, *plane)
         return (past_node_rad - (orbit.arg_periapsis_rad or 0.0)) % math.tau
 
-    def turning(self, orbit: Orbit) -> Orbit:
-        """A target's node and periapsis, as J2 or the Sun carries them round."""
+    def with_drift(self, orbit: Orbit) -> Orbit:
+        """Add the rates at which a target's node and periapsis drift under J2, or its node follows the Sun."""
         assert self.target is not None
         node_rad_s = periapsis_rad_s = 0.0
         if self.target.moving and self.setting.model.j2:
-            self._need(orbit, "moving", "semi_major_axis_km", "eccentricity", "inclination_deg")
-            node_rad_s, periapsis_rad_s = _drift_rad_s(
-                orbit, cosine := math.cos(orbit.inclination_rad or 0.0), self.body
-            )
-            if orbit.is_equatorial:  # the node is a convention there, and stays
+            self._need(orbit, "moving", *SIZE, "inclination_deg")
+            cosine = math.cos(orbit.inclination_rad or 0.0)
+            node_rad_s, periapsis_rad_s = _drift_rad_s(orbit, cosine, self.body)
+            if orbit.is_equatorial:  # Its node is a convention and stays, so the periapsis takes both drifts.
                 node_rad_s, periapsis_rad_s = 0.0, periapsis_rad_s + node_rad_s * cosine
         if self.target.node_local_time_h is not None:
             orbit, node_rad_s = replace(orbit, node_local_time_h=self.target.node_local_time_h), MEAN_SUN_RAD_S
@@ -140,10 +131,8 @@ def _rad(degrees: float | None, is_convention: bool = False) -> float | None:
 
 
 def _drift_rad_s(orbit: Orbit, cos_inclination: float, body: Body) -> tuple[float, float]:
-    """Of the node and of the argument of periapsis, to first order in J2."""
+    """Return the secular rates of the node and of the argument of periapsis, to first order in J2."""
     axis_km, eccentricity = orbit.semi_major_axis_km or 0.0, orbit.eccentricity or 0.0
-    turning, motion = (
-        Oblateness.of(body).turning(axis_km * (1 - eccentricity**2), cos_inclination),
-        math.sqrt(body.mu_km3_s2 / axis_km**3),
-    )
+    turning = Oblateness.of(body).turning(axis_km * (1 - eccentricity**2), cos_inclination)
+    motion = math.sqrt(body.mu_km3_s2 / axis_km**3)
     return turning.node * motion, turning.periapsis * motion

@@ -1,4 +1,4 @@
-"""The `model` of a request: what acts on the spacecraft beside the central point mass and its engine."""
+"""The schema of a request's `model`: what acts on the spacecraft beside the central point mass and its engine."""
 
 import itertools
 import re
@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from solver.request.quantities import MAX_LENGTH_KM, NUMBER, WORD, Switch, list_of
+from solver.request.quantities import MAX_LENGTH_KM, NUMBER, WORD, Switch, list_of, optional
 from solver.request.spellings import read_whole, read_word, shown
 from solver.request.validation import Section, refusal
 
@@ -16,7 +16,7 @@ THIRD_BODIES = ("sun", "moon")
 
 
 def _read_bodies(value: object) -> object:
-    """A list, or one text with commas; each body counts once."""
+    """Read a list of names, or one text with commas, and drop any name that is repeated."""
     names = re.findall(r"[^,;\s]+", value) if isinstance(value, str) else value
     if not isinstance(names, list | tuple):
         raise ValueError(f'Give a list, such as ["sun", "moon"], not {shown(value)}.')
@@ -25,6 +25,7 @@ def _read_bodies(value: object) -> object:
 
 
 _ROWS = BeforeValidator(list_of(LEAST_ROWS, MOST_ROWS))
+ThirdBodies = Annotated[tuple[Annotated[Literal["sun", "moon"], WORD], ...], BeforeValidator(_read_bodies)]
 
 
 class AtmosphereTable(Section):
@@ -53,32 +54,22 @@ class ForceModel(Section):
 
     j2: Switch = Field(default=False, description="Include the body's oblateness.")
     eclipses: Switch = Field(default=False, description="No thrust in Earth's umbra or penumbra. Needs the epoch.")
-    full: Switch | None = Field(
-        default=None, description="Every force that the spacecraft's fields allow, except those that are set here."
+    full: Switch | None = optional("Every force that the spacecraft's fields allow, except those that are set here.")
+    zonal_degree: Annotated[int, Field(ge=2, le=HIGHEST_DEGREE), BeforeValidator(read_whole)] | None = optional(
+        "The zonal harmonics up to this degree; j2 alone is 2."
     )
-    zonal_degree: Annotated[int, Field(ge=2, le=HIGHEST_DEGREE), BeforeValidator(read_whole)] | None = Field(
-        default=None, description="The zonal harmonics up to this degree; j2 alone is 2."
+    third_bodies: ThirdBodies | None = optional("Their pull, as point masses. Needs the epoch.")
+    drag: Switch | None = optional("Needs spacecraft.drag_area_m2.")
+    solar_flux_sfu: Annotated[float, Field(ge=50, le=400), NUMBER] | None = optional(
+        "F10.7, for NRLMSISE-00. Default: 150."
     )
-    third_bodies: (
-        Annotated[tuple[Annotated[Literal["sun", "moon"], WORD], ...], BeforeValidator(_read_bodies)] | None
-    ) = Field(default=None, description="Their pull, as point masses. Needs the epoch.")
-    drag: Switch | None = Field(default=None, description="Needs spacecraft.drag_area_m2.")
-    solar_flux_sfu: Annotated[float, Field(ge=50, le=400), NUMBER] | None = Field(
-        default=None, description="F10.7, for NRLMSISE-00. Default: 150."
-    )
-    geomagnetic_ap: Annotated[float, Field(ge=0, le=400), NUMBER] | None = Field(
-        default=None, description="Ap, for NRLMSISE-00. Default: 15."
-    )
-    atmosphere: AtmosphereTable | None = Field(default=None, description="A table in place of NRLMSISE-00.")
-    radiation_pressure: Switch | None = Field(
-        default=None, description="Needs spacecraft.radiation_area_m2 and the epoch."
-    )
-    equator_of_date: Switch | None = Field(
-        default=None, description="The pole and all angles are those of the true equator at the epoch."
-    )
+    geomagnetic_ap: Annotated[float, Field(ge=0, le=400), NUMBER] | None = optional("Ap, for NRLMSISE-00. Default: 15.")
+    atmosphere: AtmosphereTable | None = optional("A table in place of NRLMSISE-00.")
+    radiation_pressure: Switch | None = optional("Needs spacecraft.radiation_area_m2 and the epoch.")
+    equator_of_date: Switch | None = optional("The pole and all angles are those of the true equator at the epoch.")
 
     def dated(self) -> list[str]:
-        """The fields that are on and need an epoch."""
+        """Return the names of the fields that are on and need an epoch."""
         names = "eclipses", "full", "third_bodies", "radiation_pressure", "equator_of_date"
         return [name for name in names if getattr(self, name)]
 

@@ -1,4 +1,4 @@
-"""The forces that a request asks for, with their defaults."""
+"""Builds the forces that a request asks for, and fills in their defaults."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -16,7 +16,7 @@ from solver.astro.sky import LAST_YEAR, Sky
 from solver.astro.timescale import DAY_S, utc_days
 from solver.request.central_body import is_earth
 from solver.request.force_model import HIGHEST_DEGREE, THIRD_BODIES, ForceModel
-from solver.request.schema import Request, Spacecraft, TradeRequest
+from solver.request.schema import Request, Spacecraft
 from solver.request.validation import refusal
 
 EARTH_ONLY = ("third_bodies", "drag", "radiation_pressure", "equator_of_date")
@@ -26,7 +26,7 @@ Part = TypeVar("Part", ForceModel, Spacecraft)
 
 
 class Setting(NamedTuple):
-    """What a force is made from. The request has its defaults."""
+    """The parts of a request that forces and orbits are built from, with their defaults filled in."""
 
     model: ForceModel
     craft: Spacecraft
@@ -74,7 +74,7 @@ def atmosphere_of(model: ForceModel) -> Atmosphere | None:
 
 
 def with_forces_spelt_out(request: Request, body: Body, notes: list[str]) -> tuple[ForceModel, Spacecraft]:
-    """Raises `RequestError` for a force that this body or this spacecraft cannot have."""
+    """Expand `full` and fill in the forces' defaults. Raises `RequestError` for a force that cannot be modelled."""
     model, craft = request.model, request.spacecraft
     _check_body(model, body)
     if model.full:
@@ -86,11 +86,10 @@ def with_forces_spelt_out(request: Request, body: Body, notes: list[str]) -> tup
             raise refusal(f"spacecraft.{area}", f"model.{force} needs the spacecraft's area. Add it, in m².")
     if model.drag:
         craft = _filled(craft, {"drag_coefficient": USUAL_COEFFICIENT})
-        model = _filled(
-            model, {} if model.atmosphere else {"solar_flux_sfu": USUAL_FLUX_SFU, "geomagnetic_ap": USUAL_AP}
-        )
-    elif idle := [x for x in ("atmosphere", "solar_flux_sfu", "geomagnetic_ap") if getattr(model, x) is not None]:
-        notes.append(f"model.{idle[0]} has no effect, since model.drag is off.")
+        if model.atmosphere is None:
+            model = _filled(model, {"solar_flux_sfu": USUAL_FLUX_SFU, "geomagnetic_ap": USUAL_AP})
+    elif unused := [x for x in ("atmosphere", "solar_flux_sfu", "geomagnetic_ap") if getattr(model, x) is not None]:
+        notes.append(f"model.{unused[0]} has no effect, since model.drag is off.")
     return model, _filled(craft, {"reflectivity": USUAL_REFLECTIVITY} if model.radiation_pressure else {})
 
 
@@ -100,8 +99,8 @@ def _every_force(craft: Spacecraft) -> dict[str, Any]:
 
 
 def _filled(section: Part, defaults: dict[str, Any], *dropped: str) -> Part:
-    unsaid = {name: value for name, value in defaults.items() if getattr(section, name) is None}
-    return section.model_copy(update=unsaid | dict.fromkeys(dropped))
+    missing = {name: value for name, value in defaults.items() if getattr(section, name) is None}
+    return section.model_copy(update=missing | dict.fromkeys(dropped))
 
 
 def _check_body(model: ForceModel, body: Body) -> None:
@@ -112,15 +111,13 @@ def _check_body(model: ForceModel, body: Body) -> None:
 
 
 def check_dates(request: Request, epoch: datetime | None) -> None:
-    """The ephemerides must cover the whole transfer."""
+    """Refuse a transfer that may outlast the ephemerides of the Sun and the Moon."""
     if epoch is None or not (request.model.third_bodies or request.model.radiation_pressure):
         return
     left_s = (utc_days(datetime(LAST_YEAR + 1, 1, 1)) - utc_days(epoch)) * DAY_S
     covered = f"The Sun and the Moon are known to the end of {LAST_YEAR}"
     if left_s <= 0:
         raise refusal("epoch", f"{covered}. Give an earlier date, or do without third_bodies and radiation_pressure.")
-    limits = {f"limits.{name}": getattr(request.limits, name) for name in ("duration_s", "max_duration_s")}
-    trade = {"durations_s": max(request.durations_s or [0.0])} if isinstance(request, TradeRequest) else {}
-    for field, allowed_s in (limits | trade).items():
-        if (allowed_s or 0.0) > left_s:
+    for field, allowed_s in request.time_limits_s().items():
+        if allowed_s > left_s:
             raise refusal(field, f"{covered}, which this passes. Give at most {left_s:.0f} s, or an earlier epoch.")

@@ -1,4 +1,4 @@
-"""The `operations` of a request: the rules that an engine and its operators put on a plan."""
+"""The schema of a request's `operations`: the rules that an engine and its operators put on a plan."""
 
 from datetime import datetime
 from typing import Annotated, Literal, Self
@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from solver.request.durations import read_duration
-from solver.request.quantities import NUMBER, SECONDS, WORD, Date, Duration
+from solver.request.quantities import NUMBER, SECONDS, WORD, Date, Duration, optional
 from solver.request.spellings import read_date, read_whole, shown
 from solver.request.validation import Section, refusal
 
@@ -19,7 +19,7 @@ Pause = Annotated[float, Field(ge=0, le=LATEST_S), SECONDS]
 
 
 def _read_instant(value: object) -> Instant:
-    """A number is seconds, even in quotes."""
+    """Read a time from the start, or else a date. A number is seconds, even in quotes."""
     try:
         seconds = read_duration(value)
     except ValueError:
@@ -41,7 +41,7 @@ def _read_window(value: object) -> tuple[Instant, Instant]:
 
 
 def _read_windows(value: object) -> object:
-    """One pair by itself is one window."""
+    """Read a list of windows, taking a single pair of times as one window."""
     if not isinstance(value, list | tuple):
         raise ValueError(f"{shown(value)} is no list. {_WINDOW_REMEDY}")
     if len(value) > MAX_WINDOWS:
@@ -55,21 +55,20 @@ Window = Annotated[tuple[Instant, Instant], BeforeValidator(_read_window)]
 class Operations(Section):
     """Rules that the plan is optimised under. With any of them the engine is either off or at full thrust."""
 
-    max_burns: Annotated[int, Field(ge=1, le=MAX_BURNS), BeforeValidator(read_whole)] | None = Field(
-        default=None, description="The most starts of the engine."
+    max_burns: Annotated[int, Field(ge=1, le=MAX_BURNS), BeforeValidator(read_whole)] | None = optional(
+        "The most starts of the engine."
     )
-    max_burn_s: Duration | None = Field(default=None, description="The longest that a burn may last.")
-    min_burn_s: Pause | None = Field(default=None, description="The shortest that a burn may last.")
-    min_coast_s: Pause | None = Field(default=None, description="The least time between two burns. Default: 1 s.")
-    no_thrust_s: Annotated[tuple[Window, ...], BeforeValidator(_read_windows)] | None = Field(
-        default=None,
-        description=f"Up to {MAX_WINDOWS} [from, to] with the engine off: seconds from the start, or UTC dates.",
+    max_burn_s: Duration | None = optional("The longest that a burn may last.")
+    min_burn_s: Pause | None = optional("The shortest that a burn may last.")
+    min_coast_s: Pause | None = optional("The least time between two burns. Default: 1 s.")
+    no_thrust_s: Annotated[tuple[Window, ...], BeforeValidator(_read_windows)] | None = optional(
+        f"Up to {MAX_WINDOWS} [from, to] with the engine off: seconds from the start, or UTC dates."
     )
-    steering: Annotated[Literal["free", "local", "inertial"], WORD] | None = Field(
-        default=None, description="One direction for each burn: in the local frame, or among the stars. Default: free."
+    steering: Annotated[Literal["free", "local", "inertial"], WORD] | None = optional(
+        "One direction for each burn: in the local frame, or among the stars. Default: free."
     )
-    max_turn_rate_deg_s: Annotated[float, Field(ge=1e-9, le=1e4), NUMBER] | None = Field(
-        default=None, description="How fast the thrust may turn among the stars, in a burn and between two."
+    max_turn_rate_deg_s: Annotated[float, Field(ge=1e-9, le=1e4), NUMBER] | None = optional(
+        "How fast the thrust may turn among the stars, in a burn and between two."
     )
 
     @model_validator(mode="after")

@@ -1,11 +1,11 @@
-"""The ways in which a request may state an orbit, and which of them go together."""
+"""The schema of a request's orbits: the ways to state one, and which fields go together."""
 
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from solver.errors import FieldError, RequestError
-from solver.request.quantities import NUMBER, Angle, Length, Offset, Speed, Switch, list_of
+from solver.request.quantities import NUMBER, Angle, Length, Offset, Speed, Switch, list_of, optional
 from solver.request.spellings import read_text
 from solver.request.validation import Section, refusal
 
@@ -27,7 +27,7 @@ _SIZE_CHOICES = "; or ".join(" and ".join(form) for form in SIZE_FORMS) + "; or 
 
 
 def _read_tle(value: object) -> object:
-    """The two lines, also from one text or with the satellite's name above them."""
+    """Read the two lines of a TLE from a list or one text, dropping a satellite's name above them."""
     lines = value.splitlines() if isinstance(value, str) else value
     if isinstance(lines, list | tuple):
         lines = [line.replace("\xa0", " ") for line in map(read_text, lines) if line]
@@ -37,47 +37,41 @@ def _read_tle(value: object) -> object:
 
 
 class OrbitFields(Section):
-    semi_major_axis_km: Length | None = Field(
-        default=None, description="From the body's centre. Goes with eccentricity."
+    semi_major_axis_km: Length | None = optional("From the body's centre. Goes with eccentricity.")
+    eccentricity: Annotated[float, Field(ge=0, lt=1), NUMBER] | None = optional("0 is a circle.")
+    altitude_km: Offset | None = optional("A circle at this height above the equatorial radius.")
+    periapsis_altitude_km: Offset | None = optional("Lowest height. Goes with apoapsis_altitude_km.")
+    apoapsis_altitude_km: Offset | None = optional("Greatest height.")
+    periapsis_radius_km: Length | None = optional("Least radius. Goes with apoapsis_radius_km.")
+    apoapsis_radius_km: Length | None = optional("Greatest radius.")
+    inclination_deg: Annotated[float, Field(ge=0, le=180), NUMBER] | None = optional(
+        "Retrograde above 90. The initial orbit must give it."
     )
-    eccentricity: Annotated[float, Field(ge=0, lt=1), NUMBER] | None = Field(default=None, description="0 is a circle.")
-    altitude_km: Offset | None = Field(default=None, description="A circle at this height above the equatorial radius.")
-    periapsis_altitude_km: Offset | None = Field(
-        default=None, description="Lowest height. Goes with apoapsis_altitude_km."
+    raan_deg: Angle | None = optional("The ascending node. Free if left out; 0 if equatorial.")
+    arg_periapsis_deg: Angle | None = optional("Free if left out; 0 on a circle.")
+    true_anomaly_deg: Angle | None = optional("The place on the orbit. Free if left out.")
+    mean_anomaly_deg: Angle | None = optional("In place of the true anomaly.")
+    longitude_deg: Angle | None = optional(
+        "In place of the anomaly: the east longitude under the spacecraft. Needs the epoch."
     )
-    apoapsis_altitude_km: Offset | None = Field(default=None, description="Greatest height.")
-    periapsis_radius_km: Length | None = Field(default=None, description="Least radius. Goes with apoapsis_radius_km.")
-    apoapsis_radius_km: Length | None = Field(default=None, description="Greatest radius.")
-    inclination_deg: Annotated[float, Field(ge=0, le=180), NUMBER] | None = Field(
-        default=None, description="Retrograde above 90. The initial orbit must give it."
+    sun_synchronous: Switch | None = optional("In place of the inclination: the node turns once a year. Implies mean.")
+    node_local_time_h: Annotated[float, Field(ge=0, le=24), NUMBER] | None = optional(
+        "In place of raan_deg: the mean local time at the ascending node. Needs the epoch."
     )
-    raan_deg: Angle | None = Field(default=None, description="The ascending node. Free if left out; 0 if equatorial.")
-    arg_periapsis_deg: Angle | None = Field(default=None, description="Free if left out; 0 on a circle.")
-    true_anomaly_deg: Angle | None = Field(default=None, description="The place on the orbit. Free if left out.")
-    mean_anomaly_deg: Angle | None = Field(default=None, description="In place of the true anomaly.")
-    longitude_deg: Angle | None = Field(
-        default=None, description="In place of the anomaly: the east longitude under the spacecraft. Needs the epoch."
+    mean: Switch | None = optional("The elements are mean ones, under the model's zonals.")
+    position_km: Annotated[tuple[Offset, Offset, Offset], BeforeValidator(list_of(3, 3))] | None = optional(
+        "With velocity_km_s, in place of all elements. EME2000 at Earth."
     )
-    sun_synchronous: Switch | None = Field(
-        default=None, description="In place of the inclination: the node turns once a year. Implies mean."
-    )
-    node_local_time_h: Annotated[float, Field(ge=0, le=24), NUMBER] | None = Field(
-        default=None, description="In place of raan_deg: the mean local time at the ascending node. Needs the epoch."
-    )
-    mean: Switch | None = Field(default=None, description="The elements are mean ones, under the model's zonals.")
-    position_km: Annotated[tuple[Offset, Offset, Offset], BeforeValidator(list_of(3, 3))] | None = Field(
-        default=None, description="With velocity_km_s, in place of all elements. EME2000 at Earth."
-    )
-    velocity_km_s: Annotated[tuple[Speed, Speed, Speed], BeforeValidator(list_of(3, 3))] | None = Field(
-        default=None, description="Goes with position_km."
+    velocity_km_s: Annotated[tuple[Speed, Speed, Speed], BeforeValidator(list_of(3, 3))] | None = optional(
+        "Goes with position_km."
     )
 
-    tle: Annotated[tuple[str, str], BeforeValidator(_read_tle)] | None = Field(
-        default=None, description="The two lines, in place of all else: their SGP4 state at the start or at arrival."
+    tle: Annotated[tuple[str, str], BeforeValidator(_read_tle)] | None = optional(
+        "The two lines, in place of all else: their SGP4 state at the start or at arrival."
     )
 
     def given(self) -> list[str]:
-        """The names of the fields that have a value. A switch that is off has none."""
+        """Return the names of the fields that have a value. A switch that is off has none."""
         return [name for name, value in self if value is not None and value is not False]
 
     def _check_alone(self, form: tuple[str, ...]) -> None:
@@ -105,7 +99,7 @@ class OrbitFields(Section):
         return self.eccentricity is not None and sum(getattr(self, name) is not None for name in APSIDES) == 1
 
     def dated(self) -> list[str]:
-        """The fields that need an epoch."""
+        """Return the names of the fields that are given and need an epoch."""
         return [name for name in ("longitude_deg", "node_local_time_h") if name in self.given()]
 
     def _check_size(self, given: list[str]) -> None:
@@ -140,12 +134,11 @@ class InitialOrbit(OrbitFields):
 class TargetOrbit(OrbitFields):
     """Elements at arrival, each free if left out; the state at arrival; something that moves; or an escape."""
 
-    moving: Switch | None = Field(
-        default=None,
-        description="The figures hold at time 0. With an anomaly or a state it is a spacecraft; without, a plane.",
+    moving: Switch | None = optional(
+        "The figures hold at time 0. With an anomaly or a state it is a spacecraft; without, a plane."
     )
-    c3_km2_s2: Annotated[float, Field(ge=0, le=1e6), NUMBER] | None = Field(
-        default=None, description="Escape with this v² - 2μ/r. Alone, or with inclination_deg."
+    c3_km2_s2: Annotated[float, Field(ge=0, le=1e6), NUMBER] | None = optional(
+        "Escape with this v² - 2μ/r. Alone, or with inclination_deg."
     )
 
     @property

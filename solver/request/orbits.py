@@ -1,4 +1,4 @@
-"""From the forms in which a request may give an orbit to one `Orbit`."""
+"""Resolves an orbit that a request gives as elements, a state or a TLE to one `Orbit`."""
 
 import math
 from dataclasses import replace
@@ -20,8 +20,8 @@ from solver.request.orbit_fields import OrbitFields, TargetOrbit
 from solver.request.validation import refusal
 
 STALE_TLE_DAYS, SGP4_DEGREE = 14.0, 4
-MOST_OVER_ESCAPE = 100.0  # a faster start is a slip of units
-STAND_IN_RATIO = 4.0  # of the apsides, or of the radii
+MOST_OVER_ESCAPE = 100.0  # A start at more times the escape speed is taken for a mistake of units.
+STAND_IN_RATIO = 4.0  # A stand-in reaches at least so many times the initial periapsis radius.
 # Two lengths this close were meant to be equal: converting between radius and altitude rounds.
 ROUNDING = 1e-9
 
@@ -41,7 +41,7 @@ def resolve_orbit(fields: OrbitFields, section: str, setting: Setting, notes: li
 
 
 def with_stand_ins(initial: Orbit, target: Orbit, setting: Setting) -> tuple[Orbit, Orbit]:
-    """For an open orbit, an ellipse that costs about as much to reach or to leave."""
+    """Give each open orbit an ellipse that costs about as much to reach or to leave, for use in estimates."""
     if (initial.eccentricity or 0.0) >= 1:
         low_km, far_km = initial.periapsis_radius_km or 0.0, math.hypot(*initial.position_km or ())
         high_km = max(STAND_IN_RATIO * low_km, far_km, target.apoapsis_radius_km or 0.0)
@@ -73,28 +73,19 @@ def _state_orbit(given_km: ArrayLike, given_km_s: ArrayLike, section: str, setti
             f"that the state is in km and km/s, not metres.{advice}",
         )
     elements = cartesian_to_classical(position_km, velocity_km_s, body.mu_km3_s2)
-    axis_km, eccentricity = float(elements.semi_major_axis_km), float(elements.eccentricity)
+    axis_km, eccentricity, inclination, raan, arg_periapsis, anomaly = map(float, elements)
     if not abs(eccentricity - 1) > ROUNDING:
         raise refusal(
             f"{section}.velocity_km_s",
             "The state falls straight into the body, or is on an exact parabola. Give an inertial velocity, in km/s.",
         )
-    return Orbit(
-        semi_major_axis_km=axis_km,
-        eccentricity=eccentricity,
-        periapsis_radius_km=axis_km * (1 - eccentricity),
-        apoapsis_radius_km=axis_km * (1 + eccentricity) if eccentricity < 1 else None,
-        inclination_rad=float(elements.inclination_rad),
-        raan_rad=float(elements.raan_rad),
-        arg_periapsis_rad=float(elements.arg_periapsis_rad),
-        true_anomaly_rad=float(elements.true_anomaly_rad),
-        position_km=position_km,
-        velocity_km_s=velocity_km_s,
-    )
+    apsides = axis_km * (1 - eccentricity), axis_km * (1 + eccentricity) if eccentricity < 1 else None
+    angles = inclination, raan, arg_periapsis, anomaly
+    return Orbit(axis_km, eccentricity, *apsides, *angles, position_km, velocity_km_s)
 
 
 def own_epoch(fields: OrbitFields, section: str, notes: list[str]) -> datetime | None:
-    """That of a TLE."""
+    """Return the epoch of the orbit's TLE, if it has one, and note that the transfer starts then."""
     if (lines := fields.tle) is None:
         return None
     try:
@@ -122,12 +113,13 @@ def _tle_orbit(lines: tuple[str, str], section: str, setting: Setting, notes: li
 
 
 def with_conventions(fields: OrbitFields, orbit: Orbit) -> OrbitFields:
+    """Return the fields with 0 for an equatorial orbit's node and a circle's periapsis, if they were left out."""
     if orbit.position_km is not None:
         return fields
     angles = {"raan_deg": orbit.raan_rad, "arg_periapsis_deg": orbit.arg_periapsis_rad}
-    unsaid = [name for name, angle in angles.items() if angle is not None and getattr(fields, name) is None]
-    unsaid = [name for name in unsaid if name != "raan_deg" or orbit.is_equatorial]
-    return fields.model_copy(update=dict.fromkeys(unsaid, 0.0))
+    missing = [name for name, angle in angles.items() if angle is not None and getattr(fields, name) is None]
+    missing = [name for name in missing if name != "raan_deg" or orbit.is_equatorial]
+    return fields.model_copy(update=dict.fromkeys(missing, 0.0))
 
 
 def free_angle_notes(orbit: Orbit, end: str) -> list[str]:

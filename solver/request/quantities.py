@@ -1,8 +1,8 @@
-"""The kinds of value in a request, each with its forgiving reader. The ranges only keep out nonsense."""
+"""The types of a request's values, each with a reader of its usual spellings. The ranges only keep out nonsense."""
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
@@ -13,12 +13,8 @@ MAX_LENGTH_KM = 1e13
 LIGHT_SPEED_KM_S = 299_792.458
 
 NUMBER, WORD, SECONDS = BeforeValidator(read_number), BeforeValidator(read_word), BeforeValidator(read_duration)
-Mass = Annotated[float, Field(ge=1e-6, le=1e12), NUMBER]
-DryMass = Annotated[float, Field(ge=0, le=1e12), NUMBER]
 Length = Annotated[float, Field(ge=1e-3, le=MAX_LENGTH_KM), NUMBER]
 Offset = Annotated[float, Field(ge=-MAX_LENGTH_KM, le=MAX_LENGTH_KM), NUMBER]
-# Wide enough for the default ceiling over any orbit that the other fields can give.
-Ceiling = Annotated[float, Field(ge=0, le=1e30), NUMBER]
 Speed = Annotated[float, Field(ge=-LIGHT_SPEED_KM_S, le=LIGHT_SPEED_KM_S), NUMBER]
 Angle = Annotated[float, Field(ge=-720, le=720), NUMBER]
 Duration = Annotated[float, Field(ge=1e-3, le=1e15), SECONDS]
@@ -34,6 +30,11 @@ def _date_text(utc: datetime) -> str:
 Date = Annotated[
     datetime, PlainSerializer(_date_text, when_used="json"), WithJsonSchema({"type": "string", "format": "date-time"})
 ]
+
+
+def optional(description: str) -> Any:
+    """Declare a field that may be left out."""
+    return Field(default=None, description=description)
 
 
 def list_of(least: int, most: int) -> Callable[[object], object]:

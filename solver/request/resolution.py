@@ -1,7 +1,6 @@
-"""From a request to one `Specification`, with the defaults filled in."""
+"""Resolves a request to one `Specification`, filling in the defaults and noting each."""
 
 import math
-from datetime import datetime
 
 from solver.astro.bodies import Body
 from solver.astro.engine import Engine
@@ -9,29 +8,27 @@ from solver.astro.orbit import Orbit
 from solver.astro.sky import Sky
 from solver.request.central_body import is_earth, resolve_body
 from solver.request.forces import Setting, atmosphere_of, check_dates, forces_of, with_forces_spelt_out
-from solver.request.operations import Operations
 from solver.request.orbits import ROUNDING, free_angle_notes, own_epoch, resolve_orbit, with_conventions, with_stand_ins
-from solver.request.rules import rules_of, windows_in_seconds
+from solver.request.rules import rules_of, with_windows_in_seconds
 from solver.request.schema import Limits, Request, Spacecraft
 from solver.request.specification import Specification
 
-EARTH_FLOOR_KM = 100.0
-CEILING_OVER_APOAPSIS = 10.0
-NO_CEILING = 1e3  # times the stand-in of an escape, which has none by default
-DRY_SHARE = 0.01
+EARTH_FLOOR_KM = 100.0  # the default least altitude
+CEILING_OVER_APOAPSIS = 10.0  # the default greatest radius, over the higher apoapsis
+NO_CEILING = 1e3  # An escape has no highest altitude by default, so its limit is so many times its stand-in.
+DRY_SHARE = 0.01  # the default dry mass, over the initial mass
 
 
 def resolve(request: Request) -> Specification:
-    """Raises `RequestError` where a body, a state or a TLE makes no sense. `screen` judges the rest."""
+    """Return the specification. Raises `RequestError` for a senseless body, state or TLE; `screen` judges the rest."""
     notes: list[str] = []
     body, named_body = resolve_body(request, notes)
     model, craft = with_forces_spelt_out(request, body, notes)
     epoch = request.epoch or own_epoch(request.initial_orbit, "initial_orbit", notes)
     epoch = epoch or own_epoch(request.target_orbit, "target_orbit", notes)
     setting = Setting(model, craft, body, Sky(epoch, bool(model.equator_of_date)) if epoch else None)
-    initial, target = (
-        resolve_orbit(getattr(request, end), end, setting, notes) for end in ("initial_orbit", "target_orbit")
-    )
+    initial = resolve_orbit(request.initial_orbit, "initial_orbit", setting, notes)
+    target = resolve_orbit(request.target_orbit, "target_orbit", setting, notes)
     initial, target = with_stand_ins(initial, target, setting)
     notes += free_angle_notes(initial, "initial") + free_angle_notes(target, "target")
     defaults = {
@@ -39,7 +36,7 @@ def resolve(request: Request) -> Specification:
         "initial_orbit": with_conventions(request.initial_orbit, initial),
         "target_orbit": with_conventions(request.target_orbit, target),
         "limits": _with_altitudes(request.limits, setting, initial, target, notes),
-        "operations": _with_windows_in_seconds(request.operations, epoch),
+        "operations": request.operations and with_windows_in_seconds(request.operations, epoch),
         "body": named_body,
         "model": model,
         "epoch": epoch,
@@ -70,7 +67,7 @@ def _specification(filled: Request, setting: Setting, initial: Orbit, target: Or
         forces=forces_of(setting),
         eclipses=filled.model.eclipses,
         sky=setting.sky,
-        rules=rules_of(filled.operations, filled.epoch),
+        rules=rules_of(filled.operations),
         notes=tuple(notes),
     )
 
@@ -81,12 +78,6 @@ def _with_dry_mass(craft: Spacecraft, notes: list[str]) -> Spacecraft:
     dry_mass_kg = DRY_SHARE * craft.mass_kg
     notes.append(f"No dry_mass_kg was given, so the mass may fall to {dry_mass_kg:g} kg, 1% of the start.")
     return craft.model_copy(update={"dry_mass_kg": dry_mass_kg})
-
-
-def _with_windows_in_seconds(operations: Operations | None, epoch: datetime | None) -> Operations | None:
-    if operations is None or not operations.no_thrust_s:
-        return operations
-    return operations.model_copy(update={"no_thrust_s": tuple(windows_in_seconds(operations, epoch))})
 
 
 def _with_altitudes(limits: Limits, setting: Setting, initial: Orbit, target: Orbit, notes: list[str]) -> Limits:
@@ -109,19 +100,19 @@ def _with_altitudes(limits: Limits, setting: Setting, initial: Orbit, target: Or
 
 
 def _end_radii_km(initial: Orbit, target: Orbit, body: Body) -> tuple[float, float]:
-    """The lower periapsis above the surface, and the higher apoapsis."""
+    """Return the lower periapsis of the two orbits, ignoring one below the surface, and the higher apoapsis."""
     lows_km = [_highest_periapsis_km(initial), _highest_periapsis_km(target)]
     lowest_km = min(lows_km) if lows_km[1] >= body.radius_km else lows_km[0]
     return lowest_km, max(_likely_apoapsis_km(initial, initial), _likely_apoapsis_km(target, initial))
 
 
 def _highest_periapsis_km(orbit: Orbit) -> float:
-    """The periapsis, or the most that it can be where it is free. So the floor never rules out a target."""
+    """Return the periapsis, or the most that a free one can be, so that no default altitude rules out a target."""
     return orbit.periapsis_radius_km or orbit.semi_major_axis_km or orbit.apoapsis_radius_km or math.inf
 
 
 def _likely_apoapsis_km(orbit: Orbit, initial: Orbit) -> float:
-    """The apoapsis, or where it is free, the one reached from the initial periapsis."""
+    """Return the apoapsis, or for a free one, the apoapsis that goes with the initial periapsis."""
     if orbit.stand_in_km is not None:
         return orbit.stand_in_km[1]
     if orbit.apoapsis_radius_km is not None:
@@ -135,4 +126,5 @@ def _likely_apoapsis_km(orbit: Orbit, initial: Orbit) -> float:
 
 
 def _snapped(limit_km: float, apsis_km: float) -> float:
+    """Return the limit, or the apsis if the two differ only by rounding."""
     return apsis_km if math.isclose(limit_km, apsis_km, rel_tol=ROUNDING) else limit_km

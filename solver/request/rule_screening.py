@@ -1,20 +1,19 @@
-"""Operating rules that a bound shows cannot deliver the delta-v."""
+"""Refuses operating rules under which the engine provably cannot deliver the delta-v."""
 
 import math
 from collections.abc import Iterator
 
-from solver.astro.bodies import G0_KM_S2
 from solver.errors import FieldError
 from solver.request.specification import Specification
 
 MOST_BURNS = 10_000  # that the solver takes on
-ADVISED_ROOM = 1.1  # on the thrust time, for burns that are not all of one length
+ADVISED_TIME_MARGIN = 1.1  # on the thrust time, for burns that are not all of one length
 UNEVEN_BURNS = 1.5  # the longest burn of a plan, over its mean
 
 
 def rule_errors(spec: Specification, least_s: float, likely_s: float, allowed_s: float) -> Iterator[FieldError]:
-    """Any such transfer fires for `least_s`, and one at low thrust for about `likely_s`, on which the advice rests."""
-    rules, wanted_s = spec.rules, ADVISED_ROOM * max(least_s, likely_s)
+    """Yield each rule that cannot hold. `least_s` bounds the thrust time; advice rests on its estimate `likely_s`."""
+    rules, wanted_s = spec.rules, ADVISED_TIME_MARGIN * max(least_s, likely_s)
     if rules.least_burns(least_s) > rules.max_burns:
         yield FieldError(
             "operations.max_burn_s",
@@ -42,7 +41,7 @@ def rule_errors(spec: Specification, least_s: float, likely_s: float, allowed_s:
 
 
 def _too_long_a_burn(spec: Specification, allowed_s: float) -> Iterator[FieldError]:
-    tank_s = (spec.mass_kg - spec.dry_mass_kg) * G0_KM_S2 * spec.engine.isp_s / (1e-3 * spec.engine.thrust_n)
+    tank_s = (spec.mass_kg - spec.dry_mass_kg) / spec.engine.flow_kg_s
     edges_s = [0.0, *(min(edge_s, allowed_s) for window in spec.rules.windows_s for edge_s in window), allowed_s]
     open_s = max(end_s - start_s for start_s, end_s in zip(edges_s[::2], edges_s[1::2], strict=True))
     for most_s, reason in ((tank_s, "the propellant lasts"), (open_s, "the limits and windows leave at a stretch")):

@@ -1,4 +1,4 @@
-"""A request as a client posts it. The ranges only keep out nonsense: `screening` judges the physics."""
+"""The schema of a request as a client posts it. The ranges only keep out nonsense: `screening` judges the physics."""
 
 import re
 from typing import Annotated, Any, Literal, Self
@@ -8,19 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 from solver.request.force_model import ForceModel, ModelField
 from solver.request.operations import Operations
 from solver.request.orbit_fields import InitialOrbit, TargetOrbit
-from solver.request.quantities import (
-    MAX_LENGTH_KM,
-    NUMBER,
-    WORD,
-    Area,
-    Ceiling,
-    Date,
-    DryMass,
-    Duration,
-    Length,
-    Mass,
-    list_of,
-)
+from solver.request.quantities import MAX_LENGTH_KM, NUMBER, WORD, Area, Date, Duration, Length, list_of, optional
 from solver.request.spellings import read_date, read_line, read_text, read_word, shown, tidy
 from solver.request.validation import Section, parse, refusal
 
@@ -28,7 +16,7 @@ MAX_TRADE_POINTS, MAX_NAME_CHARACTERS = 50, 200
 
 
 def _label(value: str) -> str:
-    """The name of a body or a frame, which an OEM file carries as it is."""
+    """Check the name of a body or a frame, which an OEM file carries as it is."""
     label = tidy(value)
     if not re.fullmatch(r"[\w ./()-]{1,40}", label, re.ASCII):
         raise ValueError(f"{shown(value)} is no name. Give up to 40 ASCII letters, digits, spaces or ._-/().")
@@ -36,6 +24,10 @@ def _label(value: str) -> str:
 
 
 Label = Annotated[str, BeforeValidator(read_text), AfterValidator(_label)]
+Mass = Annotated[float, Field(ge=1e-6, le=1e12), NUMBER]
+DryMass = Annotated[float, Field(ge=0, le=1e12), NUMBER]
+# Wide enough for the default ceiling over any orbit that the other fields can give.
+Ceiling = Annotated[float, Field(ge=0, le=1e30), NUMBER]
 
 
 class Spacecraft(Section):
@@ -44,16 +36,12 @@ class Spacecraft(Section):
     mass_kg: Mass = Field(description="Mass at the start, with propellant.")
     max_thrust_n: Annotated[float, Field(ge=1e-9, le=1e10), NUMBER] = Field(description="Thrust at full throttle.")
     isp_s: Annotated[float, Field(ge=1, le=1e7), NUMBER] = Field(description="Specific impulse; g0 is 9.80665 m/s².")
-    dry_mass_kg: DryMass | None = Field(default=None, description="The least final mass. Default: 1% of mass_kg.")
-    drag_area_m2: Area | None = Field(default=None, description="The mean area across the wind, for model.drag.")
-    drag_coefficient: Annotated[float, Field(gt=0, le=100), NUMBER] | None = Field(
-        default=None, description="Default: 2.2."
-    )
-    radiation_area_m2: Area | None = Field(
-        default=None, description="The mean area in sunlight, for model.radiation_pressure."
-    )
-    reflectivity: Annotated[float, Field(gt=0, le=10), NUMBER] | None = Field(
-        default=None, description="1 for a black body and 2 for a mirror. Default: 1.3."
+    dry_mass_kg: DryMass | None = optional("The least final mass. Default: 1% of mass_kg.")
+    drag_area_m2: Area | None = optional("The mean area across the wind, for model.drag.")
+    drag_coefficient: Annotated[float, Field(gt=0, le=100), NUMBER] | None = optional("Default: 2.2.")
+    radiation_area_m2: Area | None = optional("The mean area in sunlight, for model.radiation_pressure.")
+    reflectivity: Annotated[float, Field(gt=0, le=10), NUMBER] | None = optional(
+        "1 for a black body and 2 for a mirror. Default: 1.3."
     )
 
     @model_validator(mode="after")
@@ -70,16 +58,15 @@ class Spacecraft(Section):
 class Limits(Section):
     """All that are given hold together. For min_fuel with neither revolutions nor duration, the solver sets a limit."""
 
-    max_revolutions: Annotated[float, Field(ge=1e-3, le=1e12), NUMBER] | None = Field(
-        default=None, description="The most true longitude to sweep, over 2π."
+    max_revolutions: Annotated[float, Field(ge=1e-3, le=1e12), NUMBER] | None = optional(
+        "The most true longitude to sweep, over 2π."
     )
-    max_duration_s: Duration | None = Field(default=None, description="The longest that the transfer may take.")
-    duration_s: Duration | None = Field(default=None, description="The exact duration. A rendezvous needs it.")
-    min_altitude_km: Annotated[float, Field(ge=0, le=MAX_LENGTH_KM), NUMBER] | None = Field(
-        default=None,
-        description="Default: 100 at Earth and 0 elsewhere, or the lower periapsis of the two orbits if less.",
+    max_duration_s: Duration | None = optional("The longest that the transfer may take.")
+    duration_s: Duration | None = optional("The exact duration. A rendezvous needs it.")
+    min_altitude_km: Annotated[float, Field(ge=0, le=MAX_LENGTH_KM), NUMBER] | None = optional(
+        "Default: 100 at Earth and 0 elsewhere, or the lower periapsis of the two orbits if less."
     )
-    max_altitude_km: Ceiling | None = Field(default=None, description="Default: ten times the higher apoapsis radius.")
+    max_altitude_km: Ceiling | None = optional("Default: ten times the higher apoapsis radius.")
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -93,33 +80,29 @@ class Limits(Section):
 class CentralBody(Section):
     """Earth, unless a name or another μ says otherwise. A number given here overrides the named body's."""
 
-    name: Annotated[Label, AfterValidator(str.lower)] | None = Field(
-        default=None, description="earth, moon, mars or sun. Any other name needs mu_km3_s2 and radius_km."
+    name: Annotated[Label, AfterValidator(str.lower)] | None = optional(
+        "earth, moon, mars or sun. Any other name needs mu_km3_s2 and radius_km."
     )
-    mu_km3_s2: Annotated[float, Field(ge=1e-12, le=1e15), NUMBER] | None = Field(
-        default=None, description="The gravitational parameter."
+    mu_km3_s2: Annotated[float, Field(ge=1e-12, le=1e15), NUMBER] | None = optional("The gravitational parameter.")
+    radius_km: Length | None = optional("The equatorial radius, from which altitudes count.")
+    j2: Annotated[float, Field(ge=-0.5, le=0.5), NUMBER] | None = optional(
+        "The oblateness coefficient. It acts only with model.j2."
     )
-    radius_km: Length | None = Field(default=None, description="The equatorial radius, from which altitudes count.")
-    j2: Annotated[float, Field(ge=-0.5, le=0.5), NUMBER] | None = Field(
-        default=None, description="The oblateness coefficient. It acts only with model.j2."
-    )
-    frame: Annotated[Label, AfterValidator(str.upper)] | None = Field(
-        default=None, description="The name of the inertial frame, for an OEM file. EME2000 at Earth."
+    frame: Annotated[Label, AfterValidator(str.upper)] | None = optional(
+        "The name of the inertial frame, for an OEM file. EME2000 at Earth."
     )
 
 
 class SolverOptions(Section):
-    """Never needed."""
+    """Settings of the search. No request needs them."""
 
     initial_guess: Annotated[Literal["auto", "propagated", "chained", "energy", "averaged", "impulsive"], WORD] = Field(
         default="auto", description="Where the search starts; auto uses whichever serve."
     )
-    tolerance: Annotated[float, Field(ge=1e-12, le=1e-2), NUMBER] | None = Field(
-        default=None, description="The relative error allowed on the mesh. Default: the solver's own."
+    tolerance: Annotated[float, Field(ge=1e-12, le=1e-2), NUMBER] | None = optional(
+        "The relative error allowed on the mesh. Default: the solver's own."
     )
-    time_limit_s: Duration | None = Field(
-        default=None, description="The longest that the solve may run, by the wall clock."
-    )
+    time_limit_s: Duration | None = optional("The longest that the solve may run, by the wall clock.")
     effort: Annotated[Literal["quick", "normal", "thorough"], WORD] = Field(
         default="normal", description="How many starts to try; quick stops at the first good one."
     )
@@ -139,8 +122,8 @@ class Request(Section):
 
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
-    name: Annotated[str, Field(max_length=MAX_NAME_CHARACTERS), BeforeValidator(read_line)] | None = Field(
-        default=None, description="A label for lists, plots and files."
+    name: Annotated[str, Field(max_length=MAX_NAME_CHARACTERS), BeforeValidator(read_line)] | None = optional(
+        "A label for lists, plots and files."
     )
     spacecraft: Spacecraft
     initial_orbit: InitialOrbit
@@ -149,13 +132,13 @@ class Request(Section):
         default="min_fuel", description="What to minimise."
     )
     limits: Limits = Field(default_factory=Limits)
-    operations: Operations | None = Field(default=None, description="Rules of the engine and of its operators.")
+    operations: Operations | None = optional("Rules of the engine and of its operators.")
     body: CentralBody = Field(default_factory=CentralBody)
     model: ModelField = Field(
         default_factory=ForceModel, description='The forces and eclipses, or "full" for every force.'
     )
-    epoch: Annotated[Date, BeforeValidator(read_date)] | None = Field(
-        default=None, description="The start, in UTC unless it says otherwise. The Sun, the Moon and OEM files need it."
+    epoch: Annotated[Date, BeforeValidator(read_date)] | None = optional(
+        "The start, in UTC unless it says otherwise. The Sun, the Moon and OEM files need it."
     )
     solver: SolverOptions = Field(default_factory=SolverOptions)
 
@@ -168,20 +151,23 @@ class Request(Section):
             raise refusal("limits.duration_s", "A target given as a state is the state at arrival. Add the duration.")
         if self.objective == "min_time" and self.limits.duration_s is not None:
             raise refusal("limits.duration_s", "min_time leaves the duration free. Remove it, or use max_duration_s.")
-        dated = [
-            f"{part}.{x}" for part in ("model", "initial_orbit", "target_orbit") for x in getattr(self, part).dated()
-        ]
+        parts = "model", "initial_orbit", "target_orbit"
+        dated = [f"{part}.{name}" for part in parts for name in getattr(self, part).dated()]
         if dated and not (self.epoch or self.initial_orbit.tle or self.target_orbit.tle):
             raise refusal("epoch", f"{dated[0]} depends on the date. Add the epoch, such as 2027-03-20T00:00:00Z.")
         return self
+
+    def time_limits_s(self) -> dict[str, float]:
+        """Return each limit on the duration that is given, by the name of its field."""
+        given = {"limits.duration_s": self.limits.duration_s, "limits.max_duration_s": self.limits.max_duration_s}
+        return {field: seconds for field, seconds in given.items() if seconds is not None}
 
 
 class TradeRequest(Request):
     """One transfer, to be solved for a range of durations."""
 
-    durations_s: Annotated[tuple[Duration, ...], BeforeValidator(list_of(1, MAX_TRADE_POINTS))] | None = Field(
-        default=None,
-        description=f"Up to {MAX_TRADE_POINTS} durations. Default: from about the shortest to near impulsive.",
+    durations_s: Annotated[tuple[Duration, ...], BeforeValidator(list_of(1, MAX_TRADE_POINTS))] | None = optional(
+        f"Up to {MAX_TRADE_POINTS} durations. Default: from about the shortest to near impulsive."
     )
 
     @model_validator(mode="after")
@@ -189,6 +175,10 @@ class TradeRequest(Request):
         if self.target_orbit.is_state_at_arrival:
             raise refusal("target_orbit", "A state at arrival holds for one duration only. For a trade, set moving.")
         return self
+
+    def time_limits_s(self) -> dict[str, float]:
+        """Add the longest duration alone, since a curve is still of use if its shorter points are out of reach."""
+        return super().time_limits_s() | ({"durations_s": max(self.durations_s)} if self.durations_s else {})
 
 
 def parse_request(data: object) -> Request:
@@ -202,6 +192,6 @@ def parse_trade_request(data: object) -> TradeRequest:
 
 
 def parse_any_request(data: object) -> Request:
-    """As a trade's, if it has durations."""
+    """Read decoded JSON as a trade if it has durations, and otherwise as a transfer."""
     is_trade = isinstance(data, dict) and "durations_s" in map(read_word, data)
     return parse_trade_request(data) if is_trade else parse_request(data)

@@ -1,4 +1,4 @@
-"""A quick no, before any solve: for a slip, for what a sound bound proves impossible, and for what is past a limit."""
+"""Refuses a request before any solve: for a likely typing mistake, a proof of impossibility, or a service limit."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,6 @@ from dataclasses import replace
 from datetime import timedelta
 
 from solver.astro import bounds
-from solver.astro.bodies import G0_KM_S2
 from solver.astro.orbit import Orbit
 from solver.astro.timescale import DAY_S
 from solver.astro.tle import TleError, tle_state
@@ -16,20 +15,19 @@ from solver.request.central_body import is_earth
 from solver.request.orbit_fields import OrbitFields
 from solver.request.orbits import ROUNDING
 from solver.request.rule_screening import rule_errors
-from solver.request.schema import Request, TradeRequest
 from solver.request.specification import Specification
 from solver.request.validation import refusal
 
 DEFAULT_MAX_REVOLUTIONS = 2000.0
-# Earth's Hill sphere: beyond it the Sun rules, and no orbit round Earth is real.
+# Earth's Hill sphere: beyond it the Sun dominates, and no orbit round Earth is real.
 EARTH_REACH_KM = 1.5e6
 # True longitude differs from the angle flown as the plane turns, which over the bound's span is under half a radian.
 PLANE_TURN_REVOLUTIONS = 0.25
 # A bound this small, as a share of the circular speed, may be only rounding between two forms of one orbit.
 NEGLIGIBLE = 1e-7
 LONGEST_TLE_S = 3e9  # a century; a later date would overflow the calendar
-LAST_PASS_SHARE = 0.7  # of a revolution at full thrust, the most that goes to lower the periapsis
-DEEPEST_DISPOSAL = 0.75  # of the body's radius, unless it is given as an altitude
+LAST_PASS_SHARE = 0.7  # At most this share of a revolution at full thrust goes to lower the periapsis.
+DEEPEST_DISPOSAL = 0.75  # A periapsis radius under this share of the body's is taken for a mistyped altitude.
 ADVISED_MARGIN = 1.05  # on a value that a refusal suggests, which is an estimate
 
 
@@ -48,7 +46,7 @@ def screen(spec: Specification, max_revolutions: float = DEFAULT_MAX_REVOLUTIONS
 
 
 def _check_last_pass(spec: Specification) -> None:
-    """An estimate: from the floor on, a disposal must be done within one revolution, unless drag helps."""
+    """Refuse a disposal whose engine cannot take the periapsis from the least altitude down in one revolution."""
     if not spec.is_disposal or spec.initial.is_open or spec.request.model.drag:
         return
     mu, (low_km, high_km) = spec.body.mu_km3_s2, bounds.nearest_apsides_km(spec.initial, spec.target)
@@ -65,7 +63,7 @@ def _check_last_pass(spec: Specification) -> None:
 
 
 def _check_target_lasts(spec: Specification) -> None:
-    latest_s = max((seconds for _, seconds in _time_limits(spec.request)), default=0.0)
+    latest_s = max(spec.request.time_limits_s().values(), default=0.0)
     if spec.target.tle is not None and spec.epoch is not None:
         try:
             tle_state(spec.target.tle, spec.epoch + timedelta(seconds=min(latest_s, LONGEST_TLE_S)))
@@ -75,10 +73,9 @@ def _check_target_lasts(spec: Specification) -> None:
 
 
 def _misplaced(section: str, fields: OrbitFields, orbit: Orbit, spec: Specification) -> FieldError | None:
-    """The fault of an orbit that is inside the body, absurdly far from it or outside the altitude limits."""
-    lengths = [
-        x for x in (orbit.periapsis_radius_km, orbit.semi_major_axis_km, orbit.apoapsis_radius_km) if x and x > 0
-    ]
+    """Return the error of an orbit that is inside the body, absurdly far from it or outside the altitude limits."""
+    sizes = orbit.periapsis_radius_km, orbit.semi_major_axis_km, orbit.apoapsis_radius_km
+    lengths = [size for size in sizes if size and size > 0]
     if section == "target_orbit" and _is_meant_as_disposal(fields, spec):
         lengths = [orbit.apoapsis_radius_km or spec.min_radius_km]
     elif orbit.is_open and orbit.position_km is not None:
@@ -117,11 +114,10 @@ def _misplaced(section: str, fields: OrbitFields, orbit: Orbit, spec: Specificat
 
 
 def _is_meant_as_disposal(fields: OrbitFields, spec: Specification) -> bool:
-    """Any other periapsis inside the body is more likely a slip."""
+    """Return whether a periapsis inside the body looks intended, and not like an altitude typed as a radius."""
     is_shallow = (spec.target.periapsis_radius_km or 0.0) > DEEPEST_DISPOSAL * spec.body.radius_km
-    return (
-        spec.is_disposal and not spec.target.is_spacecraft and (is_shallow or fields.periapsis_altitude_km is not None)
-    )
+    is_altitude = fields.periapsis_altitude_km is not None
+    return spec.is_disposal and not spec.target.is_spacecraft and (is_shallow or is_altitude)
 
 
 def _too_eccentric(eccentricity: float, spec: Specification) -> FieldError | None:
@@ -157,7 +153,7 @@ def _proved_impossible(spec: Specification) -> list[FieldError]:
 def _too_little_propellant(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
     least_kg, carried_kg = _propellant_kg(spec, least_km_s), spec.mass_kg - spec.dry_mass_kg
     if least_kg > carried_kg:
-        has = f"{G0_KM_S2 * spec.engine.isp_s * math.log(spec.mass_kg / spec.dry_mass_kg) * 1e3:.4g} m/s"
+        has = f"{spec.engine.exhaust_km_s * math.log(spec.mass_kg / spec.dry_mass_kg) * 1e3:.4g} m/s"
         yield FieldError(
             "spacecraft.dry_mass_kg",
             f"The spacecraft has {carried_kg:.6g} kg of propellant, worth {has}, and any such transfer needs at "
@@ -167,11 +163,11 @@ def _too_little_propellant(spec: Specification, least_km_s: float) -> Iterator[F
 
 def _too_little_time(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
     least_s = _burn_time_s(spec, least_km_s)
-    for field, allowed_s in _time_limits(spec.request):
+    for field, allowed_s in spec.request.time_limits_s().items():
         if allowed_s < least_s:
             yield FieldError(
                 field,
-                f"The duration is {_span(allowed_s)}, and any such transfer needs at least {_span(least_s)} at full "
+                f"The duration is {_shown(allowed_s)}, and any such transfer needs at least {_shown(least_s)} at full "
                 f"thrust, for at least {least_km_s * 1e3:.1f} m/s. Allow more time or raise max_thrust_n.",
             )
 
@@ -179,7 +175,7 @@ def _too_little_time(spec: Specification, least_km_s: float) -> Iterator[FieldEr
 def _too_few_revolutions(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
     if spec.max_revolutions is None or not spec.forces.is_two_body:
         return
-    engine = 1e-3 * spec.engine.thrust_n / spec.mass_kg, G0_KM_S2 * spec.engine.isp_s
+    engine = 1e-3 * spec.engine.thrust_n / spec.mass_kg, spec.engine.exhaust_km_s
     swept_rad = bounds.least_swept_angle_rad(spec.initial, spec.body.mu_km3_s2, least_km_s, *engine)
     if spec.max_revolutions < (least := swept_rad / math.tau - PLANE_TURN_REVOLUTIONS):
         yield FieldError(
@@ -193,17 +189,8 @@ def _too_few_revolutions(spec: Specification, least_km_s: float) -> Iterator[Fie
 def _too_strict_rules(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
     if spec.rules:
         likely_km_s = bounds.estimated_delta_v_km_s(spec.initial, spec.target, spec.body.mu_km3_s2)
-        allowed_s = min((seconds for _, seconds in _time_limits(spec.request)), default=math.inf)
+        allowed_s = min(spec.request.time_limits_s().values(), default=math.inf)
         yield from rule_errors(spec, _burn_time_s(spec, least_km_s), _burn_time_s(spec, likely_km_s), allowed_s)
-
-
-def _time_limits(request: Request) -> list[tuple[str, float]]:
-    limits = request.limits
-    given = [("limits.duration_s", limits.duration_s), ("limits.max_duration_s", limits.max_duration_s)]
-    if isinstance(request, TradeRequest) and request.durations_s:
-        # A curve is still of use if only its shorter points are out of reach.
-        given.append(("durations_s", max(request.durations_s)))
-    return [(field, seconds) for field, seconds in given if seconds is not None]
 
 
 def _check_revolutions(spec: Specification, most: float) -> None:
@@ -228,25 +215,25 @@ def _check_revolutions(spec: Specification, most: float) -> None:
     if spec.duration_s is not None and spec.duration_s > most * period_s:
         raise refusal(
             "limits.duration_s",
-            f"An exact duration of {_span(spec.duration_s)} is about {spec.duration_s / period_s:.0f} revolutions "
-            f"or more, {limit}. Give under {_span(most * period_s)}, or use max_duration_s.",
+            f"An exact duration of {_shown(spec.duration_s)} is about {spec.duration_s / period_s:.0f} revolutions "
+            f"or more, {limit}. Give under {_shown(most * period_s)}, or use max_duration_s.",
         )
 
 
 def _spiral_revolutions(spec: Specification) -> float:
-    """An estimate at full thrust. A force may bring the node and the periapsis round for nothing, so it frees them."""
+    """Estimate the revolutions at full thrust. Forces may turn the node and the periapsis, so then both are free."""
     target = spec.target if spec.forces.is_two_body else replace(spec.target, raan_rad=None, arg_periapsis_rad=None)
     delta_v_km_s = bounds.estimated_delta_v_km_s(spec.initial, target, spec.body.mu_km3_s2)
     return _burn_time_s(spec, delta_v_km_s) / bounds.estimated_period_s(spec.initial, target, spec.body.mu_km3_s2)
 
 
 def _propellant_kg(spec: Specification, delta_v_km_s: float) -> float:
-    return -spec.mass_kg * math.expm1(-delta_v_km_s / (G0_KM_S2 * spec.engine.isp_s))
+    return -spec.mass_kg * math.expm1(-delta_v_km_s / spec.engine.exhaust_km_s)
 
 
 def _burn_time_s(spec: Specification, delta_v_km_s: float) -> float:
-    return _propellant_kg(spec, delta_v_km_s) * G0_KM_S2 * spec.engine.isp_s / (1e-3 * spec.engine.thrust_n)
+    return _propellant_kg(spec, delta_v_km_s) / spec.engine.flow_kg_s
 
 
-def _span(seconds: float) -> str:
+def _shown(seconds: float) -> str:
     return f"{seconds:.0f} s ({seconds / DAY_S:.1f} days)" if seconds >= DAY_S else f"{seconds:.5g} s"

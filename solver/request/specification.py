@@ -1,4 +1,4 @@
-"""A request with its forms resolved and its defaults filled in, still in kilometres, seconds and kilograms."""
+"""The resolved form of a request, with its defaults filled in, still in kilometres, seconds and kilograms."""
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -18,7 +18,7 @@ from solver.request.schema import Request
 
 @dataclass(frozen=True)
 class Specification:
-    request: Request = field(compare=False)  # with its defaults; it resolves to this again, but for their notes
+    request: Request = field(compare=False)  # With its defaults filled in. It resolves to this again, less their notes.
     body: Body
     mass_kg: float
     dry_mass_kg: float
@@ -48,7 +48,7 @@ class Specification:
 
     @property
     def frame(self) -> np.ndarray:
-        """The rotation from the frame of the request's states to the model's, in which all else is."""
+        """The rotation from the frame of the request's states to the model's frame, which the solver works from."""
         return self.sky.frame if self.sky else np.eye(3)
 
     @property
@@ -57,6 +57,6 @@ class Specification:
         return self.request.model_dump(mode="json", exclude_none=True)
 
     def with_limits(self, **limits: Any) -> Self:
-        """With other values of `max_revolutions`, `max_duration_s` or `duration_s`."""
+        """Return a copy with other values of `max_revolutions`, `max_duration_s` or `duration_s`."""
         request = self.request.model_copy(update={"limits": self.request.limits.model_copy(update=limits)})
         return replace(self, request=request, **limits)

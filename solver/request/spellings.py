@@ -1,4 +1,4 @@
-"""The ordinary ways in which people type a number, a switch, a word or a date.
+"""Reads a number, a switch, a word or a date in the ordinary ways that people type them.
 
 Each reader raises `ValueError` with the remedy where the text is wrong or could mean two things.
 """
@@ -15,6 +15,8 @@ from solver.astro.timescale import precedes_leap_second
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200  # where the Sun's ephemeris holds
 SHOWN_CHARACTERS = 40
+SURROGATE = re.compile("[\ud800-\udfff]")
+HALF_SURROGATE = "The text holds half of a surrogate pair, which is no character. Remove it."
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 # A single comma with no point, as in 35,786, may be a decimal comma, so it is not among these.
@@ -29,7 +31,7 @@ _DATE_REMEDY = "Write it in ISO 8601, such as 2027-03-20T12:00:00Z."
 
 
 def shown(value: object) -> str:
-    """A value as a message may quote it: short, on one line and safe to encode."""
+    """Return a value as a message may quote it: short, on one line and safe to encode."""
     if isinstance(value, bool) or value is None:
         return {True: "true", False: "false", None: "null"}[value]
     if isinstance(value, str):
@@ -40,13 +42,13 @@ def shown(value: object) -> str:
 
 
 def tidy(text: str) -> str:
-    """Text with plain characters for typographic ones, single spaces and none at its ends."""
+    """Return the text with plain characters for typographic ones, single spaces, and none at its ends."""
     plain = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u200b", "").replace("\ufeff", "")
     return " ".join(plain.split())
 
 
 def read_word(value: object) -> object:
-    """The name of a field or a choice: `Min Time` and `min-time` are `min_time`."""
+    """Read the name of a field or a choice, so that `Min Time` and `min-time` are `min_time`."""
     return re.sub("[ -]", "_", tidy(value).lower()) if isinstance(value, str) else value
 
 
@@ -95,13 +97,13 @@ def read_switch(value: object) -> bool:
 def read_text(value: object) -> str:
     if not isinstance(value, str):
         raise ValueError(f"Give text in quotes, not {shown(value)}.")
-    if re.search("[\ud800-\udfff]", value):
-        raise ValueError("The text holds half of a surrogate pair, which is no character. Remove it.")
+    if SURROGATE.search(value):
+        raise ValueError(HALF_SURROGATE)
     return value.strip()
 
 
 def read_line(value: object) -> str:
-    """A label as one line without control characters, so that it cannot break a terminal's or a file's layout."""
+    """Read a label as one line without control characters, so that it cannot break a terminal's or a file's layout."""
     text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", _COLOUR_CODE.sub("", read_text(value)))
     return " ".join(unicodedata.normalize("NFC", text).split())
 
@@ -158,7 +160,7 @@ def _date_from_text(typed: str) -> datetime:
 
 
 def _calendar_date(match: re.Match[str]) -> str:
-    """The CCSDS form 2027-079 as 2027-03-20."""
+    """Convert a CCSDS day of the year, such as 2027-079, to a calendar date."""
     year, day = int(match[1]), int(match[2])
     if year < 1 or not 1 <= day <= 365 + calendar.isleap(year):
         raise ValueError(f"The year {year} has no day {day}. {_DATE_REMEDY}")
@@ -166,7 +168,7 @@ def _calendar_date(match: re.Match[str]) -> str:
 
 
 class _UnknownZoneError(Exception):
-    """A name such as CST stands for several zones, and TAI or TT for no zone at all."""
+    """The date names a zone that is ambiguous, such as CST, or a time scale, such as TAI."""
 
 
 def _zone(name: str | None, offset_s: int | None) -> tzinfo | None:

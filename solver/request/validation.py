@@ -1,4 +1,4 @@
-"""What every part of a request shares: forgiving names, and faults that name the field and the remedy."""
+"""The base of each section of a request. It accepts other spellings of names, and words each error with a remedy."""
 
 import difflib
 import re
@@ -13,8 +13,20 @@ from solver.request.spellings import SHOWN_CHARACTERS, read_word, shown
 
 MAX_REPORTED_ERRORS = 20
 WHOLE_REQUEST = "request"
-NEAR = 0.65  # the share of two names' letters that match, from which one is a slip for the other
-LEAST_WORD, VAGUE_WORDS = 3, ("max", "min", "deg", "rad")
+NEAR = 0.65  # From this share of matching letters on, one name is taken for a misspelling of another.
+LEAST_WORD, VAGUE_WORDS = 3, ("max", "min", "deg", "rad")  # Shorter words, and these, do not make names near.
+# What to say for each of pydantic's kinds of error.
+_REMEDIES = {
+    "missing": "This field is required. Add it.",
+    "model_type": "Give a JSON object, in curly brackets, not {given}.",
+    "literal_error": "{given} is not a choice. Give {expected}.",
+    "greater_than_equal": "{given} is too small. Give at least {ge:g}.",
+    "greater_than": "{given} is too small. Give more than {gt:g}.",
+    "less_than_equal": "{given} is too large. Give at most {le:g}.",
+    "less_than": "{given} is too large. Give less than {lt:g}, since the orbit must be closed.",
+    "tuple_type": "Give a list, in square brackets, not {given}.",
+    "string_too_long": "The text is too long. Give at most {max_length} characters.",
+}
 
 
 class Section(BaseModel):
@@ -46,9 +58,8 @@ class Section(BaseModel):
     @classmethod
     def unknown_field_advice(cls, name: str) -> str:
         for section, field in cls.model_fields.items():
-            if any(
-                name in getattr(kind, "model_fields", ()) for kind in (field.annotation, *get_args(field.annotation))
-            ):
+            kinds = field.annotation, *get_args(field.annotation)
+            if any(name in getattr(kind, "model_fields", ()) for kind in kinds):
                 return f"Unknown field here. Move it into a section, as in {section}.{name}."
         hint = f"The nearest known name is {near}; the" if (near := nearest(name, cls.model_fields)) else "The"
         return f"Unknown field. {hint} fields here are {', '.join(cls.model_fields)}."
@@ -62,7 +73,7 @@ def refusal(field: str, detail: str) -> RequestError:
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
-    """None unless one is near: much the same letters, or a word of the name in it."""
+    """Return the known name that shares most letters or a word with this one, or None if none is near."""
     name = name[:SHOWN_CHARACTERS]
     words = [word for word in re.split("[_ -]", name) if len(word) >= LEAST_WORD and word not in VAGUE_WORDS]
 
@@ -90,28 +101,6 @@ def _field_errors(details: ErrorDetails) -> Iterator[FieldError]:
         for error in cause.errors:
             yield FieldError(".".join(filter(None, [*path, error.field])) or WHOLE_REQUEST, error.detail)
     else:
-        yield FieldError(".".join(path) or WHOLE_REQUEST, str(cause) if cause else _remedy(details))
-
-
-def _remedy(details: ErrorDetails) -> str:
-    context, given = details.get("ctx", {}), shown(details["input"])
-    match details["type"]:
-        case "missing":
-            return "This field is required. Add it."
-        case "model_type":
-            return f"Give a JSON object, in curly brackets, not {given}."
-        case "literal_error":
-            return f"{given} is not a choice. Give {context['expected']}."
-        case "greater_than_equal":
-            return f"{given} is too small. Give at least {context['ge']:g}."
-        case "greater_than":
-            return f"{given} is too small. Give more than {context['gt']:g}."
-        case "less_than_equal":
-            return f"{given} is too large. Give at most {context['le']:g}."
-        case "less_than":
-            return f"{given} is too large. Give less than {context['lt']:g}, since the orbit must be closed."
-        case "tuple_type":
-            return f"Give a list, in square brackets, not {given}."
-        case "string_too_long":
-            return f"The text is too long. Give at most {context['max_length']} characters."
-    return f"{details['msg']}."
+        remedy = _REMEDIES.get(details["type"], "{message}.")
+        detail = remedy.format(given=shown(details["input"]), message=details["msg"], **details.get("ctx", {}))
+        yield FieldError(".".join(path) or WHOLE_REQUEST, str(cause or detail))

@@ -1,4 +1,4 @@
-"""The solution of a transfer and of a trade, as clients receive them."""
+"""The schemas of the solution of a transfer and of a trade, as clients receive them."""
 
 from typing import Any, Literal
 
@@ -30,17 +30,11 @@ class Elements(Part):
     true_anomaly_deg: float
 
 
-class State(Part):
+class State(Elements):
     """A Cartesian state and its osculating elements, whose angles count from the model's equator."""
 
     position_km: Vector
     velocity_km_s: Vector
-    semi_major_axis_km: float
-    eccentricity: float
-    inclination_deg: float
-    raan_deg: float
-    arg_periapsis_deg: float
-    true_anomaly_deg: float
     mean_elements: Elements | None = Field(default=None, description="Where zonals are modelled, on a closed orbit.")
 
 
@@ -50,7 +44,7 @@ class OrbitAfter(Elements):
 
 
 class HeldDirection(Part):
-    """That of a held burn. What turns with the orbit under this steering is given at ignition."""
+    """The direction of a held burn. Whichever form turns during the burn is given at ignition."""
 
     pitch_deg: float = Field(description="In the orbit's plane, from the transverse axis towards the outward radius.")
     yaw_deg: float = Field(description="Out of that plane, towards the angular momentum.")
@@ -156,7 +150,7 @@ class DensityTable(Part):
 
 
 class RuleCost(Part):
-    """The operating rules against the best plan found without them. The extras are absent if none was."""
+    """What the operating rules cost against the best plan found without them. The extras are absent if none was."""
 
     binding: list[str] = Field(description="The fields that the plan is at the limit of, or that the other breaks.")
     extra_propellant_kg: float | None = Field(description="For min_time it may be negative.")

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from app.reports.exports.ccsds import header, identity_of, require_ccsds_fields
 from app.reports.exports.sampling import LAGRANGE_DEGREE, Segment, sample
-from solver.astro.utc import utc_stamps
+from solver.astro.timescale import utc_stamps
 from solver.errors import FieldError, RequestError
 from solver.flight.ephemeris import FlownPath
 from solver.request.resolution import resolve

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.reports.exports.ccsds import header, identity_of, require_ccsds_fields
-from solver.astro.utc import utc_stamps
+from solver.astro.timescale import utc_stamps
 from solver.flight.burn_table import described
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request

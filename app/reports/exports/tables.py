@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.astro.utc import utc_stamps
+from solver.astro.timescale import utc_stamps
 from solver.flight.burn_table import described
-from solver.flight.steering import Steering, burn_masses_kg
+from solver.flight.steering import Steering
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.result.schema import OrbitAfter, Solution, Trade, TradePoint
@@ -38,7 +38,7 @@ def trajectory_csv(solution: Solution) -> str:
 
 def burns_csv(solution: Solution) -> str:
     start_s, end_s = [burn.start_s for burn in solution.burns], [burn.end_s for burn in solution.burns]
-    start_mass_kg, end_mass_kg = burn_masses_kg(solution)
+    start_mass_kg, end_mass_kg = np.interp([start_s, end_s], solution.trajectory.time_s, solution.trajectory.mass_kg)
     return _csv(
         {
             "burn": range(1, len(start_s) + 1),

@@ -1,4 +1,4 @@
-"""Drag from air that turns with the Earth."""
+"""Atmospheric drag, in air that rotates with the Earth."""
 
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -14,15 +14,15 @@ from solver.astro.vectors import Scalar, Vector, cross, dot, length, mix
 
 USUAL_COEFFICIENT = 2.2
 M_PER_KM = 1e3
-# The solver's density is a polynomial in 1 / (1 + height / SQUEEZE_KM), good to 3% and tame at any height. It levels
-# off at LOWEST_KM, where no orbit lasts, and fades out at the top of the table, each over ROUNDING_KM.
-FIT_DEGREE, FIT_ROWS, SQUEEZE_KM, LOWEST_KM, ROUNDING_KM = 14, 80, 300.0, 100.0, 10.0
-MOST_CORRECTION = 10.0
+# The solver's density is a polynomial in 1 / (1 + height / FIT_SCALE_KM), good to 3% and bounded at any height.
+# It levels off at LOWEST_KM, where no orbit lasts, and fades out at the top of the table, each over ROUNDING_KM.
+FIT_DEGREE, FIT_ROWS, FIT_SCALE_KM, LOWEST_KM, ROUNDING_KM = 14, 80, 300.0, 100.0, 10.0
+MOST_CORRECTION = 10.0  # the largest factor by which the fit is raised to meet the table at a node
 
 
 @dataclass(frozen=True)
 class Drag(Force):
-    """With the table's own spline, as its first cubic and the jump of the cubic term at each later row."""
+    """Drag by the table's own spline. `air` has its heights, the jumps of its cubic term, and its first quadratic."""
 
     strength: Scalar  # the force per unit of density in kg/m³ and of the speed squared
     radius: Scalar
@@ -60,7 +60,7 @@ class Drag(Force):
         return exp(first + past * (slope + past * square) + cubic) * (height < heights[-1])
 
     def _height(self, radius: Scalar, polar_spin: Scalar) -> Scalar:
-        """`polar_spin` is the spin's component along the radius."""
+        """Return the height above the ellipsoid. `polar_spin` is the spin's component along the radius."""
         return radius - self.radius * (1 - FLATTENING * polar_spin**2 / dot(self.spin, self.spin))
 
     def height(self, position: Vector) -> Scalar:
@@ -86,14 +86,14 @@ class Drag(Force):
 
 
 class SmoothDrag(Drag):
-    """For the solver. Its `air` is a correction for each node, the unit of length in km, and then a fit."""
+    """Drag by a smooth fit, for the solver. `air` has a node's correction, the unit of length in km, and the fit."""
 
     def density(self, height: Scalar) -> Scalar:
         correction, unit_km, bottom_km, top_km, *powers = self.air
         height_km, logarithm = height * unit_km, 0.0
-        squeezed = _squeezed(height_km - bottom_km)
+        variable = _fit_variable(height_km - bottom_km)
         for coefficient in powers:
-            logarithm = logarithm * squeezed + coefficient
+            logarithm = logarithm * variable + coefficient
         above = height_km - top_km
         return correction * exp(logarithm) * (1 - above / (above**2 + ROUNDING_KM**2) ** 0.5) / 2
 
@@ -105,19 +105,19 @@ class SmoothDrag(Drag):
         return replace(self, air=(correction, *self.air[1:]))
 
 
-def _squeezed(above_km: Scalar) -> Scalar:
-    """From 1 at the bottom to -1 at infinity."""
-    return 2 / (1 + (above_km + (above_km**2 + ROUNDING_KM**2) ** 0.5) / 2 / SQUEEZE_KM) - 1
+def _fit_variable(above_km: Scalar) -> Scalar:
+    """Map a height onto the polynomial's variable, which goes from 1 at the bottom to -1 at infinity."""
+    return 2 / (1 + (above_km + (above_km**2 + ROUNDING_KM**2) ** 0.5) / 2 / FIT_SCALE_KM) - 1
 
 
 def _fitted(atmosphere: Atmosphere) -> list[float]:
-    """The bottom, the top, and the polynomial from its highest power. Past the top it goes on along a tangent."""
+    """Return the bottom, the top and the polynomial, highest power first. Past the top it follows a tangent."""
     top_km = atmosphere.altitude_km[-1]
     bottom_km = max(atmosphere.altitude_km[0], min(LOWEST_KM, top_km / 2)) - 2 * ROUNDING_KM
     heights_km = bottom_km + np.geomspace(ROUNDING_KM, top_km - bottom_km, FIT_ROWS)
-    squeezed = _squeezed(heights_km - bottom_km)
+    variable = _fit_variable(heights_km - bottom_km)
     logarithms = atmosphere.spline(np.maximum(heights_km, atmosphere.altitude_km[0]))
-    beyond = np.linspace(squeezed[-1], -1, FIT_ROWS // 4)[1:]
-    slope = max(0.0, (logarithms[-2] - logarithms[-1]) / (squeezed[-2] - squeezed[-1]))
-    known = np.append(squeezed, beyond), np.append(logarithms, logarithms[-1] + slope * (beyond - squeezed[-1]))
+    beyond = np.linspace(variable[-1], -1, FIT_ROWS // 4)[1:]
+    slope = max(0.0, (logarithms[-2] - logarithms[-1]) / (variable[-2] - variable[-1]))
+    known = np.append(variable, beyond), np.append(logarithms, logarithms[-1] + slope * (beyond - variable[-1]))
     return [bottom_km, top_km, *np.polyfit(*known, FIT_DEGREE).tolist()]

@@ -1,4 +1,4 @@
-"""What every force answers, and their sum."""
+"""The interface that every perturbing force implements, and the sum of a transfer's forces."""
 
 import math
 from abc import ABC, abstractmethod
@@ -11,7 +11,7 @@ from solver.astro.vectors import Scalar, Vector, mix
 
 
 class Site(NamedTuple):
-    """A point of an orbit, as the solver's equations see it."""
+    """A point of an orbit in its radial, transverse and normal frame, as the solver's equations see it."""
 
     radius: Scalar
     radial_speed: Scalar
@@ -22,7 +22,7 @@ class Site(NamedTuple):
 
 
 class Motion(NamedTuple):
-    """A point of a flight, or arrays of them."""
+    """A point of a flight in Cartesian coordinates, or arrays of them."""
 
     position: Vector
     velocity: Vector
@@ -31,7 +31,7 @@ class Motion(NamedTuple):
 
 
 class Secular(NamedTuple):
-    """What a force does to an orbit in the mean, per radian of true longitude."""
+    """The mean effect of a force on an orbit, per radian of true longitude."""
 
     drift: Vector = (0.0,) * 5  # of (p, f, g, h, k)
     pace_factor: Scalar = 1.0  # on the time that a radian takes
@@ -46,70 +46,73 @@ class Turning(NamedTuple):
 
 
 class Force(ABC):
-    """Its numbers may be symbols, so that equations with it are differentiated once for all their values.
+    """A perturbing acceleration, in km, s and kg in the model's frame until `in_units` converts it.
 
-    What has no short formula, such as an ephemeris, goes into numbers that hold only nearby: each step of a flight and
-    each node of a mesh gets its own. Units are km, s and kg in the model's frame, until `in_units`.
+    Its parameters may be symbols, so that equations with it are differentiated once for all their values. What has no
+    short formula, such as an ephemeris, is a set of parameters that each step of a flight or node of a mesh gets anew.
     """
 
-    is_zonal: ClassVar[bool] = False  # steady, conservative and the same all round the pole
-    is_gravity: ClassVar[bool] = True  # so it is the same on any spacecraft
+    is_zonal: ClassVar[bool] = False  # whether it is steady, conservative and symmetric about the pole
+    is_gravity: ClassVar[bool] = True  # whether it is the same on any spacecraft, and so moves a target too
     longest_step_s: ClassVar[float] = math.inf  # over which the numbers from `at` hold
 
     @property
     @abstractmethod
     def name(self) -> str:
-        """As the solution lists it."""
+        """The name under which a solution lists the force."""
 
     @property
     @abstractmethod
-    def numbers(self) -> list[Scalar]: ...
+    def numbers(self) -> list[Scalar]:
+        """The parameters of the force, as one list."""
 
     @classmethod
     @abstractmethod
-    def from_numbers(cls, numbers: Vector) -> Self: ...
+    def from_numbers(cls, numbers: Vector) -> Self:
+        """Rebuild the force from its `numbers`, or from symbols in their place."""
 
     @abstractmethod
     def in_units(self, units: Units) -> "Force":
-        """In the solver's units and frame, and smooth enough for it."""
+        """Return the force in the solver's units and frame, smoothed if the optimiser needs that."""
 
     @abstractmethod
     def local_acceleration(self, site: Site) -> Vector:
-        """Radial, transverse and normal, for the solver's equations."""
+        """Return the radial, transverse and normal acceleration, for the solver's equations."""
 
     @abstractmethod
     def flight_acceleration(self, motion: Motion) -> Vector:
-        """For the flight. It is derived apart from `local_acceleration`, so that each checks the other."""
+        """Return the Cartesian acceleration. Derive it apart from `local_acceleration`, so each checks the other."""
 
     @abstractmethod
     def relative_size(self, radius: Scalar) -> Scalar:
-        """About its share of the central gravity, for scales and estimates in the solver's units."""
+        """Estimate the acceleration as a share of the central gravity, in the solver's units."""
 
     def at(self, time: Scalar) -> Self:
-        """With the numbers for a flight round this time, or arrays of them."""
+        """Return the force with the parameters that hold near this time, or arrays of them for an array of times."""
         return self
 
     def near(self, motion: Motion) -> Self:
-        """With the numbers that make `local_acceleration` exact at these points."""
+        """Return the force with the parameters that make `local_acceleration` exact at these points."""
         return self.at(motion.time)
 
     def secular(self, mean: Vector) -> Secular:
-        """For the averaged problem, at mean elements, where there is a closed form."""
+        """Return the mean effect at these mean elements, for the averaged problem, if it has a closed form."""
         return Secular()
 
     def steady_acceleration(self, site: Site) -> Vector:
-        """Where there is none: the part that lasts, for the averaged problem to sum round the orbit."""
+        """Return what the averaged problem sums round the orbit, for a force that has no closed `secular` form."""
         return [0.0] * 3
 
     def holding_acceleration(self, radius: float) -> float:
-        """About the thrust that would keep a circle as it is."""
+        """Estimate the mean thrust acceleration that would keep a circular orbit unchanged."""
         return 0.0
 
     def potential_share(self, radius: float) -> float:
-        """The most that it adds to the potential or takes from it, as a share of the point mass's."""
+        """Return a bound on the size of the force's potential, as a share of the point mass's."""
         return math.inf
 
     def turning(self, p: Scalar, cos_inclination: Scalar) -> Turning:
+        """Return the secular turn of an orbit with this semi-latus rectum and inclination."""
         return Turning(0.0, 0.0)
 
 
@@ -122,7 +125,7 @@ def number_count(kinds: ForceKinds) -> int:
 
 @dataclass(frozen=True)
 class Forces:
-    """All the forces of a transfer. With none, each answer is that of two-body motion."""
+    """The sum of a transfer's forces, with the methods of a `Force`. With no members the motion is two-body."""
 
     members: tuple[Force, ...] = ()
 
@@ -137,11 +140,12 @@ class Forces:
 
     @property
     def zonals(self) -> Self:
-        """Those whose ripple mean elements leave out."""
+        """The zonal harmonics, whose short-period terms mean elements leave out."""
         return type(self)(tuple(force for force in self.members if force.is_zonal))
 
     @property
     def gravity(self) -> Self:
+        """The forces that do not depend on the spacecraft, under which a target coasts."""
         return type(self)(tuple(force for force in self.members if force.is_gravity))
 
     @property
@@ -150,7 +154,7 @@ class Forces:
 
     @property
     def kinds(self) -> ForceKinds:
-        """All that the form of the equations depends on."""
+        """The forces' classes and counts of parameters. Equations are built once for each value of this."""
         return tuple((type(force), len(force.numbers)) for force in self.members)
 
     @property

@@ -1,4 +1,4 @@
-"""The central body's J2."""
+"""The pull of the central body's oblateness, J2, and its secular effect on an orbit."""
 
 from dataclasses import dataclass
 from typing import Self

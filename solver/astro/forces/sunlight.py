@@ -1,4 +1,4 @@
-"""Radiation pressure on a sphere, with the conical shadow."""
+"""Solar radiation pressure on a sphere (the cannonball model), with a conical shadow."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -20,7 +20,7 @@ class Sunlight(Force):
     strength: Scalar  # the force times the square of the distance from the Sun
     body_radius: Scalar
     sun_radius: Scalar
-    sunlit: Scalar  # the share at a node of the solver, for which the shadow's edge is too sharp to differentiate
+    sunlit: Scalar  # The solver holds the Sun's share fixed at each node: the shadow's edge is too sharp for it.
     track: Track
     name, is_gravity, longest_step_s = "radiation_pressure", False, LONGEST_STEP_S
 
@@ -48,7 +48,7 @@ class Sunlight(Force):
 
     def near(self, motion: Motion) -> Self:
         track = self.track.at(motion.time)
-        sunlit = sunlit_share(motion.position, track.motion[0], *self._radii)
+        sunlit = sunlit_share(motion.position, track.motion[0], self.body_radius, self.sun_radius)
         return replace(self, track=track, sunlit=sunlit)
 
     def local_acceleration(self, site: Site) -> Vector:
@@ -58,12 +58,9 @@ class Sunlight(Force):
 
     def flight_acceleration(self, motion: Motion) -> Vector:
         sun = self.track.position(motion.time)
-        away, sunlit = mix([1, -1], [motion.position, sun]), sunlit_share(motion.position, sun, *self._radii)
+        away = mix([1, -1], [motion.position, sun])
+        sunlit = sunlit_share(motion.position, sun, self.body_radius, self.sun_radius)
         return mix([sunlit * self.strength / (motion.mass * length(away) ** 3)], [away])
-
-    @property
-    def _radii(self) -> tuple[Scalar, Scalar]:
-        return self.body_radius, self.sun_radius
 
     def relative_size(self, radius: Scalar) -> Scalar:
         return self.holding_acceleration(radius) * radius**2

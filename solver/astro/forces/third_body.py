@@ -10,7 +10,7 @@ from solver.astro.sky import Sky
 from solver.astro.units import Units
 from solver.astro.vectors import Scalar, Vector, cross, dot, length, mix, unit
 
-HELD_SHARE = 0.15  # of the tide: holding a geostationary plane takes about 46 m/s a year
+HELD_SHARE = 0.15  # of the tidal acceleration, so that holding a geostationary plane takes about 46 m/s a year
 
 
 @dataclass(frozen=True)
@@ -55,17 +55,17 @@ class ThirdBody(Force):
         return mix([self.mu / length(towards) ** 3, -self.mu / length(body) ** 3], [towards, body])
 
     def steady_acceleration(self, site: Site) -> Vector:
-        """The tide of the body spread round its orbit."""
+        """Return the tidal acceleration with the body's mass spread round its orbit, as in Gauss's ring."""
         position, velocity, _ = self.track.motion
-        pole, tide = site.local(unit(cross(position, velocity))), self._tide * site.radius
+        pole, tide = site.local(unit(cross(position, velocity))), self._tidal_gradient * site.radius
         return mix([tide / 2, -1.5 * tide * pole[0]], [[1, 0, 0], pole])
 
     @property
-    def _tide(self) -> Scalar:
+    def _tidal_gradient(self) -> Scalar:
         return self.mu / length(self.track.motion[0]) ** 3
 
     def relative_size(self, radius: Scalar) -> Scalar:
-        return 2 * self._tide * radius**3
+        return 2 * self._tidal_gradient * radius**3
 
     def holding_acceleration(self, radius: float) -> float:
-        return HELD_SHARE * 2 * self._tide * radius
+        return HELD_SHARE * 2 * self._tidal_gradient * radius

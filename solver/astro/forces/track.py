@@ -1,4 +1,4 @@
-"""Where the Sun or the Moon is, as a formula that holds round one time."""
+"""Approximates the path of the Sun or the Moon near one time, by a formula short enough to differentiate."""
 
 import math
 from collections.abc import Callable
@@ -15,19 +15,18 @@ from solver.astro.units import Units
 from solver.astro.vectors import Scalar, Vector, mix
 
 PERIOD_S = {"sun": YEAR_S, "moon": 27.321662 * DAY_S}
-TRACK_SIZE = 11
-LONGEST_STEP_S = 6 * 3600.0  # in half of which the Moon's formula errs by a quarter of a kilometre
+LONGEST_STEP_S = 6 * 3600.0  # Half of this from its time, the Moon's track errs by a quarter of a kilometre.
 
 Ephemeris = Callable[[Scalar], np.ndarray]  # as `Sky.motion` for one body
 
 
 @dataclass(frozen=True)
 class Track:
-    """An ellipse with the body's own position, velocity and acceleration, which stays bounded far from its time."""
+    """An ellipse with the body's position, velocity and acceleration at `time`. Unlike a series it stays bounded."""
 
     time: Scalar
-    rate: Scalar
-    motion: tuple[Vector, ...]
+    rate: Scalar  # the mean motion
+    motion: tuple[Vector, ...]  # the position, the velocity and the acceleration at `time`
     ephemeris: Ephemeris | None = field(default=None, compare=False)
 
     @classmethod
@@ -40,7 +39,7 @@ class Track:
 
     @classmethod
     def from_numbers(cls, numbers: Vector) -> Self:
-        return cls(numbers[0], numbers[1], tuple(numbers[first : first + 3] for first in range(2, TRACK_SIZE, 3)))
+        return cls(numbers[0], numbers[1], tuple(numbers[first : first + 3] for first in (2, 5, 8)))
 
     def at(self, time: Scalar) -> Self:
         assert self.ephemeris is not None

@@ -1,4 +1,4 @@
-"""Earth's zonal harmonics beyond J2."""
+"""The pull of Earth's zonal harmonics J3 to J6."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,15 +22,11 @@ class HigherZonals(Force):
     radius: Scalar
     pole: Vector
     coefficients: Vector
-    is_zonal = True
+    is_zonal, name = True, "higher_zonals"
 
     @classmethod
     def of(cls, body: Body, degree: int) -> Self:
         return cls(body.mu_km3_s2, body.radius_km, (0.0, 0.0, 1.0), EARTH_ZONALS[: degree + 1 - FIRST_DEGREE])
-
-    @property
-    def name(self) -> str:
-        return "higher_zonals"
 
     @property
     def numbers(self) -> list[Scalar]:
@@ -44,7 +40,7 @@ class HigherZonals(Force):
         return type(self)(1.0, self.radius / units.length_km, units.turned(self.pole), self.coefficients)
 
     def _terms(self, radius: Scalar) -> Iterator[tuple[int, Scalar]]:
-        """Each degree, with its coefficient at this radius."""
+        """Yield each degree n with Jn (R/r)^n."""
         for degree, coefficient in enumerate(self.coefficients, FIRST_DEGREE):
             yield degree, coefficient * (self.radius / radius) ** degree
 
