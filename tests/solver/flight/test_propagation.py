@@ -1,6 +1,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
+import casadi as ca
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -130,6 +131,24 @@ def test_a_constant_engine_gains_the_delta_v_of_the_rocket_equation():
     flight = fly(EARTH, Forces(), Engine(100, 300), *START, 500, [table([100, 6000])], np.array([0, 100, 6000, 7000]))
     assert_allclose(flight.mass_kg, 500 - 100 / (300 * 9.80665) * np.array([0, 0, 5900, 5900]), rtol=1e-13)
     assert_allclose(flight.delta_v_m_s, 300 * 9.80665 * np.log(500 / flight.mass_kg), rtol=1e-10)
+
+
+class RoundaboutOblateness(Oblateness):
+    """J2 again, by way of an instruction that has no machine code."""
+
+    def flight_acceleration(self, motion):
+        return [ca.erfinv(ca.erf(component)) for component in super().flight_acceleration(motion)]
+
+
+def test_a_force_that_cannot_be_compiled_still_flies(caplog):
+    time_s = np.linspace(0, 9000, 40)
+    plain, roundabout, without = (
+        coast(EARTH, Forces(members), *START, time_s).position_km
+        for members in ((Oblateness.of(EARTH),), (RoundaboutOblateness.of(EARTH),), ())
+    )
+    assert_allclose(roundabout, plain, atol=1e-6, rtol=0)
+    assert np.abs(without - plain).max() > 10
+    assert "no machine code" in caplog.text
 
 
 def test_a_coarse_grid_gives_the_same_flight():
