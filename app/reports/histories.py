@@ -29,7 +29,7 @@ SHADOW_SAMPLES = 4  # in each step of the trajectory
 # A burn's pitch starts within a turn above this: between inwards and backwards, where thrust seldom stays.
 LEAST_PITCH_DEG = -135.0
 # Where the map of the burns may begin a revolution, the roundest first, and how clear of the burns that should be.
-MAP_EDGES_DEG, MAP_CLEARANCE_DEG = sorted(range(0, 360, 15), key=lambda edge: edge % 90 != 0), 5.0
+MAP_EDGES_DEG, MAP_CLEARANCE_DEG = sorted(range(0, 360, 15), key=lambda edge: -math.gcd(edge, 180)), 5.0
 
 
 @dataclass(frozen=True, eq=False)

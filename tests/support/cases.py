@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from solver.result.schema import Solution
 from tests.support.transfers import SHORT
 
@@ -31,3 +33,13 @@ ODD_NAME = '=1+1 <b id="x">Zoë</b> & $\\frac{$ [red] ../x"; \'y\'\r\nMETA_STOP\
 def with_request(solution: Solution, **fields: object) -> Solution:
     """The same plan under another name, epoch or body."""
     return solution.model_copy(update={"request": solution.request | fields})
+
+
+def with_pitch(solution: Solution, first_deg: float, last_deg: float) -> Solution:
+    """The same plan with the pitch of its first burn turning evenly."""
+    burn = solution.burns[0]
+    time_s = np.linspace(burn.start_s, burn.end_s, 200)
+    pitch_rad = np.radians(np.linspace(first_deg, last_deg, len(time_s)))
+    directions = np.column_stack([np.sin(pitch_rad), np.cos(pitch_rad), 0 * pitch_rad])
+    table = {"time_s": time_s.tolist(), "throttle": [1.0] * len(time_s), "direction_rtn": [*map(tuple, directions)]}
+    return solution.model_copy(update={"burns": [burn.model_copy(update=table)]})

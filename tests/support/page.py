@@ -32,6 +32,29 @@ def field(page: Page, path: str) -> Locator:
     return page.locator(f'[id="{path}"]')
 
 
+def choose(page: Page, source: str) -> None:
+    page.get_by_label("Start from an example").select_option(source)
+
+
+def fill(page: Page, path: str, text: str) -> None:
+    """Open the field's fold if it is in one, and type."""
+    field(page, path).evaluate("input => input.closest('details')?.setAttribute('open', '')")
+    field(page, path).fill(text)
+
+
+def load(page: Page, content: bytes | dict[str, Any]) -> None:
+    """Load a file, and wait until the page has taken it."""
+    buffer = content if isinstance(content, bytes) else json.dumps(content).encode()
+    with page.expect_file_chooser() as chooser:
+        press(page, "Load a file")
+    chooser.value.set_files({"name": "request.json", "mimeType": "application/json", "buffer": buffer})
+    expect(field(page, "request-file")).to_have_value("")
+
+
+def request_in(page: Page) -> dict[str, Any]:
+    return json.loads(field(page, "json").input_value())
+
+
 def download(page: Page, group: str, name: str) -> tuple[str, bytes]:
     with page.expect_download() as started:
         page.get_by_role("group", name=group).get_by_role("button", name=name).click()

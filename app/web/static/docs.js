@@ -1,2 +1,5 @@
-// The default validator would send the schema's address to another host.
-SwaggerUIBundle({ url: "openapi.json", dom_id: "#reference", deepLinking: true, validatorUrl: null });
+// Shows the API reference. The default validator would send the schema's address to another host.
+
+/** @type {(options: object) => void} */
+const showReference = Reflect.get(globalThis, "SwaggerUIBundle");
+showReference({ url: "openapi.json", dom_id: "#reference", deepLinking: true, validatorUrl: null });

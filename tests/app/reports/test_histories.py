@@ -9,7 +9,7 @@ from solver.astro.earth_rotation import east_longitude_rad
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.transfer.solve import solve
-from tests.support.cases import with_request
+from tests.support.cases import with_pitch, with_request
 from tests.support.transfers import SHORT
 
 
@@ -51,16 +51,6 @@ def test_the_ends_stand_side_by_side_and_shadows_need_an_epoch(short):
     assert ["Inclination [deg]", "28.5000", "0.0000", "0.0000"] in readout.ends.rows
     assert readout.ends.rows[-1][2] == "free"
     assert (readout.shadows_s, "longitude_deg" in readout.columns) == ([], False)
-
-
-def with_pitch(solution, first_deg, last_deg):
-    """The same plan with the pitch of its first burn turning evenly."""
-    burn = solution.burns[0]
-    time_s = np.linspace(burn.start_s, burn.end_s, 200)
-    pitch_rad = np.radians(np.linspace(first_deg, last_deg, len(time_s)))
-    directions = np.column_stack([np.sin(pitch_rad), np.cos(pitch_rad), 0 * pitch_rad])
-    table = {"time_s": time_s.tolist(), "throttle": [1.0] * len(time_s), "direction_rtn": directions.tolist()}
-    return solution.model_copy(update={"burns": [burn.model_copy(update=table)]})
 
 
 @pytest.mark.parametrize(("first_deg", "last_deg"), [(150, 300), (-60, -200), (10, 350)])

@@ -1,5 +1,6 @@
 """The web page in a real browser, against the real service."""
 
+import re
 from collections.abc import Callable
 from typing import get_args
 
@@ -13,6 +14,7 @@ from solver.request.validation import Section
 from solver.result.schema import Solution
 from tests.support.cases import DATED, ODD_NAME
 from tests.support.page import (
+    BURN_RGB,
     COAST_RGB,
     COUNT_PIXELS,
     TARGET_RGB,
@@ -59,7 +61,7 @@ def test_from_the_empty_page_to_a_drawn_transfer_and_a_download(page: Page, serv
 
 def test_the_form_is_filled_in_and_sent_by_keyboard(page: Page, service: Service) -> None:
     page.goto(service.url)
-    field(page, "name").focus()
+    field(page, "name").click()
     expect(page.locator("#fields :is(input, select, textarea):visible")).to_have_count(15)  # A short form.
     # Each orbit has its form, an altitude, an inclination and a fold, which a space opens to three angles and a switch.
     orbits = "", "625", "28.5", " ", "0", "", "", "", "", "35786", "0", ""
@@ -91,6 +93,7 @@ def test_the_form_holds_every_field_and_every_example(page: Page, service: Servi
     for name, request in EXAMPLES.items():
         page.get_by_label("Start from an example").select_option(name)
         assert body_of(page.locator("#curl")) == request
+        expect(field(page, "carried")).to_be_hidden()
 
     paths = set()
     for name, info in TradeRequest.model_fields.items():
@@ -117,12 +120,17 @@ def test_rules_are_typed_in_the_form_and_held_burns_come_as_an_opm(page: Page, s
     page.get_by_label("Start from an example").select_option("three-held-burns")
     field(page, "operations.no_thrust_s").fill("0 600\n2027-03-20 00:05 to 2027-03-20 12:00\n100\t200")
     press(page, "Solve")
-    expect(card(page, "Verification")).to_contain_text("max_burns, no_thrust_s, steering")
-    expect(card(page, "Burns")).to_contain_text("2027-03-20 15:28")
-    expect(card(page, "Burns")).to_contain_text("EME2000 z")
+    expect(card(page, "Verification")).to_contain_text("“Burns, at most”, “No thrust”, “Steering”")
+    expect(card(page, "Burns")).to_contain_text("2027-03-20T15:28")
+    expect(card(page, "Burns")).to_contain_text("EME2000 x, y, z")
     flown = service.client.get(f"/v1/jobs/{open_job_id(page)}/results").json()["request"]["operations"]
     assert flown["no_thrust_s"] == [[0, 600], [300, 43200], [100, 200]]
     assert download(page, "Data", "CCSDS OPM")[1].count(b"MAN_DURATION") == 3
+
+    page.set_viewport_size({"width": 1366, "height": 768})
+    expect(card(page, "Burns").get_by_role("columnheader")).to_have_count(14)
+    tables = card(page, "Burns").locator(".overflow")
+    assert tables.evaluate_all("all => all.map(each => each.scrollWidth - each.clientWidth)") == [0, 0]
 
 
 def test_a_spacecraft_that_is_met_is_drawn_with_its_range(page: Page, service: Service) -> None:
@@ -133,6 +141,14 @@ def test_a_spacecraft_that_is_met_is_drawn_with_its_range(page: Page, service: S
     wait_for(lambda: canvas.evaluate(COUNT_PIXELS, TARGET_RGB) > 20, "the target")
     assert page.get_by_role("img", name="Range to the target [km] against").evaluate(COUNT_PIXELS, TARGET_RGB) > 100
     expect(card(page, "Verification")).to_contain_text("From the target")
+
+    close_up = card(page, "Relative to the target")
+    path = close_up.get_by_role("img")
+    expect(close_up).to_contain_text("within 2,35")  # The chord of 20 degrees, from 40 km below.
+    for _ in range(3):
+        press(page, "Closer")
+    assert float(re.search(r"The last .*, within ([\d.]+) km", close_up.inner_text())[1]) < 2355 / 16
+    wait_for(lambda: min(path.evaluate(COUNT_PIXELS, rgb) for rgb in (BURN_RGB, TARGET_RGB)) > 10, "the last burn")
 
 
 def test_the_form_offers_each_kind_of_target_and_an_escape_is_drawn(page: Page, service: Service) -> None:
@@ -159,6 +175,8 @@ def test_a_running_job_shows_progress_and_can_be_cancelled(page: Page, service: 
         page.goto(f"{service.url}/#/jobs/{job_id}")
         expect(page.get_by_role("status").first).to_have_text("running")
         wait_for(lambda: page.get_by_role("progressbar").evaluate("bar => bar.value"), "the bar to move")
+        expect(card(page, "Progress").locator("strong")).to_have_text(re.compile(r"[A-Z]\w+ \w+"))
+        expect(page.get_by_role("timer")).to_have_text(re.compile(r"[1-9]\d* s so far"))
         press(page, "Cancel")
         expect(card(page, "Cancelled")).to_be_visible()
         assert service.client.job(job_id)["status"] == "dismissed"

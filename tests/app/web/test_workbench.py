@@ -16,6 +16,7 @@ from tests.support.page import (
     card,
     download,
     field,
+    load,
     press,
 )
 from tests.support.processes import wait_for
@@ -32,12 +33,6 @@ COUNT_SHADED = """canvas => {
 }"""
 
 
-def load(page: Page, content: bytes) -> None:
-    with page.expect_file_chooser() as chooser:
-        press(page, "Load a file")
-    chooser.value.set_files({"name": "request.json", "mimeType": "application/json", "buffer": content})
-
-
 def test_a_duration_has_a_unit_and_a_request_goes_to_a_file_and_back(page: Page, service: Service) -> None:
     page.goto(service.url)
     page.get_by_label("Start from an example").select_option("electric-gto-to-geo")
@@ -47,7 +42,7 @@ def test_a_duration_has_a_unit_and_a_request_goes_to_a_file_and_back(page: Page,
         press(page, "Save as a file")
     assert started.value.suggested_filename == "electric-gto-to-geo-edited-request.json"
     saved = json.loads(Path(started.value.path()).read_bytes())
-    assert saved["limits"] == {"max_duration_s": 50 * 3600}
+    assert saved["limits"] == {"max_duration_s": "50 h"}
 
     page.get_by_label("Start from an example").select_option("")
     typed = saved | {"Limits": {"Max Duration S": "P2DT2H"}, "limits": None}
