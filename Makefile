@@ -1,11 +1,13 @@
-# Needs only Python 3.11 or later. Each target builds .venv from the lock files first.
+# Needs Python 3.11 or later, and for test and lint also Node.js 18 or later with npm.
+# Each target installs what it needs from the lock files first.
 PYTHON ?= python3
 UV ?= .venv/uv/bin/uv
 BIN := .venv/bin
+NODE_BIN := node_modules/.bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 COMPILE := $(UV) pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header
 
-.PHONY: run test lint bench soak orekit lowest lock
+.PHONY: run test lint lint-page bench soak orekit lowest lock
 
 # Pass flags as ARGS="--port 8080". With exec, a signal to make reaches the service.
 run: .venv/installed
@@ -15,11 +17,19 @@ run: .venv/installed
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev lint-page
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The page's JavaScript is checked against types made from the API's own OpenAPI document.
+lint-page: .venv/installed node_modules/installed
+	$(NODE_BIN)/biome check --error-on-warnings
+	@mkdir -p .cache
+	$(BIN)/python -m tests.support.openapi > .cache/openapi.json
+	$(NODE_BIN)/openapi-typescript .cache/openapi.json --output .cache/api.d.ts --root-types --root-types-no-schema-prefix
+	$(NODE_BIN)/tsc
 
 # ARGS="--only leo-geo-3" is one case of the paper. SPEED holds the flags of the second half.
 bench: .venv/installed-dev
@@ -69,6 +79,11 @@ lock: | .venv/uv/bin/uv
 
 .venv/installed-orekit: requirements-orekit.lock .venv/installed-dev
 	@$(PIP) install --require-hashes --no-deps --requirement $<
+	@touch $@
+
+node_modules/installed: package-lock.json
+	@command -v npm >/dev/null || { echo "The checks of the page need Node.js 18 or later, with npm." >&2; exit 1; }
+	@npm ci --no-audit --no-fund
 	@touch $@
 
 .venv/uv/bin/uv:
