@@ -2,15 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
-from functools import cache
 from typing import Any, get_args
 
 from fastapi import APIRouter, Request
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
+from pydantic.fields import FieldInfo
 
 from app.api.access import Owner
 from app.api.context import Context
@@ -66,7 +65,7 @@ def _check(body: bytes, content_type: str, settings: Settings) -> Check:
     except RequestError as refusal:
         errors = list(refusal.errors)
     request = _plain_section(TradeRequest, data) if isinstance(data, dict) else None
-    return Check(request=request, orbits=dict(_orbits(request or {})), errors=errors)
+    return Check(request=request, orbits=_orbits(request or {}), errors=errors)
 
 
 def _plain_section(section: type[BaseModel], data: dict[str, Any]) -> dict[str, Any]:
@@ -74,40 +73,34 @@ def _plain_section(section: type[BaseModel], data: dict[str, Any]) -> dict[str, 
     spellings, plain = Counter(map(read_word, data)), {}
     for key, value in data.items():
         if (name := str(read_word(key))) in section.model_fields and spellings[name] == 1:
-            plain[name] = _plain_value(section, name, value)
+            plain[name] = _plain_value(section.model_fields[name], value)
         else:
             plain[key] = value
     return plain
 
 
-def _plain_value(section: type[BaseModel], name: str, value: object) -> object:
-    reader, annotation = _reader(section, name), section.model_fields[name].annotation
-    for kind in (annotation, *get_args(annotation)):
+def _plain_value(field: FieldInfo, value: object) -> object:
+    for kind in (field.annotation, *get_args(field.annotation)):
         if isinstance(value, dict) and isinstance(kind, type) and issubclass(kind, BaseModel):
             return _plain_section(kind, value)
+    reader = TypeAdapter[Any](field.rebuild_annotation())
     with suppress(ValidationError):
         return reader.dump_python(reader.validate_python(value), mode="json", exclude_unset=True)
     return value
 
 
-@cache
-def _reader(section: type[BaseModel], name: str) -> TypeAdapter[Any]:
-    return TypeAdapter(section.model_fields[name].rebuild_annotation())
-
-
-def _orbits(request: dict[str, Any]) -> Iterator[tuple[str, OsculatingOrbit]]:
-    setting = _ANY_TRANSFER | {name: request.get(name) for name in ("body", "model", "epoch")}
+def _orbits(request: dict[str, Any]) -> dict[str, OsculatingOrbit]:
+    orbits, setting = {}, _ANY_TRANSFER | {name: request.get(name) for name in ("body", "model", "epoch")}
     for end in ("initial_orbit", "target_orbit"):
-        if not isinstance(fields := request.get(end), dict):
-            continue
+        fields = request[end] if isinstance(request.get(end), dict) else {}
         with suppress(RequestError):
             spec = resolve(parse_request(setting | {"initial_orbit": {x: fields[x] for x in fields if x != "moving"}}))
             orbit, surface_km = spec.initial, spec.body.radius_km
             if orbit.position_km and orbit.periapsis_radius_km:
-                found = OsculatingOrbit(
+                orbits[end] = OsculatingOrbit(
                     periapsis_altitude_km=orbit.periapsis_radius_km - surface_km,
                     apoapsis_altitude_km=orbit.apoapsis_radius_km and orbit.apoapsis_radius_km - surface_km,
                     inclination_deg=math.degrees(orbit.inclination_rad or 0.0),
                     epoch=spec.epoch,
                 )
-                yield end, found
+    return orbits

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
+from app.reports.labels import figure
 from app.reports.readout import Table
 from solver.astro.timescale import utc_stamps
 from solver.flight.burn_table import described
@@ -28,8 +29,8 @@ def burn_tables(solution: Solution, spec: Specification) -> list[Table]:
         "After [kg]": lambda x: f"{x.end_mass_kg:,.4f}",
     }
     effect: dict[str, Cell] = {
-        "Periapsis after [km]": lambda x: x.orbit_after and f"{x.orbit_after.periapsis_altitude_km:,.1f}",
-        "Apoapsis after [km]": lambda x: x.orbit_after and _apoapsis(x.orbit_after.apoapsis_altitude_km),
+        "Periapsis after [km]": lambda x: x.orbit_after and figure(x.orbit_after.periapsis_altitude_km, 1),
+        "Apoapsis after [km]": lambda x: x.orbit_after and figure(x.orbit_after.apoapsis_altitude_km, 1, "open"),
         "Incl. after [deg]": lambda x: x.orbit_after and f"{x.orbit_after.inclination_deg:.4f}",
         "Pitch [deg]": lambda x: x.held and f"{x.held.pitch_deg:z.3f}",
         "Yaw [deg]": lambda x: x.held and f"{x.held.yaw_deg:z.3f}",
@@ -43,10 +44,6 @@ def burn_tables(solution: Solution, spec: Specification) -> list[Table]:
 def _rounded_utc(epoch: datetime, time_s: float) -> str:
     """Round to a tenth of a second by adding half of one and cutting, which carries through a leap second too."""
     return utc_stamps(epoch, np.array([time_s + 0.05]))[0][: len("2027-03-20T00:00:00.0")]
-
-
-def _apoapsis(altitude_km: float | None) -> str:
-    return "open" if altitude_km is None else f"{altitude_km:,.1f}"
 
 
 def _table(burns: list[Burn], columns: dict[str, Cell]) -> Table:

@@ -64,7 +64,7 @@ class Histories:
     @cached_property
     def columns(self) -> dict[str, Array]:
         """The columns that the trajectory lacks, by name."""
-        columns = self._apsides() | self._orientation() | self._steering() | self._relative_to_target()
+        columns = self._apsides() | self._orientation() | self._steering()
         if has_slot(self.spec) and self.spec.sky:
             east_deg = np.degrees(east_longitudes_rad(self.spec.sky, self.time_s, self._motion[0]))
             columns["longitude_deg"] = _without_jumps_deg(east_deg, -180.0)
@@ -103,25 +103,6 @@ class Histories:
         for burn in np.ma.clump_unmasked(np.ma.masked_invalid(pitch_deg)):
             pitch_deg[burn] = _without_jumps_deg(pitch_deg[burn], LEAST_PITCH_DEG)
         return {"pitch_deg": pitch_deg, "yaw_deg": np.degrees(np.arcsin(normal.clip(-1, 1)))}
-
-    def _relative_to_target(self) -> dict[str, Array]:
-        """Give the place in curvilinear coordinates about a spacecraft that is met, so that its orbit is a line."""
-        if self.solution.target_path is None or len(self.time_s) < 2:
-            return {}
-        own_km, target_km = (
-            np.array(self.solution.trajectory.position_km),
-            np.array(self.solution.target_path.position_km),
-        )
-        normal = np.cross(target_km, np.gradient(target_km, axis=0))
-        axes = target_km, np.cross(normal, target_km), normal
-        up_km, ahead_km, aside_km = (np.vecdot(own_km, axis) / np.linalg.norm(axis, axis=1) for axis in axes)
-        radius_km, target_radius_km = np.linalg.norm([own_km, target_km], axis=2)
-        phase_rad = np.unwrap(np.arctan2(ahead_km, up_km)[::-1])[::-1]  # Counted back from the meeting, where it is 0.
-        return {
-            "radial_km": radius_km - target_radius_km,
-            "along_track_km": target_radius_km * phase_rad,
-            "cross_track_km": target_radius_km * np.arcsin(aside_km / radius_km),
-        }
 
     @cached_property
     def place(self) -> tuple[str, Array]:

@@ -13,19 +13,20 @@ _NO_MATHS = "tex2jax_ignore mathjax_ignore"
 
 def solution_html(solution: Solution) -> str:
     facts = solution_facts(solution).items()
-    return _table(solution, [_cells("th", [term]) + _cells("td", [value]) for term, value in facts])
+    return _table(solution, [tagged("th", [term]) + tagged("td", [value]) for term, value in facts])
 
 
 def trade_html(trade: Trade) -> str:
-    return _table(trade, [_cells("th", TRADE_HEADINGS), *(_cells("td", row) for row in trade_rows(trade))])
+    return _table(trade, [tagged("th", TRADE_HEADINGS), *(tagged("td", row) for row in trade_rows(trade))])
 
 
 def _table(result: Solution | Trade, rows: list[str]) -> str:
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    notes = _cells("li", map(one_line, result.notes))
+    notes = tagged("li", map(one_line, result.notes))
     folded = f"<details><summary>Notes ({len(result.notes)})</summary><ul>{notes}</ul></details>" if notes else ""
-    return f'<div class="{_NO_MATHS}"><table>{_cells("caption", [name_of(result)])}{body}</table>{folded}</div>'
+    return f'<div class="{_NO_MATHS}"><table>{tagged("caption", [name_of(result)])}{body}</table>{folded}</div>'
 
 
-def _cells(tag: str, texts: Iterable[str]) -> str:
+def tagged(tag: str, texts: Iterable[str]) -> str:
+    """Put each text, escaped, in an element of this tag."""
     return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)

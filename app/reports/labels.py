@@ -11,6 +11,7 @@ from solver.result.schema import Solution, Trade
 PLOT_NAMES = ("trajectory", "elements", "apsides", "angles", "mass", "control", "steering", "burns", "switching")
 TRADE_PLOT, IMAGE_FORMATS = "trade", ("png", "svg")
 _STEM_CHARACTERS = 60
+_LARGEST_WITH_DECIMALS = 1e6  # Round the Sun, fractions of a kilometre would only crowd a table.
 
 
 def one_line(text: str) -> str:
@@ -39,6 +40,10 @@ def significant(value: float, figures: int = 5) -> str:
     if abs(value) < 1e-4:
         return f"{value:.1e}" if value else "0"
     return f"{value:,.{max(0, figures - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def figure(value: float | None, digits: int, absent: str = "none") -> str:
+    return absent if value is None else f"{value:z,.{digits if abs(value) < _LARGEST_WITH_DECIMALS else 0}f}"
 
 
 def format_duration(duration_s: float) -> str:

@@ -17,7 +17,7 @@ class Readout(BaseModel):
 
     columns: dict[str, Column] = Field(
         description="periapsis_altitude_km, apoapsis_altitude_km, raan_deg, arg_periapsis_deg, pitch_deg and yaw_deg; "
-        "with a slot, longitude_deg; with a spacecraft to meet, radial_km, along_track_km and cross_track_km from it."
+        "with a slot, longitude_deg."
     )
     place_name: str = Field(description="The angle round the orbit that place_deg holds.")
     place_deg: list[float] = Field(description="Counted on through the revolutions.")

@@ -32,13 +32,10 @@ def export(result: Solution | Trade, format: str, oem_version: str = "2.0") -> D
     if isinstance(result, Trade):
         if format != "csv":
             raise refusal("format", "A trade comes as csv alone. For other files, solve one of its points' requests.")
-        return _download(trade_csv(result), _FORMATS["csv"][1], file_name(name_of(result), "-trade.csv"))
-    if format not in _FORMATS:
+        text, media_type, ending = trade_csv(result), _FORMATS["csv"][1], "-trade.csv"
+    elif format in _FORMATS:
+        write, media_type, ending = _FORMATS[format]
+        text = oem_text(result, oem_version) if format == "oem" else write(result)
+    else:
         raise refusal("format", f"There is no such format. Use one of {', '.join(_FORMATS)}.")
-    write, media_type, ending = _FORMATS[format]
-    text = oem_text(result, oem_version) if format == "oem" else write(result)
-    return _download(text, media_type, file_name(name_of(result), ending))
-
-
-def _download(text: str, media_type: str, name: str) -> Download:
-    return Download(text.encode("ascii"), media_type, f'attachment; filename="{name}"')
+    return Download(text.encode("ascii"), media_type, f'attachment; filename="{file_name(name_of(result), ending)}"')

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from app.reports.burns import burn_tables
 from app.reports.ends import ends_table
 from app.reports.histories import Histories
+from app.reports.html import tagged
 from app.reports.labels import name_of, one_line
 from app.reports.summary import FORCE_HEADINGS, force_rows, solution_facts
 from solver.result.schema import Solution
@@ -52,7 +53,7 @@ def _sections(histories: Histories) -> Iterator[tuple[str, str]]:
     flight = "The burn tables were flown in Cartesian coordinates, by equations that did not make them."
     checks = _pairs((term, facts[term]) for term in _VERIFIED)
     yield "Verification", f"<p>{flight}</p>{checks}<p>{escape(solution.optimality.statement)}</p>"
-    notes = "".join(f"<li>{escape(one_line(note))}</li>" for note in solution.notes)
+    notes = tagged("li", map(one_line, solution.notes))
     yield "Notes", notes and f"<ul>{notes}</ul>"
     yield "Request", _pairs(_fields(solution.request))
     yield "Forces", _table(FORCE_HEADINGS, forces) if forces else ""
@@ -84,12 +85,9 @@ def _images(histories: Histories) -> Iterator[str]:
         yield f'<img alt="{subject}" src="data:image/png;base64,{image}">'
 
 
-def _row(tag: str, cells: Iterable[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return f"<div><table><thead>{_row('th', headings)}</thead>{''.join(_row('td', x) for x in rows)}</table></div>"
+    body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
+    return f"<div><table><thead><tr>{tagged('th', headings)}</tr></thead>{body}</table></div>"
 
 
 def _pairs(pairs: Iterable[tuple[str, str]]) -> str:

@@ -37,33 +37,27 @@ def trajectory_csv(solution: Solution) -> str:
 
 
 def burns_csv(solution: Solution) -> str:
-    start_s, end_s = [burn.start_s for burn in solution.burns], [burn.end_s for burn in solution.burns]
-    start_mass_kg, end_mass_kg = np.interp([start_s, end_s], solution.trajectory.time_s, solution.trajectory.mass_kg)
-    return _csv(
-        {
-            "burn": range(1, len(start_s) + 1),
-            "start_s": start_s,
-            "end_s": end_s,
-            "duration_s": np.subtract(end_s, start_s).tolist(),
-            "delta_v_m_s": [burn.delta_v_m_s for burn in solution.burns],
-            "propellant_kg": (start_mass_kg - end_mass_kg).tolist(),
-            "end_mass_kg": end_mass_kg.tolist(),
-            **_utc_columns(solution, start_utc=start_s, end_utc=end_s),
-            "start_mass_kg": start_mass_kg.tolist(),
-            **_operator_columns(solution),
-        }
-    )
-
-
-def _operator_columns(solution: Solution) -> Columns:
     spec = resolve(parse_request(solution.request))
     burns = described(solution.burns, solution.trajectory, spec)
-    columns: Columns = {f"end_{x}": [getattr(burn.orbit_after, x) for burn in burns] for x in OrbitAfter.model_fields}
+    start_s, end_s = [burn.start_s for burn in burns], [burn.end_s for burn in burns]
+    start_mass_kg, end_mass_kg = np.interp([start_s, end_s], solution.trajectory.time_s, solution.trajectory.mass_kg)
+    columns: Columns = {
+        "burn": range(1, len(start_s) + 1),
+        "start_s": start_s,
+        "end_s": end_s,
+        "duration_s": np.subtract(end_s, start_s).tolist(),
+        "delta_v_m_s": [burn.delta_v_m_s for burn in burns],
+        "propellant_kg": (start_mass_kg - end_mass_kg).tolist(),
+        "end_mass_kg": end_mass_kg.tolist(),
+        **_utc_columns(solution, start_utc=start_s, end_utc=end_s),
+        "start_mass_kg": start_mass_kg.tolist(),
+        **{f"end_{name}": [getattr(burn.orbit_after, name) for burn in burns] for name in OrbitAfter.model_fields},
+    }
     if spec.rules.is_held:
         held = [burn.held for burn in burns if burn.held]
         columns |= {name: [getattr(x, name) for x in held] for name in ("pitch_deg", "yaw_deg")}
         columns |= {f"direction_{axis}": [x.inertial[index] for x in held] for index, axis in enumerate("xyz")}
-    return columns
+    return _csv(columns)
 
 
 def trade_csv(trade: Trade) -> str:

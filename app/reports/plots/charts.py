@@ -36,11 +36,11 @@ def elements(histories: Histories) -> list[Line]:
 
 
 def apsides(histories: Histories) -> list[Line]:
-    quarry = histories.solution.target_path
+    target = histories.solution.target_path
     return [
         Line("Apoapsis altitude [km]", histories.columns["apoapsis_altitude_km"], 1.0),
         Line("Periapsis altitude [km]", histories.columns["periapsis_altitude_km"], 1.0),
-        *([Line("Range to target [km]", np.array(quarry.range_km), 1e-3, TARGET)] if quarry else []),
+        *([Line("Range to target [km]", np.array(target.range_km), 1e-3, TARGET)] if target else []),
     ]
 
 

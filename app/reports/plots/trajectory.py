@@ -20,8 +20,8 @@ def draw_trajectory(figure: Figure, histories: Histories) -> None:
     position_km, burning = _smooth_path_km(solution.trajectory)
     ends, reach_km = (solution.initial_state, solution.final_state), np.linalg.norm(position_km, axis=1).max()
     orbits_km = [_osculating_orbit_km(end, body.mu_km3_s2, _OPEN_REACH * reach_km) for end in ends]
-    quarry_km = solution.target_path.position_km if solution.target_path else np.empty((0, 3))
-    extent_km = np.vstack([position_km, *orbits_km, quarry_km, body.radius_km * np.eye(3), -body.radius_km * np.eye(3)])
+    target_km = np.reshape(solution.target_path.position_km if solution.target_path else [], (-1, 3))
+    extent_km = np.vstack([position_km, *orbits_km, target_km, body.radius_km * np.eye(3), -body.radius_km * np.eye(3)])
     unit, unit_km = ("10⁶ km", 1e6) if np.nanmax(np.abs(extent_km)) > 3e6 else ("10³ km", 1e3)
 
     axes = figure.add_subplot(projection="3d", proj_type="ortho", computed_zorder=False)
@@ -31,7 +31,7 @@ def draw_trajectory(figure: Figure, histories: Histories) -> None:
         axes.plot(*(orbit_km / unit_km).T, f"--{marker}", markevery=[0], ms=4, color=colour, linewidth=0.9, label=label)
         axes.plot(*(orbit_km[:1] / unit_km).T, marker, ms=4, color=colour, zorder=4)  # Only the marker tops the path.
     if solution.target_path is not None:
-        target_km, width = np.array(solution.target_path.position_km), line_width(solution.summary.revolutions) / 2
+        width = line_width(solution.summary.revolutions) / 2
         axes.plot(*(target_km / unit_km).T, "-D", markevery=[0], ms=4, color=TARGET, linewidth=width, label="Target")
     _frame(axes, extent_km / unit_km, unit)
     for line in figure.legend(loc="outside lower center", ncols=6, frameon=False, fontsize=9).get_lines():

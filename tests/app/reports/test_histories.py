@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from app.examples import EXAMPLES
 from app.reports.histories import Histories
 from solver.astro.earth_rotation import east_longitude_rad
 from solver.request.resolution import resolve
@@ -71,12 +70,3 @@ def test_an_ignition_is_rounded_and_not_cut(short):
     burn = short.burns[-1].model_copy(update={"start_s": 60.0})
     timing, _ = Histories(late.model_copy(update={"burns": [burn]})).readout().burns
     assert timing.rows[0][:2] == ["1", "2027-03-21T00:00:00.0"]
-
-
-def test_a_meeting_is_measured_from_the_target():
-    histories = Histories(
-        solve(resolve(parse_request(EXAMPLES["meet-a-spacecraft"] | {"solver": {"effort": "quick"}})))
-    )
-    place_km = np.column_stack([histories.columns[f"{axis}_km"] for axis in ("radial", "along_track", "cross_track")])
-    assert place_km[0] == pytest.approx([-40, -np.radians(20) * (6378.137 + 420), 0], abs=1e-3)
-    assert 1e3 * np.linalg.norm(place_km[-1]) == pytest.approx(histories.solution.verification.miss_m, abs=0.01)

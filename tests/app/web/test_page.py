@@ -1,5 +1,6 @@
 """The web page in a real browser, against the real service."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import get_args
@@ -142,6 +143,13 @@ def test_a_spacecraft_that_is_met_is_drawn_with_its_range(page: Page, service: S
     assert page.get_by_role("img", name="Range to the target [km] against").evaluate(COUNT_PIXELS, TARGET_RGB) > 100
     expect(card(page, "Verification")).to_contain_text("From the target")
 
+    page.get_by_role("group", name="Charts").press("ArrowLeft")
+    for _ in range(50):  # From the middle to the start.
+        page.keyboard.press("ArrowLeft")
+    for title, start_km in (("Above the", "-40.000"), ("Ahead of the", f"{-math.radians(20) * (6378.137 + 420):,.1f}")):
+        expect(card(page, "Histories").get_by_role("figure").filter(has_text=title).locator("output")).to_have_text(
+            start_km
+        )
     close_up = card(page, "Relative to the target")
     path = close_up.get_by_role("img")
     expect(close_up).to_contain_text("within 2,35")  # The chord of 20 degrees, from 40 km below.

@@ -60,8 +60,7 @@ export function exactDuration(duration_s) {
  * @param {string} stamp
  */
 export function moment(stamp, later_s = 0) {
-  const time_s = Math.round(Date.parse(stamp) / 1000 + later_s);
-  if (Number.isNaN(time_s)) return "";
+  const time_s = Math.round(Date.parse(stamp.replace("T23:59:60", "T23:59:59")) / 1000 + later_s);
   return `${new Date(1000 * time_s).toISOString().replace("T", " ").replace(".000Z", "")} UTC`;
 }
 

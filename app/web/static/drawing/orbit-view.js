@@ -2,11 +2,12 @@
 
 import { button, colour, h, onKeys, painter, swatch } from "../common/dom.js";
 import { MOST_DRAWN_ECCENTRICITY, ticks } from "../common/format.js";
+import { cross, dot, scaled, unit } from "../common/vectors.js";
 import { rowAt } from "./chart-drawing.js";
 
 /** @import { Solution, State, Trajectory } from "#api" */
+/** @import { Vector } from "../common/vectors.js" */
 /**
- * @typedef {number[]} Vector
  * @typedef {{azimuth: number, elevation: number}} Angles Of the viewer, in radians.
  * @typedef {Angles & {zoom: number, halfWidth_km: number, halfHeight_km: number}} View
  * @typedef {{toward: Vector, xAxis: Vector, yAxis: Vector, x: (point: Vector) => number, y: (point: Vector) => number}} Camera
@@ -22,14 +23,6 @@ const OPEN_REACH = 2; // Times the path's own.
 const RING_RADIUS_PX = 7;
 const MOST_RINGS = 24;
 
-/** @type {(a: Vector, b: Vector) => number} */
-const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-/** @type {(a: Vector, b: Vector) => Vector} */
-const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
-/** @type {(a: Vector, factor: number) => Vector} */
-const scaled = (a, factor) => a.map((part) => part * factor);
-/** @type {(a: Vector) => Vector} */
-const unit = (a) => scaled(a, 1 / Math.hypot(...a));
 /** @type {(value: number, low: number, high: number) => number} */
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 

@@ -4,17 +4,16 @@ import { button, colour, h, onKeys, painter, swatch } from "../common/dom.js";
 import { duration, significant } from "../common/format.js";
 import { drawGrid, paddedRange } from "./chart-drawing.js";
 
-/** @import { Transfer } from "../common/api.js" */
+/** @import { Solution } from "#api" */
 /** @import { Draw } from "../common/dom.js" */
+/** @import { RelativeMotion } from "../results/relative-motion.js" */
 
 const ZOOM = 4; // By which each step cuts the range that is shown.
 const LEAST_SPAN_KM = 1e-3;
 const MARKER_RADIUS_PX = 5;
 
-/** @param {Transfer} transfer */
-export function relativeView({ solution: { trajectory, summary, target_path }, readout: { columns } }) {
-  const [ahead_km, above_km] = [columns.along_track_km, columns.radial_km].map((column) => column.map(Number));
-  const range_km = target_path?.range_km ?? [];
+/** @type {(solution: Solution, motion: RelativeMotion) => HTMLElement[]} */
+export function relativeView({ trajectory, summary }, { above_km, ahead_km, range_km }) {
   const last = range_km.length - 1;
   /** The first row that is shown at each step of the zoom so far. */
   const firsts = [0];

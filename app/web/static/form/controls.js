@@ -1,7 +1,7 @@
 // The kinds of input in the request form. Each can show any value, as JSON if it has no better way.
 
 import { h } from "../common/dom.js";
-import { exactDuration, moment, TIME_UNITS_S } from "../common/format.js";
+import { exactDuration, TIME_UNITS_S } from "../common/format.js";
 import {
   columnsIn,
   durationsIn,
@@ -34,7 +34,8 @@ const isDate = (value) => typeof value === "string" && /^\d{4}-\d\d-\d\dT[\d:.]+
 /** @param {unknown} value */
 const isTime = (value) => typeof value === "number" || isDate(value);
 /** @param {number | string} time */
-const timeInWords = (time) => (typeof time === "number" ? exactDuration(time) : moment(time) || time);
+const timeInWords = (time) =>
+  typeof time === "number" ? exactDuration(time) : time.replace("T", " ").replace("Z", " UTC");
 /** @type {(value: unknown, holds: (item: any) => boolean) => value is any[]} */
 const isListOf = (value, holds) => Array.isArray(value) && value.length > 0 && value.every(holds);
 

@@ -5,6 +5,7 @@ import { MOST_DRAWN_ECCENTRICITY } from "../common/format.js";
 import { burnMap } from "../drawing/burn-map.js";
 import { interpolated } from "../drawing/chart-drawing.js";
 import { timeCharts } from "../drawing/charts.js";
+import { relativeMotion } from "./relative-motion.js";
 
 /** @import { Transfer } from "../common/api.js" */
 /** @import { Chart, Line } from "../drawing/chart-drawing.js" */
@@ -15,10 +16,9 @@ const LEAST_MAPPED_REVOLUTIONS = 3;
  * List the charts, leaving out any that has no value.
  * @type {(transfer: Transfer) => Chart[]}
  */
-export function describeCharts({
-  solution: { trajectory, burns, request, target_path, summary },
-  readout: { columns, place_deg },
-}) {
+export function describeCharts({ solution, readout: { columns, place_deg } }) {
+  const { trajectory, burns, request, summary } = solution;
+  const motion = relativeMotion(solution);
   const { time_s } = trajectory;
   const wholeTurns = Math.floor((place_deg[place_deg.length - 1] - place_deg[0]) / 360);
   const starts_s = Array.from({ length: Math.max(1, wholeTurns) }, (_, turn) =>
@@ -49,11 +49,11 @@ export function describeCharts({
   );
   const ofTarget = { tint: "target" };
   return [
-    chart("Range to the target [km]", target_path?.range_km, 1e-3, { includesZero: true, wide: true }, ofTarget),
+    chart("Range to the target [km]", motion?.range_km, 1e-3, { includesZero: true, wide: true }, ofTarget),
     chart("East longitude [deg]", columns.longitude_deg, 0.01, { wide: true }, ofTarget),
-    chart("Above the target [km]", columns.radial_km, 0.01, {}, ofTarget),
-    chart("Ahead of the target [km]", columns.along_track_km, 0.01, {}, ofTarget),
-    chart("Out of the target's plane [km]", columns.cross_track_km, 0.01, {}, ofTarget),
+    chart("Above the target [km]", motion?.above_km, 0.01, {}, ofTarget),
+    chart("Ahead of the target [km]", motion?.ahead_km, 0.01, {}, ofTarget),
+    chart("Out of the target's plane [km]", motion?.aside_km, 0.01, {}, ofTarget),
     chart("Apoapsis altitude [km]", columns.apoapsis_altitude_km, 1),
     chart("Periapsis altitude [km]", columns.periapsis_altitude_km, 1),
     chart("Inclination [deg]", trajectory.inclination_deg, 0.01),

@@ -7,6 +7,7 @@ import { relativeView } from "../drawing/relative-view.js";
 import { burnsCard } from "./burns.js";
 import { downloadsCard } from "./downloads.js";
 import { histories } from "./histories.js";
+import { relativeMotion } from "./relative-motion.js";
 
 /** @import { Solution, SolverReport, Summary } from "#api" */
 /** @import { Transfer } from "../common/api.js" */
@@ -33,12 +34,13 @@ const altitude = (km) => fixed(km, Math.abs(km) < 1e6 ? 1 : 0);
 /** @type {(transfer: Transfer, path: string, inFormWords: (text: string) => string) => Content[]} */
 export function solutionCards(transfer, path, inFormWords) {
   const { solution, readout } = transfer;
+  const motion = relativeMotion(solution);
   const ends = card("Orbits", table(readout.ends.headings, readout.ends.rows));
   const evidence = h("div", { class: "stack" }, verification(solution, inFormWords), ends);
   return [
     summary(solution.summary),
     h("div", { class: "columns" }, card("Trajectory", orbitView(solution, readout.shadows_s)), evidence),
-    "radial_km" in readout.columns && card("Relative to the target", relativeView(transfer)),
+    motion && card("Relative to the target", relativeView(solution, motion)),
     solution.summary.duration_s > 0 && card("Histories", histories(transfer)),
     notes(solution.notes.map(inFormWords)),
     forces(solution),
