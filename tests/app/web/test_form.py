@@ -75,6 +75,10 @@ def test_text_that_could_mean_two_things_is_not_sent(form):
         fill(form, path, typed)
         press(form, "Trade curve")
         expect(field(form, f"{path}-error")).to_contain_text(advice)
+    form.get_by_label("Target orbit, given as").select_option("Position and velocity")
+    fill(form, "target_orbit.position_km", "7000")
+    press(form, "Solve")
+    expect(field(form, "target_orbit.position_km-error")).to_contain_text("Give all of x, y and z")
     assert submissions == []
 
 

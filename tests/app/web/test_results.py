@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.reports.histories import Histories
-from tests.support.cases import DATED, with_pitch
+from tests.support.cases import DATED, with_pitch, with_request
 from tests.support.page import BURN_RGB, COAST_RGB, card, field, press
 from tests.support.processes import wait_for
 
@@ -120,6 +120,12 @@ def test_the_map_splits_no_burn_at_an_apogee_where_the_angle_wraps(page, service
     burn_map = page.get_by_role("img", name="Burns by revolution")
     for heights in wait_for(lambda: burn_map.evaluate(COLUMNS_OF, BURN_RGB), "the map"):
         assert max(heights) - min(heights) + 1 == len(heights)
+
+
+def test_an_ignition_is_rounded_and_not_cut(page, service, runs, short):
+    at_once = short.model_copy(update={"burns": [short.burns[0].model_copy(update={"start_s": 0.0})]})
+    show(page, service, runs[0], with_request(at_once, epoch="2027-03-20T23:59:59.97Z"))
+    expect(card(page, "Burns")).to_contain_text("2027-03-21T00:00:00.0")
 
 
 def test_on_a_phone_a_job_s_link_opens_on_its_result(page, service, runs):

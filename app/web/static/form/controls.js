@@ -167,6 +167,8 @@ export const CONTROLS = {
     return {
       inputs: boxes.flatMap((box) => box.inputs),
       read: () => (boxes.some((box) => box.text()) ? boxes.map((box) => box.read() ?? null) : undefined),
+      fault: () =>
+        boxes.some((box) => box.text()) && !boxes.every((box) => box.text()) ? "Give all of x, y and z." : "",
       write(value) {
         for (const [index, box] of boxes.entries()) box.write([value].flat()[index]);
       },
