@@ -8,6 +8,10 @@ from typing import Protocol
 
 # A container sees all the machine's cores. This file holds its share: the microseconds allowed in each period.
 QUOTA = Path("/sys/fs/cgroup/cpu.max")
+# The environment for a process that is given one core. Only a process with a single thread can fork safely.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 class BatchMap(Protocol):

@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import get_args
 
-from prometheus_client import CollectorRegistry, Histogram, generate_latest
+from prometheus_client import Histogram, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -12,15 +13,19 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.api.methods import METHODS
 from worker.store.record import Census, Ending
 
+RESPONSE_S = Histogram(
+    "thrustarc_http_response_seconds", "Time until a response begins.", ["method", "route", "status"]
+)
 
+
+@dataclass
 class Snapshot(Collector):
-    def __init__(self, census: Census | None, open_streams: int) -> None:
-        self._census = census
-        self._open_streams = open_streams
+    census: Census | None
+    open_streams: int
 
     def collect(self) -> Iterator[Metric]:
-        census = self._census
-        yield GaugeMetricFamily("thrustarc_event_streams", "Open event streams of this process.", self._open_streams)
+        census = self.census
+        yield GaugeMetricFamily("thrustarc_event_streams", "Open event streams of this process.", self.open_streams)
         yield GaugeMetricFamily("thrustarc_store_up", "Whether the store answers.", census is not None)
         if census is None:
             return
@@ -36,24 +41,13 @@ class Snapshot(Collector):
         yield finished
 
 
-class Metrics:
-    def __init__(self) -> None:
-        self._registry = CollectorRegistry()
-        self.response_s = Histogram(
-            "thrustarc_http_response_seconds",
-            "Time until a response begins.",
-            ["method", "route", "status"],
-            registry=self._registry,
-        )
-
-    def text(self, census: Census | None, open_streams: int) -> bytes:
-        return generate_latest(Snapshot(census, open_streams)) + generate_latest(self._registry)
+def metrics_text(census: Census | None, open_streams: int) -> bytes:
+    return generate_latest(Snapshot(census, open_streams)) + generate_latest(RESPONSE_S)
 
 
 class TimeResponses:
-    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
+    def __init__(self, app: ASGIApp) -> None:
         self._app = app
-        self._metrics = metrics
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         began_s = time.perf_counter()
@@ -63,7 +57,7 @@ class TimeResponses:
                 # Labels come from fixed sets, or a caller could make series without end.
                 method = scope["method"] if scope["method"] in METHODS else "other"
                 route = getattr(scope.get("route"), "path", "other")
-                self._metrics.response_s.labels(method, route, message["status"]).observe(time.perf_counter() - began_s)
+                RESPONSE_S.labels(method, route, message["status"]).observe(time.perf_counter() - began_s)
             await send(message)
 
         await self._app(scope, receive, send_and_time)

@@ -53,8 +53,7 @@ def describe_events(document: Json) -> None:
 
 
 def answer_content(document: Json, path: str, method: str = "get") -> Json:
-    content: Json = document["paths"][path][method]["responses"]["200"]["content"]
-    return content
+    return document["paths"][path][method]["responses"]["200"]["content"]
 
 
 def complete(document: Json) -> Json:

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from app.api.access import owner_of
 from app.api.context import Context
+from app.api.metrics import metrics_text
 from app.api.problems import STORE_RETRY_AFTER_S, documented, retry_later
 from worker.store.errors import StoreError
 
@@ -44,4 +45,4 @@ async def metrics(context: Context) -> Response:
         census = await context.store.census()
     except StoreError:
         census = None
-    return Response(context.metrics.text(census, context.open_streams), media_type=CONTENT_TYPE_LATEST)
+    return Response(metrics_text(census, context.open_streams), media_type=CONTENT_TYPE_LATEST)

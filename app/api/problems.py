@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
-from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -61,10 +60,9 @@ async def answer_error(request: Request, error: Exception) -> Response:
         case UnknownJobError():
             return problem(404, "There is no such job. It may have been deleted; GET /v1/jobs lists yours.")
         case StoreError():
-            folder = request.app.state.store_folder
-            return problem(
-                503, (folder and disk_fault(folder)) or str(error), headers={"Retry-After": str(STORE_RETRY_AFTER_S)}
-            )
+            folder = request.app.state.context.store_folder
+            detail = (folder and disk_fault(folder)) or str(error)
+            return problem(503, detail, headers={"Retry-After": str(STORE_RETRY_AFTER_S)})
         case ClientDisconnect():
             return problem(400, "The connection closed before the call was answered.")
         case HTTPException(status_code=405):
@@ -80,8 +78,7 @@ async def answer_error(request: Request, error: Exception) -> Response:
             return problem(500, "The service met a defect of its own. Its log has the details.")
 
 
-def answer_errors_as_problems(app: FastAPI, store_folder: Path | None) -> None:
-    app.state.store_folder = store_folder
+def answer_errors_as_problems(app: FastAPI) -> None:
     expected = (RequestError, RequestValidationError, UnknownJobError, StoreError, ClientDisconnect, HTTPException)
     for kind in (*expected, Exception):
         app.add_exception_handler(kind, answer_error)

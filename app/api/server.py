@@ -9,6 +9,7 @@ from pathlib import Path
 import uvicorn
 
 from app.api.application import create_app
+from app.api.context import ServiceContext
 from app.api.listener import address_of
 from app.service.settings import Settings
 from worker.logs import configure_logging
@@ -23,7 +24,7 @@ KEEP_ALIVE_S = 75
 def run_api(settings: Settings, listener: socket.socket, store_folder: Path | None = None) -> None:
     configure_logging("api", settings)
     config = uvicorn.Config(
-        create_app(settings, store_folder, is_stopping=lambda: server.should_exit),
+        create_app(ServiceContext(settings, store_folder, is_stopping=lambda: server.should_exit)),
         log_config=None,
         access_log=False,
         server_header=False,

@@ -1,8 +1,6 @@
 """The commands `serve`, `api` and `worker`. They import lazily, to keep the other commands quick."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -12,17 +10,6 @@ Host = Annotated[
     str | None, typer.Option(help="The address to listen on; beyond loopback it needs keys.", show_default="127.0.0.1")
 ]
 Port = Annotated[int | None, typer.Option(help="0 takes any free port.", show_default="8000")]
-
-
-@contextmanager
-def plain_startup_errors() -> Iterator[None]:
-    from app.service.settings import StartupError
-
-    try:
-        yield
-    except StartupError as error:
-        print(error, file=sys.stderr)
-        raise typer.Exit(1) from None
 
 
 def serve(
@@ -36,11 +23,12 @@ def serve(
     ] = None,
 ) -> None:
     """Run the API, workers and an embedded store, until Ctrl-C."""
+    if sys.platform == "win32":
+        sys.exit("The embedded store has no build for Windows. Use WSL, or docker compose.")
     from app.service.settings import load_settings
     from app.service.supervisor import supervise
 
-    with plain_startup_errors():
-        supervise(load_settings(host=host, port=port, data_dir=data_dir, workers=workers))
+    supervise(load_settings(host=host, port=port, data_dir=data_dir, workers=workers))
 
 
 def api(host: Host = None, port: Port = None) -> None:
@@ -49,10 +37,9 @@ def api(host: Host = None, port: Port = None) -> None:
     from app.api.server import run_api
     from app.service.settings import load_settings
 
-    with plain_startup_errors():
-        settings = load_settings(host=host, port=port)
-        settings.require_redis_url()
-        run_api(settings, listen(settings))
+    settings = load_settings(host=host, port=port)
+    settings.require_redis_url()
+    run_api(settings, listen(settings))
 
 
 def worker() -> None:
@@ -60,7 +47,6 @@ def worker() -> None:
     from app.service.settings import load_settings
     from worker.jobs.celery_worker import run_worker
 
-    with plain_startup_errors():
-        settings = load_settings()
-        settings.require_redis_url()
-        run_worker(settings)
+    settings = load_settings()
+    settings.require_redis_url()
+    run_worker(settings)

@@ -17,12 +17,8 @@ MIN_KEY_LENGTH = 16
 MAX_DEFAULT_WORKERS = 4
 
 
-class StartupError(RuntimeError):
-    """The service cannot start. The message says what to change."""
-
-
-def default_workers() -> int:
-    return min(core_count(), MAX_DEFAULT_WORKERS)
+class StartupError(SystemExit):
+    """The service cannot start. Python prints the message, which says what to change, and exits with 1."""
 
 
 def default_data_dir() -> Path:
@@ -40,7 +36,7 @@ class Settings(WorkerSettings):
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
     data_dir: Path = Field(default_factory=default_data_dir)
-    workers: int = Field(default_factory=default_workers, ge=0, le=256)
+    workers: int = Field(default_factory=lambda: min(core_count(), MAX_DEFAULT_WORKERS), ge=0, le=256)
     store_memory_mb: int = Field(default=4096, gt=0)
 
     api_keys: Annotated[tuple[SecretStr, ...], NoDecode] = ()

@@ -11,7 +11,6 @@ import sys
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from app.api.listener import address_of, listen
 from app.examples import EXAMPLES, FIRST
@@ -19,11 +18,9 @@ from app.service.settings import Settings, StartupError
 from worker.lifeline import die_with_parent
 from worker.logs import configure_logging
 from worker.store.disk import disk_fault
+from worker.store.embedded import EmbeddedStore
 from worker.store.errors import NewerFormatError, StoreError
 from worker.store.worker_store import WorkerStore
-
-if TYPE_CHECKING:
-    from worker.store.embedded import EmbeddedStore
 
 log = logging.getLogger(__name__)
 
@@ -86,7 +83,7 @@ def stop(parts: list[Part]) -> None:
 
 
 class Supervisor:
-    def __init__(self, settings: Settings, listener: socket.socket, store: "EmbeddedStore") -> None:
+    def __init__(self, settings: Settings, listener: socket.socket, store: EmbeddedStore) -> None:
         self._settings = settings
         self._address = address_of(listener)
         self._store = store
@@ -158,15 +155,11 @@ class Supervisor:
         )
 
 
-def open_store(settings: Settings) -> "EmbeddedStore":
-    if sys.platform == "win32":
-        raise StartupError("The embedded store has no build for Windows. Use WSL, or docker compose.")
-    from worker.store.embedded import DataFolderInUseError, EmbeddedStore
-
+def open_store(settings: Settings) -> EmbeddedStore:
     folder = settings.data_dir.expanduser()
     try:
         return EmbeddedStore(folder, settings.store_memory_mb)
-    except DataFolderInUseError:
+    except BlockingIOError:
         message = f"Another thrustarc is using the data folder {folder}. Stop it, or choose another --data-dir."
     except OSError as error:
         message = f"The data folder {folder} cannot be used: {error.strerror}. Choose another --data-dir."

@@ -66,10 +66,10 @@ def solve(
     report: Report = None,
 ) -> None:
     """Solve a transfer. Exits with 0 if solved, 1 if not, 2 for a bad request."""
-    from app.terminal.commands import Outputs, solve_transfer
+    from app.terminal.commands import Outputs, solve_file
 
     wanted = {"json": output, "csv": csv, "burns-csv": burns_csv, "oem": oem, "opm": opm, "report": report}
-    solve_transfer(request, server, Outputs(wanted, plots, oem_version))
+    solve_file(request, server, Outputs(wanted, plots, oem_version))
 
 
 @cli.command()
@@ -95,9 +95,9 @@ def trade(
     request: RequestFile, output: Output = None, server: Server = None, plots: Plots = None, csv: Csv = None
 ) -> None:
     """Tabulate propellant against duration."""
-    from app.terminal.commands import Outputs, solve_trade
+    from app.terminal.commands import Outputs, solve_file
 
-    solve_trade(request, server, Outputs({"json": output, "csv": csv}, plots))
+    solve_file(request, server, Outputs({"json": output, "csv": csv}, plots), is_trade=True)
 
 
 @cli.command()

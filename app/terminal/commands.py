@@ -37,11 +37,8 @@ class Outputs:
         for file_format, path in self.paths.items():
             files.write(path, self._text(result, file_format).encode())
         for path in self._images(isinstance(result, thrustarc.Trade)):
-            image, figure = (
-                io.BytesIO(),
-                result.plot() if isinstance(result, thrustarc.Trade) else result.plot(path.stem),
-            )
-            figure.savefig(image, format=path.suffix[1:])
+            figure = result.plot() if isinstance(result, thrustarc.Trade) else result.plot(path.stem)
+            figure.savefig(image := io.BytesIO(), format=path.suffix[1:])
             files.write(path, image.getvalue())
 
     def _text(self, result: Result, file_format: str) -> str:
@@ -56,35 +53,24 @@ class Outputs:
         return [self.plots / f"{name}.{ending}" for name in names for ending in IMAGE_FORMATS] if self.plots else []
 
 
-def solve_transfer(request_path: Path, server: str | None, outputs: Outputs) -> None:
-    with plain_failures():
-        request = parse_request(files.read_request(request_path))
-        outputs.check(request, request_path)
-        _deliver(thrustarc.solve(request, server=server, progress=True), outputs)
-
-
-def solve_trade(request_path: Path, server: str | None, outputs: Outputs) -> None:
-    with plain_failures():
-        request = parse_trade_request(files.read_request(request_path))
-        outputs.check(request, request_path)
-        _deliver(thrustarc.trade(request, server=server, progress=True), outputs)
-
-
-def export_result(path: Path, outputs: Outputs) -> None:
-    """With no file asked for, it prints the summary."""
-    with plain_failures():
-        result = thrustarc.load(path)
-        outputs.check(
-            (parse_trade_request if isinstance(result, thrustarc.Trade) else parse_request)(result.request), path
-        )
-        outputs.write(result)
-        if not (outputs.paths or outputs.plots):
-            _show(result)
-
-
-def _deliver(result: Result, outputs: Outputs) -> None:
+@plain_failures()
+def solve_file(path: Path, server: str | None, outputs: Outputs, is_trade: bool = False) -> None:
+    """Solve the request in a file. The summary is printed unless a result goes to standard output."""
+    request = (parse_trade_request if is_trade else parse_request)(files.read_request(path))
+    outputs.check(request, path)
+    result = (thrustarc.trade if is_trade else thrustarc.solve)(request, server=server, progress=True)
     outputs.write(result)
     if files.STREAM not in outputs.paths.values():
+        _show(result)
+
+
+@plain_failures()
+def export_result(path: Path, outputs: Outputs) -> None:
+    """Make files from a saved result, or print its summary if none is asked for."""
+    result = thrustarc.load(path)
+    outputs.check((parse_trade_request if isinstance(result, thrustarc.Trade) else parse_request)(result.request), path)
+    outputs.write(result)
+    if not (outputs.paths or outputs.plots):
         _show(result)
 
 

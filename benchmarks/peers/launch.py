@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.cases import Json
+from solver.cores import ONE_THREAD
 from tests.support.processes import CHECKOUT
-from worker.process.handles import ONE_THREAD
 
 CACHE = CHECKOUT / ".cache" / "peers"
 TIME_LIMIT_S = 1800

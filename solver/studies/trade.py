@@ -39,9 +39,6 @@ class SharedPoints(Protocol):
     def take(self, durations_s: list[float]) -> float | None:
         """Reserve one of these points that no one else is solving, or return None after a short wait."""
 
-    def keep(self, duration_s: float, outcome: PointOutcome) -> None:
-        """Store the outcome of a point that was solved here."""
-
 
 def trade(
     spec: Specification,
@@ -115,9 +112,7 @@ def _next_finished(
     if (duration_s := shared.take(offered_s)) is None:
         monitor.tell()
         return {}
-    outcome = flown_point(spec, duration_s, monitor.relay)
-    shared.keep(duration_s, outcome)
-    return {duration_s: outcome}
+    return {duration_s: flown_point(spec, duration_s, monitor.relay)}
 
 
 def _of_one_point(error: SolveError) -> PointFailure:

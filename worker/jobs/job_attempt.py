@@ -41,7 +41,7 @@ class JobAttempt(Attempt):
         self._latest_partial: bytes | None = None
 
     @abstractmethod
-    def _result_so_far(self, partial: bytes, limit: JobError) -> bytes | None:
+    def _result_so_far(self, partial_json: bytes, limit: JobError) -> bytes | None:
         """Return the body of a `result` message for a solve that a limit stopped, from its latest `partial` message."""
 
     def _start(self) -> None:

@@ -2,20 +2,20 @@
 
 import json
 import logging
-from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from solver.errors import SolveError
 from solver.studies.curve import PartialTrade, PointOutcome
-from worker.jobs.attempt import Attempt, WorkerContext
+from worker.jobs.attempt import QUESTIONS, Attempt, WorkerContext
 from worker.jobs.job_attempt import JobAttempt
 from worker.jobs.wakeups import wake_workers_if_possible
 from worker.store.errors import StoreError
 from worker.store.record import JobError
-from worker.store.worker_store import Claim, PointClaim
+from worker.store.worker_store import PointClaim
 
 # A job that has waited so long has found no idle worker, so a helping worker drops its point for it.
 QUEUE_PATIENCE_S = 0.5
@@ -25,26 +25,17 @@ OUTCOME = TypeAdapter[PointOutcome](PointOutcome)
 class TradeAttempt(JobAttempt):
     """Relays the solver's calls about shared points to the store. While that is away, the answer is "nothing yet"."""
 
-    def __init__(self, context: WorkerContext, claim: Claim, solve_function: str) -> None:
-        super().__init__(context, claim, solve_function)
-        self._unsaved: dict[float, bytes] = {}
-
     def _handle(self, tag: str, body: bytes) -> bool:
-        match tag:
-            case "offer":
-                self._solver.send("answer", to_json(self._offer(json.loads(body))))
-            case "take":
-                self._solver.send("answer", to_json(self._take(json.loads(body))))
-            case "point":
-                duration_s, outcome_json = body.split(b"\n")
-                self._unsaved[float(duration_s)] = outcome_json
-                self._save_points()
-            case _:
-                return super()._handle(tag, body)
-        return True
+        if tag in QUESTIONS:
+            answer = self._offer(json.loads(body)) if tag == "offer" else self._take(json.loads(body))
+            self._solver.send("answer", to_json(answer))
+            return True
+        if tag == "partial":
+            self._save_points(PartialTrade.model_validate_json(body))
+        return super()._handle(tag, body)
 
-    def _result_so_far(self, partial: bytes, limit: JobError) -> bytes | None:
-        trade = PartialTrade.model_validate_json(partial)
+    def _result_so_far(self, partial_json: bytes, limit: JobError) -> bytes | None:
+        trade = PartialTrade.model_validate_json(partial_json)
         # Other workers may have finished points since the solver last asked.
         trade.outcomes |= self._offer(trade.unfinished_s)
         trade.abandon_unfinished(limit.code, limit.detail)
@@ -53,7 +44,6 @@ class TradeAttempt(JobAttempt):
         return None
 
     def _offer(self, durations_s: list[float]) -> dict[float, PointOutcome]:
-        self._save_points()
         with suppress(StoreError):
             opened, finished = self._store.offer_points(self._claim, durations_s)
             wake_workers_if_possible(self._celery, opened)
@@ -65,11 +55,12 @@ class TradeAttempt(JobAttempt):
             return self._store.take_point(self._claim, durations_s)
         return None
 
-    def _save_points(self) -> None:
+    def _save_points(self, trade: PartialTrade) -> None:
+        """Store the finished points for any later attempt. The store ignores those that it has, or never offered."""
         with suppress(StoreError):
-            for duration_s, outcome_json in list(self._unsaved.items()):
-                self._store.finish_point(self._claim.job_id, duration_s, outcome_json)
-                del self._unsaved[duration_s]
+            for duration_s, outcome in trade.outcomes.items():
+                if outcome:
+                    self._store.finish_point(self._claim.job_id, duration_s, to_json(outcome))
 
 
 class PointAttempt(Attempt):
@@ -90,28 +81,20 @@ class PointAttempt(Attempt):
         self._solver.send("solve_point", b"[%r,%b]" % (self._point.duration_s, self._point.request_json))
 
     def _handle(self, tag: str, body: bytes) -> bool:
-        if tag == "point":
-            duration_s, outcome_json = body.split(b"\n")
-            self._end(lambda: self._store.finish_point(self._point.job_id, float(duration_s), outcome_json), "finished")
+        if tag == "result":
+            finish = partial(self._store.finish_point, self._point.job_id, self._point.duration_s, body)
+            self._write_outcome(finish, lambda _: "point finished")
         else:
             self._solver.kill()  # Its state is unknown.
-            self._give_up(detail=json.loads(body))
+            self._release(has_crashed=True, detail=json.loads(body))
         return False
 
     def _renew_lease(self) -> bool:
         return self._store.hold_point(self._point, QUEUE_PATIENCE_S)
 
-    def _release(self, has_crashed: bool) -> None:
-        if has_crashed:
-            self._give_up()
-        else:
-            self._end(lambda: self._store.release_point(self._point, "handed_back"), "handed back")
+    def _release(self, has_crashed: bool, **logged: object) -> None:
+        message = "point left to the trade's worker" if has_crashed else "point handed back"
+        self._write_outcome(partial(self._store.release_point, self._point, has_crashed), lambda _: message, **logged)
 
     def _end_at_limit(self, limit: JobError) -> None:
-        self._give_up(detail=limit.detail)
-
-    def _give_up(self, **logged: object) -> None:
-        self._end(lambda: self._store.release_point(self._point, "given_up"), "left to the trade's worker", **logged)
-
-    def _end(self, write: Callable[[], None], ending: str, **logged: object) -> None:
-        self._write_outcome(write, lambda _: f"point {ending}", **logged)
+        self._release(has_crashed=True, detail=limit.detail)

@@ -24,8 +24,8 @@ class TransferAttempt(JobAttempt):
             self._update_cores()
         return goes_on
 
-    def _result_so_far(self, partial: bytes, limit: JobError) -> bytes:
-        summary_json, solution_json = partial.split(b"\n", 1)
+    def _result_so_far(self, partial_json: bytes, limit: JobError) -> bytes:
+        summary_json, solution_json = partial_json.split(b"\n", 1)
         solution = json.loads(solution_json)
         solution["notes"].append(f"{limit.detail} This is the best plan that it had flown; a better one may exist.")
         return summary_json + b"\n" + to_json(solution)

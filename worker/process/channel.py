@@ -2,8 +2,8 @@
 
 A message is a tag, a space and a body, which is JSON and never a pickle. The worker sends the name of a function in
 `solves` with its argument, `cores` with the number that the job may use, and `answer` to a question. It is sent
-`progress`, `log`, `partial` (what to keep if a limit stops the solve), a trade's `offer`, `take` and `point`, and at
-the end `result`, `error` or `exception`.
+`progress`, `log`, `partial` (what to keep if a limit stops the solve), a trade's questions `offer` and `take`, and
+at the end `result`, `error` or `exception`.
 """
 
 import json

@@ -32,19 +32,16 @@ class Fork:
         with child_end:
             if (pid := os.fork()) == 0:
                 _serve(tasks, child_end, parent_pid)
-        self._process = psutil.Process(pid)
+        self.process = psutil.Process(pid)
 
     def start(self, task_index: int) -> None:
         self.task_index = task_index
         with suppress(OSError):  # The next read reports the death.
             self.connection.send(task_index)
 
-    def is_stopped(self) -> bool:
-        return self._process.status() == psutil.STATUS_STOPPED
-
     def kill(self) -> None:
-        self._process.kill()
-        os.waitpid(self._process.pid, 0)
+        self.process.kill()
+        os.waitpid(self.process.pid, 0)
         self.connection.close()
 
 
@@ -110,7 +107,7 @@ class ForkMap:
     def _collect(self, answers: dict[int, bytes]) -> None:
         """Wait a moment for answers. A fork that has died or been stopped is dropped, and its task gets no answer."""
         ready = wait([fork.connection for fork in self._forks], WAIT_S)
-        self._kill([fork for fork in self._forks if fork.is_stopped()])
+        self._kill([fork for fork in self._forks if fork.process.status() == psutil.STATUS_STOPPED])
         for fork in [fork for fork in self._forks if fork.connection in ready]:
             try:
                 message = fork.connection.recv()

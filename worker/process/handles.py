@@ -16,15 +16,12 @@ from multiprocessing.connection import Connection
 
 import psutil
 
+from solver.cores import ONE_THREAD
 from worker.settings import ENV_PREFIX
 
 WARM_UP_LIMIT_S = 300
 EXIT_LIMIT_S = 5
 STOP_CHECK_INTERVAL_S = 0.25
-# Each process is given one core, and only one with a single thread can fork safely.
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 
 
 class SolverDiedError(RuntimeError):
@@ -77,7 +74,6 @@ class SolvingProcess:
         self._stall_limit_s, self._stalled_s = stall_limit_s, 0.0
         self._last_activity: object = None
         self._process: psutil.Process | None = None
-        self._exit_status: int | None = None
         own_end, child_end = socket.socketpair()
         with child_end:
             # Or a process that stops in the middle of a message would block the worker for good.
@@ -109,8 +105,7 @@ class SolvingProcess:
                 return None
             tag, _, body = self._connection.recv_bytes().partition(b" ")
         except (EOFError, OSError):
-            self.kill()
-            raise SolverDiedError(f"The solving process ended with status {self._exit_status}.") from None
+            raise SolverDiedError(f"The solving process ended with status {self.kill()}.") from None
         return tag.decode(), body
 
     def is_idle(self) -> bool:
@@ -126,16 +121,16 @@ class SolvingProcess:
                     resident_bytes += process.memory_info().rss
         return resident_bytes / 2**20
 
-    def kill(self) -> None:
+    def kill(self) -> int | None:
+        """Kill it, and return its exit status unless it had been killed before."""
         if self._connection.closed:
-            return
+            return None
         with self._connection:
-            if self._process is None:
-                self._exit_status = self._template.kill()
-                return
+            if self._process is None:  # It has not said which process it is.
+                return self._template.kill()
             with contextlib.suppress(psutil.NoSuchProcess):
                 self._process.kill()
-            self._exit_status = self._template.wait_for_fork()
+            return self._template.wait_for_fork()
 
     def _kill_if_stalled(self, waited_s: float) -> None:
         """Kill a process that has not run for the stall limit, because it is stopped or deadlocked."""

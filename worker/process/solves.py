@@ -42,7 +42,7 @@ def solve_trade(channel: Channel, request: object) -> None:
 
 def solve_point(channel: Channel, point: tuple[float, object]) -> None:
     duration_s, request = point
-    PointsInStore(channel).keep(duration_s, flown_point(resolve(parse_trade_request(request)), duration_s))
+    channel.send("result", flown_point(resolve(parse_trade_request(request)), duration_s))
 
 
 class PointsInStore:
@@ -58,6 +58,3 @@ class PointsInStore:
         if (duration_s := self._channel.ask("take", durations_s)) is None:
             time.sleep(POINT_WAIT_S)
         return duration_s
-
-    def keep(self, duration_s: float, outcome: PointOutcome) -> None:
-        self._channel.send("point", duration_s, outcome)

@@ -5,9 +5,8 @@ import json
 import secrets
 from collections.abc import AsyncGenerator
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from redis.asyncio import Redis
 from redis.asyncio.retry import Retry
@@ -41,8 +40,9 @@ class RefusedError(Exception):
         self.wait_s = wait_s
 
 
-@dataclass(frozen=True)
-class Submission:
+class Submission(NamedTuple):
+    """A job to queue. `client` is whose submissions are counted against the rate limit."""
+
     kind: Kind
     name: str | None
     request_json: str
@@ -63,28 +63,16 @@ class ClientStore:
 
     async def submit(self, submission: Submission, max_queued: int, max_per_minute: int) -> tuple[Job, bool]:
         """Queue a job. Return it and whether it is new, since a known idempotency key gives its earlier job."""
-        key = submission.idempotency_key
-        outcome, *rest = await self._run(
-            "client/submit",
-            secrets.token_hex(16),
-            submission.owner,
-            submission.client,
-            submission.kind,
-            json.dumps(submission.name),
-            submission.request_json,
-            hashlib.sha256(key.encode()).hexdigest() if key else "",
-            max_queued,
-            max_per_minute,
-        )
+        kind, name, request_json, owner, client, key = submission
+        key_digest = hashlib.sha256(key.encode()).hexdigest() if key else ""
+        new_job = secrets.token_hex(16), owner, client, kind, json.dumps(name), request_json, key_digest
+        outcome, *rest = await self._run("client/submit", *new_job, max_queued, max_per_minute)
         if outcome not in (b"created", b"repeated"):
             raise RefusedError(outcome.decode(), *rest)
         return Job.from_stored(rest[0]), outcome == b"created"
 
     async def job(self, job_id: str, owner: str) -> Job:
-        record = await self._run("client/read", job_id, owner)
-        if not record:
-            raise UnknownJobError
-        return Job.from_stored(record)
+        return Job.from_stored(await self._run_on_job("client/read", job_id, owner))
 
     async def page(
         self, owner: str, status: Status | None, cursor: str | None, limit: int
@@ -101,16 +89,12 @@ class ClientStore:
 
     async def cancel(self, job_id: str, owner: str) -> tuple[Job, bool]:
         """Dismiss the job if it is unfinished. Return it, and whether this call dismissed it."""
-        reply = await self._run("client/cancel", job_id, owner)
-        if not reply:
-            raise UnknownJobError
-        return Job.from_stored(reply[1]), bool(reply[0])
+        was_unfinished, record = await self._run_on_job("client/cancel", job_id, owner)
+        return Job.from_stored(record), bool(was_unfinished)
 
     async def remove(self, job_id: str, owner: str) -> Job | None:
         """Dismiss an unfinished job and return it, or erase a finished one."""
-        reply = await self._run("client/remove", job_id, owner)
-        if not reply:
-            raise UnknownJobError
+        reply = await self._run_on_job("client/remove", job_id, owner)
         return Job.from_stored(reply[1]) if reply[0] == b"dismissed" else None
 
     async def follow(self, job_id: str, owner: str) -> AsyncGenerator[Job, None]:
@@ -130,6 +114,11 @@ class ClientStore:
     async def check_writable(self) -> None:
         """Raise `StoreError` if the store takes no writes, for any reason but its memory limit."""
         await self._run("client/check_writable")
+
+    async def _run_on_job(self, script: str, job_id: str, owner: str) -> Any:
+        if reply := await self._run(script, job_id, owner):
+            return reply
+        raise UnknownJobError
 
     async def _run(self, script: str, *arguments: str | int) -> Any:
         with store_errors():

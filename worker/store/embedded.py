@@ -27,10 +27,6 @@ logfile valkey.log
 """
 
 
-class DataFolderInUseError(RuntimeError):
-    """Another service holds the data folder, which a second server would corrupt."""
-
-
 class EmbeddedStore:
     """Locks the data folder and configures the server. The caller runs `command` there, and passes `lock_fd` on."""
 
@@ -40,11 +36,7 @@ class EmbeddedStore:
         self.log_path = self.folder / "valkey.log"
         # The server inherits the lock, so it holds for as long as anything can write to the folder.
         self.lock_fd = os.open(self.folder / "lock", os.O_CREAT | os.O_RDWR, 0o600)
-        try:
-            fcntl.flock(self.lock_fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            os.close(self.lock_fd)
-            raise DataFolderInUseError from None
+        fcntl.flock(self.lock_fd, fcntl.LOCK_EX | fcntl.LOCK_NB)  # Raises BlockingIOError if the folder is in use.
         port, password = free_port(), secrets.token_hex(24)
         self.url = f"redis://:{password}@127.0.0.1:{port}/0"
         self._write_private("valkey.conf", CONFIGURATION.format(port=port, password=password, memory_mb=memory_mb))

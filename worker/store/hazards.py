@@ -27,14 +27,10 @@ def _loss_hazards(redis: Redis) -> Iterator[str]:
         yield f"Under {policy} the store deletes jobs when it is full. Set maxmemory-policy to noeviction."
     if info.get("aof_enabled") == 0:
         yield "A restart of the store loses every job since its last snapshot. Set appendonly to yes."
-    elif (sync := _appendfsync(redis)) not in (None, "always"):
-        yield f"Under appendfsync {sync} a power cut loses the store's latest jobs. Set appendfsync to always."
-
-
-def _appendfsync(redis: Redis) -> str | None:
+        return
     with suppress(ResponseError):  # Hosted stores withhold CONFIG, as does the ACL line in the docs.
-        return redis.config_get("appendfsync").get("appendfsync")
-    return None
+        if (sync := redis.config_get("appendfsync").get("appendfsync", "always")) != "always":
+            yield f"Under appendfsync {sync} a power cut loses the store's latest jobs. Set appendfsync to always."
 
 
 def _channel_hazards(redis: Redis) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """The store as a worker uses it: claim a job or a point of a trade, renew its lease, and end the attempt."""
 
 from functools import cache
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from redis import Redis
 from redis.backoff import NoBackoff
@@ -93,9 +93,9 @@ class WorkerStore:
     def finish_point(self, job_id: str, duration_s: float, outcome_json: bytes) -> None:
         self._run("points/release", job_id, duration_s, "finished", outcome_json)
 
-    def release_point(self, point: PointClaim, reason: Literal["handed_back", "given_up"]) -> None:
-        """Hand the point back to any worker, or give it up to the trade's own worker alone."""
-        self._run("points/release", point.job_id, point.duration_s, reason)
+    def release_point(self, point: PointClaim, has_failed: bool) -> None:
+        """Open the point again to every worker, or after a failure to the trade's own worker alone."""
+        self._run("points/release", point.job_id, point.duration_s, "given_up" if has_failed else "handed_back")
 
     def cores_wanted(self) -> int:
         """Return how many jobs and flown points run or wait in the whole service."""

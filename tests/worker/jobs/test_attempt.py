@@ -199,7 +199,7 @@ def test_a_point_whose_helper_has_gone_silent_is_for_the_owner_alone(idle, store
     assert not store.hold_point(lost, patience_s=600)
     assert store.offer_points(claim, durations_s) == (0, {20000: b"first"})
     assert store.take_point(claim, durations_s) is None
-    store.release_point(living, "handed_back")
+    store.release_point(living, has_failed=False)
     waiting = idle.client.submit(SHORT)
     assert store.claim_point() is None
     idle.client.delete(f"/v1/jobs/{waiting}")
