@@ -2,7 +2,9 @@
 
 import json
 import re
+from contextlib import suppress
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -37,7 +39,8 @@ def unfinished(service):
     job_id = service.client.submit(DATED | {"name": "Unfinished"})
 
     def finish():
-        solver.resume()
+        with suppress(psutil.NoSuchProcess):  # The worker replaces one that stays stopped.
+            solver.resume()
         service.client.wait(job_id, "successful")
 
     yield job_id, finish
