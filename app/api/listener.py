@@ -8,12 +8,16 @@ from app.service.settings import Settings, StartupError, is_loopback
 BACKLOG = 2048
 
 
-def listen(settings: Settings) -> socket.socket:
+def check_exposure(settings: Settings) -> None:
     if not (is_loopback(settings.host) or settings.api_keys or settings.allow_anonymous):
         raise StartupError(
             f"Listening on {settings.host} lets other machines in. Set THRUSTARC_API_KEYS, "
             "or THRUSTARC_ALLOW_ANONYMOUS=true if everyone who can reach it may see and delete every job."
         )
+
+
+def listen(settings: Settings) -> socket.socket:
+    check_exposure(settings)
     host, port = settings.host, settings.port
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
