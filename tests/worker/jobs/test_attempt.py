@@ -1,6 +1,7 @@
 """An attempt on a real store and a real solving process, at moments that a signal from outside cannot hit."""
 
 import json
+import os
 import sys
 import threading
 import time
@@ -8,11 +9,11 @@ import time
 import pytest
 
 from solver.progress import Progress
-from tests.support.processes import wait_for
+from tests.support.processes import is_running, wait_for
 from tests.support.service import STALL_LIMIT_S, Service
 from tests.support.transfers import FLOWN_TRADE, LONG, SHORT, TRADE
 from worker.jobs import transfer
-from worker.jobs.attempt import WorkerContext
+from worker.jobs.attempt import HEARTBEAT_INTERVAL_S, WorkerContext
 from worker.jobs.kinds import KINDS
 from worker.jobs.wakeups import create_celery
 from worker.process.handles import SolverDiedError, SolverTemplate, SolvingProcess
@@ -21,6 +22,19 @@ from worker.store.record import JobError
 from worker.store.worker_store import Claim, WorkerStore
 
 NEVER = threading.Event()
+# Python runs this in the template. It adds a solve whose forks, unlike a search's, last until they are killed.
+SITE_CUSTOMIZE = """
+import signal
+from worker.process import solves
+
+def solve_in_forks(channel, request):
+    while channel.allowed_cores() < 2:
+        pass
+    answers = list(solves.ForkMap(channel.allowed_cores)([signal.pause] * 2, lambda: None))
+    channel.send("result", None, answers)
+
+solves.solve_in_forks = solve_in_forks
+"""
 
 
 @pytest.fixture(scope="module")
@@ -36,8 +50,12 @@ def store(idle):
 
 
 @pytest.fixture(scope="module")
-def template():
-    warm = SolverTemplate()
+def template(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("template")
+    (folder / "sitecustomize.py").write_text(SITE_CUSTOMIZE)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+        warm = SolverTemplate()
     yield warm
     warm.kill()
 
@@ -46,11 +64,11 @@ def template():
 def attempt(idle, store):
     """Runs the oldest queued job in the given solving process."""
 
-    def run(solver, settings=None, stopping=NEVER):
+    def run(solver, settings=None, stopping=NEVER, solve_function=None):
         solver.wait_until_warm(NEVER)
         context = WorkerContext(solver, store, create_celery(idle.redis_url), settings or WorkerSettings(), stopping)
         claim = store.claim()
-        KINDS[claim.kind].attempt(context, claim, KINDS[claim.kind].solve_function).run()
+        KINDS[claim.kind].attempt(context, claim, solve_function or KINDS[claim.kind].solve_function).run()
 
     return run
 
@@ -210,8 +228,8 @@ def test_a_point_whose_helper_has_gone_silent_is_for_the_owner_alone(idle, store
 class Observed(SolvingProcess):
     """Calls `observe` after each message from it, and notes the cores that it is given."""
 
-    def __init__(self, template, observe):
-        super().__init__(template, STALL_LIMIT_S)
+    def __init__(self, template, observe, stall_limit_s=STALL_LIMIT_S):
+        super().__init__(template, stall_limit_s)
         self.observe, self.cores = observe, []
 
     def forks(self):
@@ -259,3 +277,22 @@ def test_a_lone_job_gives_up_a_core_for_each_job_that_waits_and_takes_them_again
         return len(solver.cores) == 4
 
     assert spread(queue_two_and_dismiss_them) == [3, 2, 1, 3]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="A job has one core elsewhere.")
+def test_a_wait_for_forks_is_no_stall_and_the_memory_limit_ends_only_them(idle, attempt, template, monkeypatch):
+    monkeypatch.setattr(transfer, "core_count", lambda: 3)
+    settings, seen = WorkerSettings(cores_per_job=2), []
+
+    def lower_the_limit_after_two_stall_limits(solver):
+        seen.extend(forks := solver.forks())
+        if len(forks) == 2 and len(seen) >= 2 * 2 / HEARTBEAT_INTERVAL_S and 0 not in solver.cores:
+            settings.memory_limit_mb = (solver.memory_mb() + solver.memory_mb(with_forks=True)) / 2
+
+    solver, job_id = Observed(template, lower_the_limit_after_two_stall_limits, 1), idle.client.submit(SHORT)
+    try:
+        attempt(solver, settings, solve_function="solve_in_forks")
+    finally:
+        solver.kill()
+    assert idle.client.get(f"/v1/jobs/{job_id}/results").json() == [None, None]
+    assert (solver.cores, len(set(seen)), any(map(is_running, seen))) == ([2, 0], 2, False)
