@@ -36,6 +36,8 @@ def solved_cells(case: PaperCase) -> tuple[list[str], bool]:
         solution = solve(resolve(parse_request(case.request)))
     except SolveError as error:
         return [f"**{error.code}**", *[""] * (len(SOLVED_COLUMNS) - 1)], False
+    if solution.solver.start_errors:
+        return ["**start_errors**", *[""] * (len(SOLVED_COLUMNS) - 1)], False
     elapsed_s, summary = time.perf_counter() - began_s, solution.summary
     holds = summary.final_mass_kg >= case.floor_kg
     return [

@@ -1,6 +1,6 @@
 """Solve seeded random requests, and print the share solved and each failure: `python -m benchmarks.sweep`.
 
-docs/benchmarks.md gives the method. Exits with 1 if under 98% are solved.
+docs/benchmarks.md gives the method. Exits with 1 if under 98% are solved, or if any start raises an exception.
 """
 
 import argparse
@@ -29,7 +29,7 @@ from worker.lifeline import die_with_parent
 
 LEAST_SHARE = 0.98
 SAME_COST = 2e-4  # The solver gives up 0.01% for fewer burns, and a plan may use its allowed miss.
-SOLVED, IMPOSSIBLE = "solved", "impossible"
+SOLVED, IMPOSSIBLE, START_ERRORS = "solved", "impossible", "start_errors"
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def start_solving_process() -> None:
 def verdict(fields: Json, time_limit_s: float) -> tuple[str, str, Solution | None]:
     """A code, a sentence, and the solution if there is one."""
     try:
-        request = parse_request(fields | {"solver": {"time_limit_s": time_limit_s}})
+        request = parse_request(fields | {"solver": fields.get("solver", {}) | {"time_limit_s": time_limit_s}})
         spec = resolve(request)
         try:
             screen(spec, max_revolutions=math.inf)  # The limit rests on an estimate, so it excuses nothing.
@@ -67,6 +67,8 @@ def verdict(fields: Json, time_limit_s: float) -> tuple[str, str, Solution | Non
         return error.code, error.detail, None
     except Exception as error:  # A defect is one failure, as in the service, and not the end of the sweep.
         return "internal", repr(error), None
+    if solution.solver.start_errors:
+        return START_ERRORS, f"{solution.solver.start_errors} starts raised an exception, which is logged.", solution
     summary, miss = solution.summary, solution.verification.miss
     return SOLVED, f"{summary.revolutions:.1f} revolutions, {summary.burn_count} burns, miss {miss:.0e}", solution
 
@@ -98,7 +100,7 @@ def attempt(seed: int, index: int, time_limit_s: float, keep: Path | None, has_r
 
 
 def report(seed: int, outcomes: list[Outcome]) -> bool:
-    """Prints the totals and the failures. True if enough were solved."""
+    """Prints the totals and the failures. True if enough were solved, and no start raised an exception."""
     counted = [outcome for outcome in outcomes if outcome.code != IMPOSSIBLE]
     if not counted:
         print(f"\nSeed {seed}: there was no request to solve.")
@@ -112,7 +114,7 @@ def report(seed: int, outcomes: list[Outcome]) -> bool:
     )
     for failure in failures:
         print(f"\nRequest {failure.index}, {failure.code}: {failure.detail}\n{json.dumps(failure.request)}")
-    return solved / len(counted) >= LEAST_SHARE
+    return solved / len(counted) >= LEAST_SHARE and all(failure.code != START_ERRORS for failure in failures)
 
 
 def main() -> int:

@@ -15,6 +15,14 @@ from tests.support.cases import DATED, SPIRAL
 from tests.support.service import Service
 
 
+@pytest.fixture(autouse=True)
+def no_start_errors(caplog: pytest.LogCaptureFixture) -> Iterator[None]:
+    """Fails a test in which a start raised an exception. A test that means one to clears the log."""
+    yield
+    records = [*caplog.get_records("setup"), *caplog.get_records("call")]
+    assert not [record.exc_info for record in records if record.name == "solver.transfer.monitor"]
+
+
 @pytest.fixture(scope="session")
 def service(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Service]:
     """One worker with default settings, shared by all tests. Leave no job running in it."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.request.specification import Specification
-from solver.transfer.guesses.outlook import Outlook
+from solver.transfer.canonical import canonical
+from solver.transfer.guesses.context import GuessContext
 from solver.transfer.monitor import Monitor
-from solver.transfer.problem.canonical import canonical
 from solver.transfer.search.default_limits import within_use
 from solver.transfer.search.diagnosis import check_propellant
 from solver.transfer.stages.averaged import Averaged, solved_nearby
@@ -38,10 +38,10 @@ class Estimator:
     def __call__(self, spec: Specification) -> Estimate | None:
         """Return None if the transfer has to be flown. Raises `SolveError` if the tank is too small."""
         transfer = within_use(canonical(spec))[0]
-        outlook = Outlook(transfer, self._monitor, is_rough=True)
-        if outlook.revolutions <= LEAST_REVOLUTIONS or spec.rules:  # Averaging has no single burns for rules to bind.
+        context = GuessContext(transfer, self._monitor, is_rough=True)
+        if context.revolutions <= LEAST_REVOLUTIONS or spec.rules:  # Averaging has no single burns for rules to bind.
             return None
-        found = self._continued(outlook) or next((x for x in outlook.best_averaged() if x.arrives), None)
+        found = self._continued(context) or next((x for x in context.averaged.best() if x.arrives), None)
         if found is None or found.span / math.tau <= LEAST_REVOLUTIONS:
             return None
         self._last = found
@@ -54,9 +54,13 @@ class Estimator:
             revolutions=found.span / math.tau,
         )
 
-    def _continued(self, outlook: Outlook) -> Averaged | None:
-        last, transfer = self._last, outlook.transfer
-        if last is None or transfer.phasing or not np.array_equal(last.transfer.units.frame, transfer.units.frame):
+    def _continued(self, context: GuessContext) -> Averaged | None:
+        last, transfer = self._last, context.transfer
+        if (
+            last is None
+            or transfer.target.phasing
+            or not np.array_equal(last.transfer.units.frame, transfer.units.frame)
+        ):
             return None
         with self._monitor.stage("averaged") as settings:
             found = solved_nearby(last, transfer, settings)

@@ -15,8 +15,8 @@ from solver.request.specification import Specification
 from solver.result.schema import Trade, TradePoint
 from solver.studies.curve import PartialTrade, PointFailure, PointOutcome
 from solver.studies.estimates import Estimate, Estimator
+from solver.transfer.canonical import canonical
 from solver.transfer.monitor import Monitor
-from solver.transfer.problem.canonical import canonical
 from solver.transfer.search.coasting import coasting_plan
 from solver.transfer.search.default_limits import MOST_REVOLUTIONS
 from solver.transfer.search.diagnosis import rounded_up

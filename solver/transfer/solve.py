@@ -1,23 +1,24 @@
-"""From a request to a solution that has been flown."""
+"""From a resolved request to a solution that has been flown: convert it, search, and publish the best plan."""
 
 from collections.abc import Callable
 
+from solver.cores import BatchMap
 from solver.errors import SolveError
 from solver.progress import Report
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.request.specification import Specification
 from solver.result.schema import Solution
-from solver.transfer.errands import SpareCores
+from solver.transfer.canonical import canonical
+from solver.transfer.limits import LIMITS
+from solver.transfer.limits.limit import Limit
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.publication import Findings, publish
-from solver.transfer.problem.canonical import canonical
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.coasting import coasting_plan
-from solver.transfer.search.contest import Search
 from solver.transfer.search.default_limits import is_unlimited, limited_requests, within_use
-from solver.transfer.search.ruled import RuledSearch
+from solver.transfer.search.multistart import RuledSearch, Search
 
 OnPlan = Callable[[Solution], None]
 
@@ -26,17 +27,18 @@ def solve(
     spec: Specification,
     report: Report | None = None,
     on_plan: OnPlan | None = None,
-    spare_cores: SpareCores | None = None,
+    map_batch: BatchMap | None = None,
+    limits: tuple[Limit, ...] = LIMITS,
 ) -> Solution:
-    """Raises `SolveError` or `RequestError`. `on_plan` is given each flown plan after which the search goes on."""
-    monitor, transfer = Monitor(report, spec.request.solver.time_limit_s, spare_cores), canonical(spec)
+    """Solve a transfer, and give `on_plan` each flown plan after which the search goes on. Raises `SolveError`."""
+    monitor, transfer = Monitor(report, spec.request.solver.time_limit_s, map_batch), canonical(spec, limits)
     if (plan := coasting_plan(transfer)) is not None:
         return publish(plan, Findings([], 0.0), monitor, list(spec.notes))
     if not is_unlimited(transfer):
         return _searched(transfer, [], monitor, on_plan)
     for limited, note in limited_requests(transfer, monitor):
         try:
-            return _searched(canonical(limited), [note], monitor, on_plan)
+            return _searched(canonical(limited, limits), [note], monitor, on_plan)
         except SolveError as error:
             if error.code == "time_limit":
                 raise

@@ -9,6 +9,7 @@ from pathlib import Path
 import solver.ocp
 from solver.result.schema import Solution
 from tests.docs.test_analyst_pages import DOCS, blocks
+from tests.support.flights import assert_flies
 from tests.support.processes import CHECKOUT, PATIENCE_S, THRUSTARC, environment
 from tests.support.service import Service
 
@@ -23,7 +24,7 @@ def test_the_commands_lead_to_a_solved_transfer(service: Service, tmp_path: Path
     printed = subprocess.check_output(bash, cwd=tmp_path, env=env, text=True, timeout=PATIENCE_S)
 
     solution = Solution.model_validate_json((tmp_path / "solution.json").read_bytes())
-    assert solution.verification.miss <= solution.verification.allowed_miss
+    assert_flies(solution)
     assert '"successful"' in printed
     assert len((tmp_path / "burns.csv").read_text().splitlines()) == 1 + solution.summary.burn_count
 

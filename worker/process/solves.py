@@ -31,7 +31,7 @@ def solve_transfer(channel: Channel, request: object) -> None:
         # The summary has a line of its own, so that the worker need not parse megabytes to find it.
         channel.send(tag, solution.summary, solution)
 
-    send("result", solve(resolve(parse_request(request)), report, partial(send, "partial")))
+    send("result", solve(resolve(parse_request(request)), report, partial(send, "partial"), map_batch))
 
 
 def solve_trade(channel: Channel, request: object) -> None:

@@ -1,15 +1,19 @@
-"""First paths for the stages to improve. A guess yields its starts likeliest first."""
+"""First paths for the stages to improve. A guess takes a context and yields its starts, likeliest first."""
 
 from collections.abc import Callable, Iterator
 
-from solver.transfer.guesses import averaged, chained, energy, impulsive, propagated
-from solver.transfer.guesses.outlook import Outlook
-from solver.transfer.problem.candidate import Start
+from solver.transfer.candidate import Start
+from solver.transfer.guesses import averaged, chained, classified, drift, energy, impulsive, propagated, tangential
+from solver.transfer.guesses.context import GuessContext
 
-GUESSES: dict[str, Callable[[Outlook], Iterator[Start]]] = {
+GUESSES: dict[str, Callable[[GuessContext], Iterator[Start]]] = {
     "impulsive": impulsive.starts,
+    "kicks": impulsive.fewest_kicks_start,
+    "drift": drift.starts,
     "energy": energy.starts,
     "averaged": averaged.starts,
     "propagated": propagated.starts,
     "chained": chained.starts,
+    "classified": classified.starts,
+    "tangential": tangential.starts,
 }

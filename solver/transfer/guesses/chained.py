@@ -4,52 +4,51 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.vectors import Scalar, dot, plane_axes
 from solver.ocp.arrays import Floats
 from solver.ocp.driver import solve_arcs
-from solver.ocp.mesh import Arcs, Mode
 from solver.ocp.problem import Guess, Problem
 from solver.ocp.settings import Settings
-from solver.transfer.guesses.outlook import Outlook
-from solver.transfer.guesses.propagated import departures, first_state, fitted, guess_scales, propagated, rows_over
-from solver.transfer.problem.candidate import Candidate, Start
-from solver.transfer.problem.constants import constant_values, physics_of
-from solver.transfer.problem.ends.end import End
-from solver.transfer.problem.ends.shape import shape_rows
-from solver.transfer.problem.equations import relaxed_model
+from solver.transfer.candidate import Candidate, Start, burn_arcs
+from solver.transfer.dynamics.equinoctial import state_bounds
+from solver.transfer.dynamics.equinoctial_equations import relaxed_model
+from solver.transfer.dynamics.layout import EQUINOCTIAL
+from solver.transfer.dynamics.parameters import Physics
+from solver.transfer.guesses.context import GuessContext
+from solver.transfer.guesses.propagated import departures, first_state, fitted, propagated, rows_over
 from solver.transfer.problem.route import Route
-from solver.transfer.problem.state import Scales
-from solver.transfer.problem.statement import state_bounds
+from solver.transfer.problem.transfer import Scales
 
-ARRIVAL, MESH_TOLERANCE = 1e-4, 1e-2  # the paper's
+# The arrival, the mesh of one interval and its tolerance are the paper's.
+ARRIVAL = 1e-4
+LINK_MESH: dict[str, Any] = {"mesh_tolerance": 1e-2, "interval_width": math.tau, "degree": 4, "max_growths": 0}
+LINK_SOLVE: dict[str, Any] = {"warm_barrier": 1e-2, "last_barrier": 1e-6, "max_rounds": 6, "max_iterations": 100}
 MAX_LINKS, LEAST_GAIN = 200, 1e-3  # the chain ends when a link gains less than this share of the distance
 LEAST_LINK_RAD, LEAST_GUESSED_LINK_RAD = 0.05, 1.0
-COST_SCALE, LEAST_DISTANCE = 10, 1e-6
+COST_SCALE, LEAST_DISTANCE = 10, 1e-6  # each link scales its cost by the distance that is left
 
 
-def starts(outlook: Outlook) -> Iterator[Start]:
-    route = outlook.likely_routes[0]
-    return (partial(_start, outlook, route, longitude) for longitude in departures(route))
+def starts(context: GuessContext) -> Iterator[Start]:
+    route = context.likely_routes[0]
+    return (partial(_start, context, route, longitude) for longitude in departures(route))
 
 
-def _start(outlook: Outlook, route: Route, longitude: float) -> Candidate | None:
-    scales = guess_scales(route)
-    with outlook.monitor.stage("guess") as settings:
+def _start(context: GuessContext, route: Route, longitude: float) -> Candidate | None:
+    scales = route.coarse_scales(route.spiral.delta_v)
+    with context.monitor.stage("guess") as settings:
         guess = _chain(route, scales, longitude, settings)
-    return outlook.relaxed("chained", scales, fitted(guess, route))
+    return context.relaxed(scales, fitted(guess, route))
 
 
 def _chain(route: Route, scales: Scales, start: float, base: Settings) -> Guess:
     state, links = first_state(route), []
     distance = float(_distance(route, state.tolist()))
-    settings = replace(base, mesh_tolerance=MESH_TOLERANCE, interval_width=math.tau, degree=4, max_growths=0)
-    settings = replace(settings, warm_barrier=1e-2, last_barrier=1e-6, max_rounds=6, max_iterations=100)
     for _ in range(MAX_LINKS):
-        scaled = replace(settings, cost_scale=COST_SCALE / max(distance, LEAST_DISTANCE))
+        scaled = replace(base, cost_scale=COST_SCALE / max(distance, LEAST_DISTANCE), **LINK_MESH, **LINK_SOLVE)
         links.append(_link(route, scales, state, start, scaled))
         state, start, before = links[-1].states[-1], links[-1].horizon[1], distance
         distance = float(_distance(route, state.tolist()))
@@ -61,17 +60,18 @@ def _chain(route: Route, scales: Scales, start: float, base: Settings) -> Guess:
 
 def _link(route: Route, scales: Scales, state: Floats, start: float, settings: Settings) -> Guess:
     transfer, guess = route.transfer, propagated(route, scales, state, start, math.tau)
+    physics = Physics.of(transfer, EQUINOCTIAL)
     problem = Problem(
-        relaxed_model(physics_of(transfer), is_gated=False, is_guarded=True),
+        relaxed_model(physics, is_masked=False, holds_altitude=True),
         cost=lambda ends: _distance(route, ends.final),
         initial_state=state.tolist(),
         start=(start, start),
         end=(start + LEAST_LINK_RAD, start + math.tau),
-        state_bounds=state_bounds(transfer, scales),
-        constants=constant_values(transfer, scales),
+        state_bounds=state_bounds(transfer, scales, EQUINOCTIAL),
+        constants=physics.values(transfer, scales),
     )
     end = max(guess.horizon[1], start + LEAST_GUESSED_LINK_RAD)
-    found = solve_arcs(problem, Arcs(np.array([start, end]), np.array([[Mode.UPPER]], dtype=int)), guess, settings)
+    found = solve_arcs(problem, burn_arcs(np.array([start, end]), True), guess, settings)
     if not found.converged:
         return guess
     longitudes = rows_over(*found.horizon)
@@ -79,8 +79,8 @@ def _link(route: Route, scales: Scales, state: Floats, start: float, settings: S
 
 
 def _distance(route: Route, state: list[Scalar]) -> Scalar:
-    """The paper's measure of size, shape and inclination, plus the squared miss of a fixed node or periapsis."""
-    transfer, target, last = route.transfer, route.transfer.target, route.spiral.last
+    """Return the paper's measure of size, shape and inclination, plus the squared miss of a fixed node or periapsis."""
+    transfer, target, last = route.transfer, route.transfer.target.orbit, route.spiral.last
     radii = transfer.units.length_km / transfer.spec.body.radius_km
     p, wanted_p, wanted_shape = state[0] * radii, last[0] * radii, last[1] ** 2 + last[2] ** 2
     terms = [(p - wanted_p) / (1 + wanted_p), (state[1] ** 2 + state[2] ** 2 - wanted_shape) / (1 + wanted_shape)]
@@ -90,9 +90,8 @@ def _distance(route: Route, state: list[Scalar]) -> Scalar:
         cos = side * dot(plane_axes(*state[3:5])[2], transfer.units.pole.tolist())
         wanted = math.tan(min(target.inclination_rad, math.pi - target.inclination_rad) / 2) ** 2
         terms.append(((1 - cos) / (1 + cos) - wanted) / (1 + wanted))
-    end = End(transfer, target, EquinoctialPoint(state, 0.0), rounding=0.0)
     oriented = [1, 2] * (target.eccentricity != 0) + [3, 4] * (not target.is_equatorial)
-    terms += [state[index] - value for index in oriented if (value := end.fixed[index]) is not None]
+    terms += [state[index] - value for index in oriented if (value := transfer.target.fixed[index]) is not None]
     if target.arg_periapsis_rad is not None:
-        terms += [value for _, value, upper in shape_rows(end) if upper == 0]
+        terms += [value for _, value, upper in transfer.target.conditions([*state[:5], 0.0]).shape() if upper == 0]
     return sum(term**2 for term in terms)

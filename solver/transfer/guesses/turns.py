@@ -1,4 +1,4 @@
-"""Several sources of starts, asked by turns."""
+"""Takes starts from several sources by turns."""
 
 import itertools
 from collections import deque
@@ -9,7 +9,7 @@ Item = TypeVar("Item")
 
 
 def in_turn(*sources: Iterable[Item]) -> Iterator[Item]:
-    """One from each until all are spent. A start costs a solve or two, so none is made before it is asked for."""
+    """Yield one item from each until all are spent. None is drawn before it is asked for, since it may cost a solve."""
     waiting = deque(iter(source) for source in sources)
     while waiting:
         source = waiting.popleft()

@@ -1,1 +1,1 @@
-"""Plans of impulses: the structure of a strong engine's transfer, and the cost that burns come near to."""
+"""Plans of impulses, which give the structure of a strong engine's transfer and the cost that burns come near to."""

@@ -17,7 +17,7 @@ KEPLER_ITERATIONS, KEPLER_TOLERANCE = 60, 1e-9
 
 
 class Coasted(NamedTuple):
-    """A row for each coast."""
+    """Where some coasts end and what they take, with a row for each."""
 
     positions: Floats
     velocities: Floats
@@ -35,13 +35,13 @@ def _coast() -> ca.Function:
 
 
 def coasted(positions: Floats, velocities: Floats, anomalies: ArrayLike) -> Coasted:
-    """One state may serve for all the universal anomalies."""
+    """Coast through these universal anomalies, from one state for all or from one for each."""
     position, velocity, time, angle = evaluate(_coast(), np.size(anomalies), positions, velocities, anomalies)
     return Coasted(position, velocity, time[:, 0], angle[:, 0])
 
 
 def anomalies_after(positions: Floats, velocities: Floats, times: Floats) -> Floats:
-    """Kepler's equation, by Newton's method kept within a bracket."""
+    """Solve Kepler's equation for the universal anomalies, by Newton's method kept within a bracket."""
     low, high = np.where(times < 0, -np.inf, 0.0), np.where(times < 0, 0.0, np.inf)
     anomalies = np.clip(times / np.linalg.norm(positions, axis=-1), -1.0, 1.0)
     for _ in range(KEPLER_ITERATIONS):
@@ -50,7 +50,7 @@ def anomalies_after(positions: Floats, velocities: Floats, times: Floats) -> Flo
         if np.all(np.abs(late) <= KEPLER_TOLERANCE * np.abs(times)):
             break
         low, high = np.where(late < 0, anomalies, low), np.where(late > 0, anomalies, high)
-        reach = np.abs(anomalies)  # a longer step could overflow on a hyperbola
+        reach = np.abs(anomalies)  # A longer step could overflow on a hyperbola.
         stepped = anomalies - np.clip(late / np.linalg.norm(there.positions, axis=1), -reach, reach)
         is_outside = (stepped < low) | (stepped > high)
         anomalies = np.where(is_outside, (anomalies + np.clip(stepped, low, high)) / 2, stepped)
@@ -63,7 +63,7 @@ def inverse_axes(positions: Floats, velocities: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """A row for each impulse."""
+    """A plan of impulses, with a row for each."""
 
     positions: Floats
     before: Floats  # the velocity
@@ -80,7 +80,7 @@ class Chain:
 
     @cached_property
     def coasts(self) -> Coasted:
-        """The first is flown backwards from the first impulse, to the start."""
+        """The wait before the first impulse, which is flown backwards from it, and then the coast after each."""
         starts = np.vstack([self.positions[:1], self.positions]), np.vstack([self.before[:1], self.after])
         return coasted(*starts, np.append(-self.anomalies[0], self.anomalies[1:]))
 
@@ -93,7 +93,7 @@ class Chain:
         return float(np.abs(self.coasts.angles).sum())
 
     def lapped(self, index: int, velocities: Floats, laps: int = 1) -> "Chain":
-        """One impulse made by way of these velocities, with whole laps of the closed orbit that each gives."""
+        """Split one impulse at these velocities, with whole laps of the closed orbit that each of them gives."""
         position, count = self.positions[index], len(velocities)
         return Chain(
             np.insert(self.positions, [index] * count, position, axis=0),
@@ -103,7 +103,7 @@ class Chain:
         )
 
     def without_slivers(self, share: float) -> "Chain":
-        """The coast after a dropped impulse is joined to the one before."""
+        """Drop each impulse that is under this share of the delta-v, and join the coasts on either side of it."""
         kept = self.sizes >= share * self.delta_v
         anomalies = np.add.reduceat(self.anomalies, np.flatnonzero(np.append(True, kept)))
         return Chain(self.positions[kept], self.before[kept], self.after[kept], anomalies)

@@ -5,15 +5,16 @@ import math
 import numpy as np
 
 from solver.ocp.arrays import Floats
-from solver.transfer.impulses.arcs import EndOrbit
+from solver.transfer.dynamics.formulation import unit_rows
+from solver.transfer.ends.escape import Escape
 from solver.transfer.impulses.chain import Chain
-from solver.transfer.impulses.merit import BREVITY, DARK_PRICE, EXCESS_PRICE
-from solver.transfer.impulses.two_impulses import Seed
+from solver.transfer.impulses.conics import EndOrbit
+from solver.transfer.impulses.merit import BREVITY, EXCESS_PRICE, MASKED_PRICE, Seed
 from solver.transfer.problem.spiral import ring
-from solver.transfer.problem.state import unit_rows
 from solver.transfer.problem.transfer import Transfer
 
-PLACES, NEARLY_ONE = 72, 1.002  # an equatorial escape is only ever near one of so many places
+PLACES = 72  # round the orbit, at which the impulse is tried
+NEARLY_ONE = 1.002  # the sine of an azimuth; an equatorial escape is only ever near one of those places
 ABOVE_FLOOR = 1.02  # of the dive's periapsis, which leaves the burn some room
 
 
@@ -26,13 +27,13 @@ def escapes(transfer: Transfer, first: EndOrbit) -> list[Seed]:
     excesses = np.maximum(points.wait.angle / transfer.max_span - 1, 0) + np.maximum(
         points.wait.time / transfer.max_time - 1, 0
     )
-    prices = 1 + EXCESS_PRICE * excesses + BREVITY * points.wait.angle + DARK_PRICE * points.is_dark
+    prices = 1 + EXCESS_PRICE * excesses + BREVITY * points.wait.angle + MASKED_PRICE * points.is_masked
     merits = np.nan_to_num(np.linalg.norm(afters - points.velocities, axis=1) * prices, nan=np.inf)
     best = [int(merits.argmin())]
     chain = Chain(
         points.positions[best], points.velocities[best], afters[best], np.append(points.wait.anomaly[best], 0.0)
     )
-    return [(float(merits.min()), chain), *([] if transfer.initial.is_open else _dives(transfer, first))]
+    return [(float(merits.min()), chain), *([] if transfer.departure.orbit.is_open else _dives(transfer, first))]
 
 
 def _dives(transfer: Transfer, first: EndOrbit) -> list[Seed]:
@@ -56,10 +57,10 @@ def _dives(transfer: Transfer, first: EndOrbit) -> list[Seed]:
 
 
 def _escape_velocities(transfer: Transfer, positions: Floats, velocities: Floats) -> Floats:
-    """Along the velocity, turned about the radius to the target's inclination. NaN where the latitude is too high."""
-    c3 = (transfer.target.c3_km2_s2 or 0.0) / transfer.units.speed_km_s**2
+    """Return velocities of escape, turned to the target's inclination, or NaN where the latitude is too high."""
+    assert isinstance(transfer.target, Escape)
     ups, directions = unit_rows(positions), unit_rows(velocities)
-    if (inclination := transfer.target.inclination_rad) is not None:
+    if (inclination := transfer.target.orbit.inclination_rad) is not None:
         eastward = np.cross(transfer.units.pole, ups)
         east, climbs = unit_rows(eastward), np.vecdot(directions, ups)
         north = np.cross(ups, east)
@@ -70,4 +71,4 @@ def _escape_velocities(transfer: Transfer, positions: Floats, velocities: Floats
         )
         level = sine[:, None] * east + cosine[:, None] * north
         directions = climbs[:, None] * ups + np.sqrt(1 - climbs**2)[:, None] * level
-    return directions * np.sqrt(c3 + 2 / np.linalg.norm(positions, axis=1))[:, None]
+    return directions * np.sqrt(transfer.target.c3 + 2 / np.linalg.norm(positions, axis=1))[:, None]

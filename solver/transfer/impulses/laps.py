@@ -1,4 +1,7 @@
-"""Share long burns out over laps. A burn of length τ loses about its sharpness times τ²/24 of its delta-v."""
+"""Splits impulses over laps, to cut the loss of finite burns.
+
+A burn of length τ loses about τ²/24 of its delta-v, times the curvature in time of the primer vector's length.
+"""
 
 import math
 from dataclasses import dataclass
@@ -8,10 +11,10 @@ import numpy as np
 
 from solver.astro.elements import conic
 from solver.ocp.arrays import Floats, Ints
-from solver.transfer.impulses.arcs import periods
 from solver.transfer.impulses.chain import Chain
+from solver.transfer.impulses.conics import periods
 from solver.transfer.impulses.optimum import Optimum
-from solver.transfer.impulses.resting import rested
+from solver.transfer.impulses.waiting import within_rules
 from solver.transfer.impulses.widening import burn_times
 from solver.transfer.problem.transfer import Transfer
 
@@ -21,19 +24,19 @@ BURN_ROOM = 1.002  # times an impulse's, which a burn takes at the least
 CROWDED_RAD, CROWDED_LOSS, CROWDING_POWER = 2.6, 1e-4, 8
 MOST_BOUGHT = 0.1  # of a limit that binds already: so much of it may go to laps, at its price
 PRICED = 1e-4  # a limit binds if the whole of it is worth this share of the delta-v
-FAR = 1e9
+FAR = 1e9  # stands in for an infinite limit
 
 
-def fits(transfer: Transfer, position: Floats, velocities: Floats) -> bool:
-    """Whether whole laps of these orbits keep within the altitude limits."""
+def keeps_altitude(transfer: Transfer, position: Floats, velocities: Floats) -> bool:
+    """Say whether whole laps of these orbits keep within the altitude limits."""
     p, apses, _ = conic(np.broadcast_to(position, velocities.shape), velocities, 1.0)
     eccentricities = np.linalg.norm(apses, axis=1)
     return bool(np.all((p >= transfer.floor * (1 + eccentricities)) & (p <= transfer.ceiling * (1 - eccentricities))))
 
 
 @dataclass(frozen=True, eq=False)
-class Sharing:
-    """Each impulse in equal pieces, a lap apart."""
+class Splitting:
+    """A plan in which each impulse is made in equal pieces, a lap apart."""
 
     transfer: Transfer
     optimum: Optimum
@@ -49,14 +52,14 @@ class Sharing:
 
     @cached_property
     def _burn_times(self) -> Floats:
-        return burn_times(self.transfer, self.optimum.chain.sizes, self.transfer.thrust) / self.pieces
+        return burn_times(self.transfer, self.optimum.chain.sizes) / self.pieces
 
     @cached_property
     def chain(self) -> Chain:
         chain = self.optimum.chain
         for index in reversed(range(len(self.pieces))):
             chain = chain.lapped(index, self._between(index))
-        return rested(chain, self.transfer)
+        return within_rules(chain, self.transfer)
 
     @cached_property
     def widths_rad(self) -> Floats:
@@ -70,12 +73,12 @@ class Sharing:
     def loss(self) -> float:
         """The delta-v that the burns take beyond the impulses."""
         crowding = CROWDED_LOSS * (self.widths_rad / CROWDED_RAD) ** CROWDING_POWER
-        return float(self.optimum.chain.sizes @ (self.optimum.sharpness * self._burn_times**2 / 24 + crowding))
+        return float(self.optimum.chain.sizes @ (self.optimum.curvatures * self._burn_times**2 / 24 + crowding))
 
     @cached_property
     def _extra(self) -> Floats:
         """The time and the angle that the laps take."""
-        if self.transfer.spec.rules:
+        if self.transfer.rules:
             plain = self.optimum.chain
             return np.maximum([self.chain.duration - plain.duration, self.chain.span - plain.span], 0.0)
         return np.array([self._lap_times.sum(), math.tau * len(self._lap_times)])
@@ -90,10 +93,12 @@ class Sharing:
     @property
     def has_laps(self) -> bool:
         """Whether the orbit between each two pieces can be flown round."""
-        return all(fits(self.transfer, x, self._between(i)) for i, x in enumerate(self.optimum.chain.positions))
+        return all(
+            keeps_altitude(self.transfer, x, self._between(i)) for i, x in enumerate(self.optimum.chain.positions)
+        )
 
     @cached_property
-    def use(self) -> float:
+    def room_used(self) -> float:
         """The share that the laps take of the room that the tighter limit leaves them."""
         transfer, optimum = self.transfer, self.optimum
         if not self.has_laps:
@@ -108,32 +113,34 @@ class Sharing:
 
     @property
     def keeps_rules(self) -> bool:
-        """Those on the number and the length of burns. An impulse that is too small by itself is left as it is."""
-        rules, lengths_s = self.transfer.spec.rules, self._burn_times * self.transfer.units.time_s
+        """Whether the burns' number and lengths are allowed. An impulse that is too small when whole is passed over."""
+        rules, lengths_s = self.transfer.rules, self._burn_times * self.transfer.units.time_s
         is_long_enough = (lengths_s >= rules.min_burn_s) | (self.pieces == _least_pieces(self.transfer, self.optimum))
         return bool(
             self.pieces.sum() <= rules.max_burns and is_long_enough.all() and lengths_s.max() <= rules.max_burn_s
         )
 
-    def with_piece(self, index: int, count: int = 1) -> "Sharing":
-        return Sharing(self.transfer, self.optimum, self.pieces + count * (np.arange(len(self.pieces)) == index))
+    def with_piece(self, index: int, count: int = 1) -> "Splitting":
+        return Splitting(self.transfer, self.optimum, self.pieces + count * (np.arange(len(self.pieces)) == index))
 
 
 def _least_pieces(transfer: Transfer, optimum: Optimum) -> Ints:
-    lengths_s = burn_times(transfer, optimum.chain.sizes, transfer.thrust) * transfer.units.time_s
-    return np.ceil(lengths_s * BURN_ROOM / transfer.spec.rules.max_burn_s).astype(int).clip(1)
+    lengths_s = burn_times(transfer, optimum.chain.sizes) * transfer.units.time_s
+    return np.ceil(lengths_s * BURN_ROOM / transfer.rules.max_burn_s).astype(int).clip(1)
 
 
-def sharings(transfer: Transfer, optimum: Optimum) -> list[Sharing]:
-    """From the fewest laps to as many as fit, each with one more piece where that saves most for its room."""
-    found = [Sharing(transfer, optimum, _least_pieces(transfer, optimum))]
+def splittings(transfer: Transfer, optimum: Optimum) -> list[Splitting]:
+    """Return plans from the fewest laps to as many as fit, each with one more piece where that saves most."""
+    found = [Splitting(transfer, optimum, _least_pieces(transfer, optimum))]
     if found[0].pieces.sum() > MOST_RULED_BURNS or not (found[0].keeps_rules and found[0].has_laps):
         return []
     while found[-1].pieces.sum() < MOST_BURNS:
         last = found[-1]
         options = [x for x in map(last.with_piece, range(len(last.pieces))) if x.keeps_rules and x.has_laps]
-        options = [x for x in options if x.use <= 1 and x.delta_v < last.delta_v]
+        options = [x for x in options if x.room_used <= 1 and x.delta_v < last.delta_v]
         if not options:
             break
-        found.append(max(options, key=lambda x: (last.delta_v - x.delta_v) / max(x.use - last.use, 1 / FAR)))
+        found.append(
+            max(options, key=lambda x: (last.delta_v - x.delta_v) / max(x.room_used - last.room_used, 1 / FAR))
+        )
     return found

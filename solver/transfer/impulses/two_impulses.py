@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from solver.ocp.arrays import Floats
-from solver.transfer.impulses.arcs import Arc, Chords, EndOrbit, Points
+from solver.transfer.dynamics.formulation import unit_rows
 from solver.transfer.impulses.chain import Chain
-from solver.transfer.impulses.merit import Sketch, merit
+from solver.transfer.impulses.conics import Arc, Chords, EndOrbit, Points
+from solver.transfer.impulses.merit import GridPlans, Seed, merit
 from solver.transfer.problem.free_angles import NEARLY_ROUND
 from solver.transfer.problem.spiral import ring
-from solver.transfer.problem.state import unit_rows
 from solver.transfer.problem.transfer import Transfer
 
 PLACES = 24  # on each orbit
@@ -19,13 +19,11 @@ PLANE_SHARES = (1 - np.cos(np.linspace(0, math.pi, 33))) / 2
 # Arcs are sought over sinh of these, times a share of the likely delta-v, and then more closely round the best.
 FIRST_SPREAD, SPREAD_OVER_DELTA_V, NARROWER, NARROWINGS = np.linspace(-6, 6, 13), 0.2, np.linspace(-0.75, 0.75, 7), 2
 IN_LINE = 1e-6  # a sine below which two directions give no plane
-MOST_KEPT = 4
-
-Seed = tuple[float, Chain]  # its merit, and the plan
+MOST_KEPT = 4  # of the grid's local minima
 
 
 def pairs(transfer: Transfer, first: EndOrbit, last: EndOrbit, is_on_time: bool = False) -> list[Seed]:
-    """The grid's local minima, and the best half turn between the nodes, which no grid of places holds."""
+    """Return the grid's local minima, and the best half turn between the nodes, which no grid of places holds."""
     longitudes = _places(first, last), _places(last, first)
     rows, columns = np.indices([len(x) for x in longitudes]).reshape(2, -1)
     starts, ends = first.points(longitudes[0]).at(rows), last.points(longitudes[1]).at(columns)
@@ -41,7 +39,7 @@ def pairs(transfer: Transfer, first: EndOrbit, last: EndOrbit, is_on_time: bool 
 
 
 def node_lines(first: EndOrbit, last: EndOrbit) -> list[Floats]:
-    """The two directions in which the planes cross; none if they are one."""
+    """Return the two directions in which the planes cross, or none if they are one plane."""
     line = np.cross(first.axes[2], last.axes[2])
     if np.linalg.norm(line) < IN_LINE:
         return [] if first.axes[2] @ last.axes[2] > 0 else [first.axes[0], -first.axes[0]]
@@ -49,14 +47,14 @@ def node_lines(first: EndOrbit, last: EndOrbit) -> list[Floats]:
 
 
 def _places(orbit: EndOrbit, other: EndOrbit) -> Floats:
-    """True longitudes that hold the apsides, or for a circle the other orbit's, and any fixed place."""
+    """Return a grid of longitudes that holds any fixed place, and the apsides: for a circle, the other orbit's."""
     apse = orbit.apse if np.linalg.norm(orbit.apse) > NEARLY_ROUND * np.linalg.norm(other.apse) else other.apse
     longitudes = orbit.longitudes_of(apse) + ring(PLACES)
     return np.sort(np.append(longitudes, orbit.elements[5:] if orbit.is_placed else []) % math.tau)
 
 
 def _normals(starts: Points, ends: Points, first: EndOrbit, last: EndOrbit) -> Floats:
-    """Of the plane through each pair, on the side that flies the same way round as the orbits."""
+    """Return the normal of the plane through each pair, on the side that goes the same way round as the orbits."""
     normals = np.cross(unit_rows(starts.positions), unit_rows(ends.positions))
     normals[np.linalg.norm(normals, axis=1) < IN_LINE] = first.axes[2]
     return unit_rows(normals) * np.where(normals @ (first.axes[2] + last.axes[2]) < 0, -1.0, 1.0)[:, None]
@@ -69,7 +67,7 @@ def _normals_about(line: Floats, first: EndOrbit, last: EndOrbit) -> Floats:
 
 
 def _local_minima(merits: Floats) -> list[int]:
-    """Of a grid that wraps round both ways, best first."""
+    """Return the local minima of a grid that wraps round both ways, best first."""
     around = [np.roll(merits, (down, along), axis=(0, 1)) for down in (-1, 0, 1) for along in (-1, 0, 1)]
     found = np.flatnonzero((merits <= np.min(around, axis=0)) & np.isfinite(merits))
     return found[np.argsort(merits.ravel()[found], kind="stable")].tolist()
@@ -89,26 +87,26 @@ class _Pairs:
     ) -> None:
         self.starts, self.ends, self.chords = starts, ends, Chords(starts.positions, ends.positions, normals)
         middle = self.chords.across((orbits[0].apse + orbits[1].apse) / 2)
-        unit = SPREAD_OVER_DELTA_V * min(1.0, transfer.spiral.delta_v if transfer.goal == "fuel" else 1.0)
+        unit = SPREAD_OVER_DELTA_V * min(1.0, transfer.spiral.delta_v if transfer.objective.prices_propellant else 1.0)
         best, spread = np.zeros_like(middle), FIRST_SPREAD
         for _ in range(1 + NARROWINGS):
-            merits = merit(transfer, self._sketch(self.chords.arcs(middle + unit * np.sinh(best + spread))), is_on_time)
+            merits = merit(transfer, self._plans(self.chords.arcs(middle + unit * np.sinh(best + spread))), is_on_time)
             best, spread = best + spread[merits.argmin(axis=1), None], NARROWER * (spread[1] - spread[0])
         self.merits, self.arc = merits.min(axis=1), self.chords.arcs(middle + unit * np.sinh(best))
 
-    def _sketch(self, arc: Arc) -> Sketch:
+    def _plans(self, arc: Arc) -> GridPlans:
         starts, ends, chords = self.starts, self.ends, self.chords
-        kicks = chords.kicks(0, starts.velocities, arc.leaving), chords.kicks(1, ends.velocities, arc.arriving)
+        impulses = chords.impulses(0, starts.velocities, arc.leaving), chords.impulses(1, ends.velocities, arc.arriving)
         span = arc.passage.angle + (starts.wait.angle + ends.wait.angle)[:, None]
         waits = starts.wait.time[:, None], ends.wait.time[:, None]
-        return Sketch(
-            np.stack(kicks, axis=-1),
+        return GridPlans(
+            np.stack(impulses, axis=-1),
             arc.passage.time,
             waits,
             span,
             arc.lowest,
             arc.highest,
-            (starts.is_dark | ends.is_dark)[:, None],
+            (starts.is_masked | ends.is_masked)[:, None],
         )
 
     def seed(self, row: int) -> Seed:

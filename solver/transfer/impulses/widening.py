@@ -1,35 +1,34 @@
-"""From impulses to burns of the same delta-v."""
+"""Turns impulses into finite burns of the same delta-v."""
 
 import numpy as np
 
 from solver.ocp.arrays import Floats
+from solver.transfer.dynamics.formulation import unit_rows
 from solver.transfer.impulses.chain import Chain, anomalies_after, coasted
-from solver.transfer.problem.cartesian import packed
-from solver.transfer.problem.state import Scales, unit_rows
-from solver.transfer.problem.transfer import Transfer
-from solver.transfer.stages.course import Course
+from solver.transfer.problem.transfer import Scales, Transfer
+from solver.transfer.stages.sampled_path import SampledPath, cartesian_rows
 
 BURN_SHARES = np.linspace(0, 1, 17)  # of the delta-v
 COAST_STEP, LEAST_COAST_ROWS, MOST_COAST_ROWS = 0.05, 16, 400  # in universal anomaly
 LEAST_COAST = 0.05  # of a coast that its burns would cover; the solver may close it
-SERIES_BELOW = 1e-4
+LEAST_RATIO = 1e-4  # of a delta-v to the exhaust speed; below it, the centroid would be lost to rounding
 LEAST_SCALE = 1e-2  # of a duration and a span, which for one impulse are nothing
 
 
 def centroid_share(delta_v_over_exhaust: Floats) -> Floats:
-    """The share of a burn's time that passes before the mean time of its delta-v. The craft lightens, so it is late."""
-    x = np.maximum(delta_v_over_exhaust, SERIES_BELOW)
+    """Return the share of a burn's time that passes before its centroid, which is late because the mass falls."""
+    x = np.maximum(delta_v_over_exhaust, LEAST_RATIO)
     return 1 / -np.expm1(-x) - 1 / x
 
 
-def burn_times(transfer: Transfer, sizes: Floats, thrust: float) -> Floats:
-    """Of impulses in order along the last axis."""
+def burn_times(transfer: Transfer, sizes: Floats) -> Floats:
+    """Return how long the engine takes over impulses that are in order along the last axis."""
     masses = np.exp(-(np.cumsum(sizes, axis=-1) - sizes) / transfer.exhaust)
-    return masses * -np.expm1(-sizes / transfer.exhaust) * transfer.exhaust / thrust
+    return masses * -np.expm1(-sizes / transfer.exhaust) * transfer.exhaust / transfer.thrust
 
 
-def widened(chain: Chain, transfer: Transfer, thrust: float) -> Course:
-    """Each burn has its centroid at its impulse. Without gravity, the course would be exact."""
+def widened(chain: Chain, transfer: Transfer, thrust: float) -> SampledPath:
+    """Return the path with each burn's centroid at its impulse. Without gravity it would be exact."""
     spent_before = np.cumsum(chain.sizes) - chain.sizes
     burns = [
         _burn(chain, i, transfer, thrust * np.exp(spent / transfer.exhaust)) for i, spent in enumerate(spent_before)
@@ -46,7 +45,7 @@ def widened(chain: Chain, transfer: Transfer, thrust: float) -> Course:
 
 
 def _burn(chain: Chain, index: int, transfer: Transfer, acceleration: float) -> Floats:
-    """Rows of position, velocity, and the time, angle and anomaly past the impulse.
+    """Return rows of position, velocity, and the time, angle and anomaly past the impulse.
 
     At each row the part of the delta-v that has been spent acts as one impulse at its own centroid.
     """
@@ -64,7 +63,7 @@ def _burn(chain: Chain, index: int, transfer: Transfer, acceleration: float) -> 
 
 
 def _coast(chain: Chain, index: int, cutoff: float, ignition: float) -> Floats | None:
-    """The coast before an impulse, less the anomaly that the burns on either side take. None for no wait."""
+    """Return the coast before an impulse, less what the burns on either side take, or None if there is no wait."""
     whole, is_wait = chain.anomalies[index], index in (0, len(chain.sizes))
     if is_wait and whole <= cutoff + ignition:
         return None
@@ -77,13 +76,13 @@ def _coast(chain: Chain, index: int, cutoff: float, ignition: float) -> Floats |
     return np.column_stack([*there, anomalies])
 
 
-def _joined(pieces: list[tuple[Floats, Floats, Floats]], transfer: Transfer, thrust: float) -> Course:
-    """Each piece is its rows, the delta-v spent at each, and a direction. Its last row gives way to the next piece."""
+def _joined(pieces: list[tuple[Floats, Floats, Floats]], transfer: Transfer, thrust: float) -> SampledPath:
+    """Join pieces, each of which has its rows, the delta-v spent at each, and a direction."""
     steps = np.vstack([np.diff(np.column_stack([rows[:, 6:], spent]), axis=0) for rows, spent, _ in pieces])
     times, angles, anomalies, delta_v = np.vstack([np.zeros(4), np.cumsum(np.maximum(steps, 0.0), axis=0)]).T
     motion = np.vstack([*(rows[:-1, :6] for rows, _, _ in pieces), pieces[-1][0][-1, :6]])
     directions = np.vstack([*(np.tile(way, (len(rows) - 1, 1)) for rows, _, way in pieces), pieces[-1][2]])
     scales = Scales(delta_v[-1], max(times[-1], LEAST_SCALE), max(angles[-1], LEAST_SCALE), thrust)
     spent = -np.expm1(-delta_v / transfer.exhaust) / transfer.propellant(scales.delta_v)
-    states = np.column_stack(packed(list(motion.T[:3]), list(motion.T[3:]), spent, times / scales.duration, angles))
-    return Course(transfer, scales, states, directions, anomalies, steps[:, 3] > 0)
+    states = cartesian_rows(motion[:, :3], motion[:, 3:], propellant=spent, time=times / scales.duration, angle=angles)
+    return SampledPath(transfer, scales, states, directions, anomalies, steps[:, 3] > 0)

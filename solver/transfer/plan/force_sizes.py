@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.astro.bodies import G0_KM_S2
+from solver.astro.engine import OperatingPoint
 from solver.astro.forces.force import Force, Motion
 from solver.ocp.arrays import Floats
 from solver.result.schema import ForceSize
@@ -29,11 +29,13 @@ def accelerations_km_s2(plan: Plan, force: Force, rows: slice = slice(None)) -> 
 def _thrust(plan: Plan) -> ForceSize:
     if not plan.tables:
         return _size("thrust", 0.0, 0.0)
-    spec, last_kg = plan.spec, plan.flight.mass_kg[-1]
-    delta_v_m_s = M_PER_KM * G0_KM_S2 * spec.engine.isp_s * np.log(spec.mass_kg / last_kg)
-    return _size("thrust", delta_v_m_s / plan.time_s[-1], plan.tables[-1].throttle[-1] * spec.engine.thrust_n / last_kg)
+    engine, flight = plan.spec.engine, plan.flight
+    output = engine.output(OperatingPoint(plan.time_s, flight.mass_kg, np.linalg.norm(flight.position_km, axis=1)))
+    full_m_s2 = engine.thrust_n * output.thrust / flight.mass_kg
+    largest_m_s2 = np.max(plan.throttles * np.maximum(full_m_s2[:-1], full_m_s2[1:]))
+    return _size("thrust", flight.delta_v_m_s[-1] / plan.time_s[-1], largest_m_s2)
 
 
 def _size(name: str, mean_m_s2: float, largest_m_s2: float) -> ForceSize:
-    """To three figures, since the rows of the path are all that is sampled."""
+    """Round to three figures, since the rows of the path are all that is sampled."""
     return ForceSize(name=name, mean_m_s2=float(f"{mean_m_s2:.3g}"), largest_m_s2=float(f"{largest_m_s2:.3g}"))

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from solver.astro.elements import angle_between_rad
+from solver.transfer.candidate import Candidate
+from solver.transfer.limits.limit import BINDING
 from solver.transfer.plan.flown import Plan
-from solver.transfer.problem.candidate import Candidate
-from solver.transfer.problem.limits import LIMITS
-from solver.transfer.problem.limits.limit import BINDING
+from solver.transfer.problem.objective import Totals
 
 WELL_ABOVE = 1.02  # times the impulsive delta-v
 LEAST_NOTED_SAVING = 1e-7  # of the cost
@@ -24,10 +24,9 @@ def plan_notes(plan: Plan) -> list[str]:
             f"No plan was found at full thrust, so this one fires at a throttle of {plan.candidate.throttle:.3g}. "
             "It is not the best that the engine could do."
         )
-    gain = "save propellant" if plan.spec.objective == "min_fuel" else "save time"
-    fields = [field for limit in LIMITS for field in limit.binding_fields(plan)]
-    notes += [f"The transfer is held by {field}; loosening it would {gain}." for field in fields]
-    notes += _forgone_notes(plan.candidate) + _steadying_notes(plan.candidate)
+    fields = [field for limit in plan.transfer.limits for field in limit.binding_fields(plan)]
+    notes += [f"The transfer is held by {x}; loosening it would save {plan.transfer.objective.figure}." for x in fields]
+    notes += _forgone_notes(plan.candidate) + _stability_notes(plan.candidate)
     if (waited_s := plan.time_s[-1] - plan.timeline.time_s[-1]) > BINDING * plan.time_s[-1]:
         notes.append(f"The spacecraft arrives early, and waits on its target for the last {waited_s:.0f} s.")
     return notes
@@ -37,26 +36,28 @@ def _forgone_notes(candidate: Candidate) -> list[str]:
     transfer, share = candidate.transfer, candidate.forgone / candidate.cost
     if share < LEAST_NOTED_SAVING:
         return []
-    scale, unit = (transfer.spec.mass_kg, "kg") if transfer.goal == "fuel" else (transfer.units.time_s, "s")
+    scale, unit = (
+        transfer.objective.cost(Totals(transfer.spec.mass_kg, transfer.units.time_s, 1)),
+        transfer.objective.unit,
+    )
     return [
         f"More burns would have saved about {candidate.forgone * scale:.2g} {unit}, or {100 * share:.1g}%. Of the "
         "plans within 0.01% of the best, this one has the fewest."
     ]
 
 
-def _steadying_notes(candidate: Candidate) -> list[str]:
-    if candidate.unsteady_cost is None:
+def _stability_notes(candidate: Candidate) -> list[str]:
+    if candidate.unstable_cost is None:
         return []
-    figure = "propellant" if candidate.transfer.goal == "fuel" else "time"
     return [
         "The optimum cannot be flown from a table: it turns the periapsis in a way that makes the least error of "
         f"timing grow by thousands of times. This plan steers more steadily, for "
-        f"{max(0.0, candidate.cost / candidate.unsteady_cost - 1):.1%} more {figure}."
+        f"{max(0.0, candidate.cost / candidate.unstable_cost - 1):.1%} more {candidate.transfer.objective.figure}."
     ]
 
 
 def gap_notes(plan: Plan, delta_v_m_s: float, impulsive_m_s: float | None) -> list[str]:
-    """Why the plan costs well over what impulses would."""
+    """Say why the plan costs well over what impulses would, if it does."""
     if not impulsive_m_s or delta_v_m_s < WELL_ABOVE * impulsive_m_s:
         return []
     start = (

@@ -25,7 +25,7 @@ from solver.request.specification import Specification
 from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.force_sizes import accelerations_km_s2
 
-USUAL_AREA_M2_KG = 0.01
+USUAL_AREA_M2_KG = 0.01  # where the request gives no area
 SOME_DATE = datetime(2027, 1, 1, tzinfo=UTC)  # for a request with no epoch, where only the size matters
 MOST_ROWS = 12_000  # a longer path is thinned, by a step that is odd so as not to keep time with its revolutions
 WORDS = {
@@ -40,7 +40,7 @@ GEOSTATIONARY_KM, NEARLY_GEOSTATIONARY = 42_164.0, 0.02
 
 
 class _Shift(NamedTuple):
-    """Of the last orbit."""
+    """How a force would change the orbit of arrival, and the place on it."""
 
     apse: Floats
     momentum: Floats
@@ -50,19 +50,17 @@ class _Shift(NamedTuple):
 def omission_notes(plan: Plan) -> list[str]:
     if not is_earth(plan.spec.body.mu_km3_s2):
         return []
-    spoilers = [(force.name, _miss(plan, force)) for force in _left_out(plan.spec)] if len(plan.time_s) > 1 else []
-    spoilers = sorted(((name, miss) for name, miss in spoilers if miss > plan.allowed_miss), key=lambda x: -x[1])
-    return [*_spoiler_notes(plan, spoilers), *_equator_notes(plan.spec)]
+    omitted = [(force.name, _miss(plan, force)) for force in _left_out(plan.spec)] if len(plan.time_s) > 1 else []
+    omitted = sorted(((name, miss) for name, miss in omitted if miss > plan.allowed_miss), key=lambda x: -x[1])
+    return [*_force_notes(plan, omitted), *_equator_notes(plan.spec)]
 
 
-def _spoiler_notes(plan: Plan, spoilers: list[tuple[str, float]]) -> Iterator[str]:
-    if not spoilers:
+def _force_notes(plan: Plan, omitted: list[tuple[str, float]]) -> Iterator[str]:
+    if not omitted:
         return
-    sizes = ", ".join(
-        f"{float(f'{miss / plan.allowed_miss:.1g}'):,.0f} for {WORDS[name][0]}" for name, miss in spoilers
-    )
-    fields = ", ".join(dict.fromkeys(WORDS[name][1] for name, _ in spoilers))
-    craft, names = plan.spec.request.spacecraft, dict(spoilers)
+    sizes = ", ".join(f"{float(f'{miss / plan.allowed_miss:.1g}'):,.0f} for {WORDS[name][0]}" for name, miss in omitted)
+    fields = ", ".join(dict.fromkeys(WORDS[name][1] for name, _ in omitted))
+    craft, names = plan.spec.request.spacecraft, dict(omitted)
     is_guessed = ("drag" in names and not craft.drag_area_m2) or (
         "radiation_pressure" in names and not craft.radiation_area_m2
     )
@@ -92,15 +90,15 @@ def _left_out(spec: Specification) -> list[Force]:
     craft = craft.model_copy(update=usual | craft.model_dump(exclude_none=True))
     modelled = {force.name for force in spec.forces.members}
     forces = forces_of(Setting(model, craft, spec.body, spec.sky or Sky(SOME_DATE)))
-    is_shared = spec.target.is_spacecraft and spec.target.tle is None  # gravity would carry the target along too
+    is_shared = spec.target.is_spacecraft and spec.target.tle is None  # Gravity would move the target too.
     return [x for x in forces.members if x.name not in modelled and not (is_shared and x.is_gravity)]
 
 
 def _miss(plan: Plan, force: Force) -> float:
-    """Of the elements that the target fixes, against those which the plan reaches."""
+    """Return the largest change that the force would make in the miss of an element which the target fixes."""
     mu, position, velocity = plan.spec.body.mu_km3_s2, plan.flight.position_km[-1], plan.flight.velocity_km_s[-1]
     target = target_at(plan.spec, plan.time_s[-1])
-    if target.is_spacecraft:  # where it is now is where the plan ends
+    if target.is_spacecraft:  # It is where the plan ends.
         target = Orbit(position_km=tuple(position), velocity_km_s=tuple(velocity))
     moved = _moved(position, velocity, _shift(plan, force), mu)
     with np.errstate(all="ignore"):
@@ -113,18 +111,18 @@ def _miss(plan: Plan, force: Force) -> float:
 def _shift(plan: Plan, force: Force) -> _Shift:
     rows, mu = slice(None, None, len(plan.time_s) // MOST_ROWS | 1), plan.spec.body.mu_km3_s2
     time_s, positions, velocities = plan.time_s[rows], plan.flight.position_km[rows], plan.flight.velocity_km_s[rows]
-    pulls = accelerations_km_s2(plan, force, rows)
-    torques = np.cross(positions, pulls)
-    swings = (np.cross(pulls, np.cross(positions, velocities)) + np.cross(velocities, torques)) / mu
-    sunk = cumulative_trapezoid(-2 * np.vecdot(velocities, pulls) / mu, time_s, initial=0)
+    accelerations = accelerations_km_s2(plan, force, rows)
+    torques = np.cross(positions, accelerations)
+    apse_rates = (np.cross(accelerations, np.cross(positions, velocities)) + np.cross(velocities, torques)) / mu
+    inverse_axis_change = cumulative_trapezoid(-2 * np.vecdot(velocities, accelerations) / mu, time_s, initial=0)
     inverse_axes = np.maximum(2 / np.linalg.norm(positions, axis=1) - np.vecdot(velocities, velocities) / mu, 0.0)
-    phase_rad = np.trapezoid(1.5 * np.sqrt(mu * inverse_axes) * sunk, time_s)
-    apse, momentum = np.trapezoid(np.array([swings, torques]), time_s, axis=1).tolist()
+    phase_rad = np.trapezoid(1.5 * np.sqrt(mu * inverse_axes) * inverse_axis_change, time_s)
+    apse, momentum = np.trapezoid(np.array([apse_rates, torques]), time_s, axis=1).tolist()
     return _Shift(apse, momentum, float(phase_rad))
 
 
 def _moved(position: Floats, velocity: Floats, shift: _Shift, mu: float) -> tuple[Floats, Floats]:
-    """The state on the shifted orbit."""
+    """Return the state on the shifted orbit."""
     _, apse, _ = conic(position, velocity, mu)
     momentum = np.cross(position, velocity) + shift.momentum
     size = np.linalg.norm(momentum)

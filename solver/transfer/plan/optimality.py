@@ -5,12 +5,11 @@ import numpy as np
 from solver.ocp.arrays import Floats
 from solver.ocp.revision import disagreement
 from solver.result.schema import Optimality
+from solver.transfer.candidate import Candidate
 from solver.transfer.plan.flown import Plan
-from solver.transfer.problem.candidate import Candidate
-from solver.transfer.problem.state import CLOCK, SPENT
 
 AGREEMENT = 0.01  # thrust that would be this much more or less efficient than its price is no disagreement
-SPACING_RAD = 0.1
+SPACING_RAD = 0.1  # at which the switching function is read
 BLACKOUT_BLUR_RAD = np.array([-0.03, 0.03])  # burns keep some clearance from the edges of a shadow
 AGREES = "The switching function agrees with every burn and coast, so this is a local optimum."
 FLAT = (
@@ -33,11 +32,12 @@ UNSEEN = 0.01  # of the function's range: a wrong sign that is smaller does not 
 
 
 def relative_switching(candidate: Candidate, places: Floats) -> Floats:
+    """Return the switching function as a share of what thrust costs there."""
     return candidate.solution.switching(places)[:, 0] / _price(candidate, places)
 
 
 def switching_function(plan: Plan) -> Floats:
-    """At each time of the flight. With no burn it is 1, and through a final wait it keeps its last value."""
+    """Return its value at each time of the flight. With no burn it is 1, and through a final wait it is held."""
     if plan.candidate is None:
         return np.ones(len(plan.time_s))
     values = relative_switching(plan.candidate, plan.timeline.places)
@@ -59,7 +59,7 @@ def optimality(plan: Plan, switching: Floats, impulsive_m_s: float | None) -> Op
 
 
 def _verdict(violation: float, size: float, candidate: Candidate) -> str:
-    if violation > AGREEMENT and candidate.transfer.spec.rules:
+    if violation > AGREEMENT and candidate.transfer.rules:
         return RULED
     if violation > AGREEMENT:
         return SPARED if candidate.forgone else DISAGREES
@@ -78,7 +78,8 @@ def _violation(candidate: Candidate, switching: Floats) -> float:
 
 
 def _price(candidate: Candidate, places: Floats) -> Floats:
-    """The cost of a stretch at full thrust if it did nothing useful: its propellant, or for least time its time."""
+    """Return the rate at which the cost grows at full thrust."""
     sample = candidate.solution.sample(places)
     sample.controls[:, 0] = 1.0
-    return np.abs(candidate.solution.rates(places, sample)[:, SPENT if candidate.transfer.goal == "fuel" else CLOCK])
+    cost_state = getattr(candidate.layout, candidate.transfer.objective.figure)
+    return np.abs(candidate.solution.rates(places, sample)[:, cost_state])

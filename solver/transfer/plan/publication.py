@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.astro.bodies import G0_KM_S2
 from solver.astro.elements import cartesian_to_classical
 from solver.astro.orbit import Orbit
 from solver.flight.arrival import target_at, target_path, target_start
@@ -40,7 +39,7 @@ from solver.transfer.plan.optimality import optimality, switching_function
 from solver.transfer.plan.rule_cost import rule_cost, rule_notes
 
 DRAWN_DIGITS = 11  # enough to interpolate the path to a millimetre, and a third smaller as JSON
-RANGE_DIGITS = 6
+RANGE_DIGITS = 6  # of a kilometre
 IMPULSIVE_DOUBT = 1e-4  # a plan that uses its allowed miss can cost so much less than the impulses
 
 
@@ -49,20 +48,20 @@ class Findings(NamedTuple):
 
     starts: list[Start]
     impulsive_delta_v: float | None
-    free: Plan | None = None  # under operating rules, the best plan without them
+    unruled: Plan | None = None  # the best plan without the operating rules, if there are any
 
 
 def publish(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) -> Solution:
     solution = _own_flight(plan, findings, monitor, notes)
-    return _with_quarry(solution, plan) if plan.spec.target.is_spacecraft else solution
+    return _with_target_spacecraft(solution, plan) if plan.spec.target.is_spacecraft else solution
 
 
 def _own_flight(plan: Plan, findings: Findings, monitor: Monitor, notes: list[str]) -> Solution:
     spec, flight, switching = plan.spec, plan.flight, switching_function(plan)
-    delta_v_m_s = _delta_v_m_s(plan, 0, -1)
+    delta_v_m_s = float(flight.delta_v_m_s[-1])
     impulsive_m_s = _impulsive_m_s(plan, findings.impulsive_delta_v, delta_v_m_s)
     burns, air = [_burn(plan, table) for table in plan.tables], atmosphere_of(spec.request.model)
-    trajectory, rules = _trajectory(plan, switching), rule_cost(plan, findings.free)
+    trajectory, rules = _trajectory(plan, switching), rule_cost(plan, findings.unruled)
     is_ruled = bool(rules and rules.binding)
     notes = [*notes, *plan_notes(plan), *rule_notes(plan, rules)]
     notes += [] if is_ruled else gap_notes(plan, delta_v_m_s, impulsive_m_s)
@@ -97,27 +96,18 @@ def _own_flight(plan: Plan, findings: Findings, monitor: Monitor, notes: list[st
 
 
 def _impulsive_m_s(plan: Plan, impulsive: float | None, delta_v_m_s: float) -> float | None:
-    """Absent if the plan itself shows that impulses can do better than those found."""
+    """Return None if the plan itself shows that impulses can do better than those that were found."""
     if impulsive is None:
         return None
     found_m_s = 1e3 * impulsive * plan.transfer.units.speed_km_s
     return min(found_m_s, delta_v_m_s) if found_m_s <= delta_v_m_s * (1 + IMPULSIVE_DOUBT) else None
 
 
-def _delta_v_m_s(plan: Plan, first_row: int, last_row: int) -> float:
-    return (
-        1e3
-        * G0_KM_S2
-        * plan.spec.engine.isp_s
-        * math.log(plan.flight.mass_kg[first_row] / plan.flight.mass_kg[last_row])
-    )
-
-
 def _burn(plan: Plan, table: BurnTable) -> Burn:
     return Burn(
         start_s=table.time_s[0],
         end_s=table.time_s[-1],
-        delta_v_m_s=_delta_v_m_s(plan, *np.searchsorted(plan.time_s, table.time_s[[0, -1]])),
+        delta_v_m_s=np.ptp(plan.flight.delta_v_m_s[np.searchsorted(plan.time_s, table.time_s[[0, -1]])]),
         time_s=table.time_s.tolist(),
         throttle=table.throttle.tolist(),
         direction_rtn=table.direction_rtn.tolist(),
@@ -125,18 +115,14 @@ def _burn(plan: Plan, table: BurnTable) -> Burn:
 
 
 def _trajectory(plan: Plan, switching: Floats) -> Trajectory:
-    flight, throttle = plan.flight, np.zeros(len(plan.time_s))
-    for table in plan.tables:
-        first, last = np.searchsorted(plan.time_s, table.time_s[[0, -1]])
-        throttle[first:last] = table.throttle[0]
-    throttle[-1] = throttle[max(-2, -len(throttle))]
+    flight, throttle = plan.flight, plan.throttles
     elements = cartesian_to_classical(flight.position_km, flight.velocity_km_s, plan.spec.body.mu_km3_s2)
     return Trajectory(
         time_s=plan.time_s.tolist(),
         position_km=_rounded(flight.position_km @ plan.spec.frame),
         velocity_km_s=_rounded(flight.velocity_km_s @ plan.spec.frame),
         mass_kg=_rounded(flight.mass_kg),
-        throttle=throttle.tolist(),
+        throttle=[*throttle.tolist(), throttle[-1] if len(throttle) else 0.0],
         semi_major_axis_km=_rounded(elements.semi_major_axis_km.clip(-LONGEST_AXIS_KM, LONGEST_AXIS_KM)),
         eccentricity=np.round(elements.eccentricity, 9).tolist(),
         inclination_deg=np.round(np.degrees(elements.inclination_rad), 7).tolist(),
@@ -149,7 +135,7 @@ def _rounded(values: Floats) -> list[Any]:
     return np.round(values, DRAWN_DIGITS - math.ceil(math.log10(usual))).tolist()
 
 
-def _with_quarry(solution: Solution, plan: Plan) -> Solution:
+def _with_target_spacecraft(solution: Solution, plan: Plan) -> Solution:
     spec, flight = plan.spec, plan.flight
     positions_km, velocities_km_s = target_path(spec, plan.time_s)
     ranges_km = np.linalg.norm(positions_km - flight.position_km, axis=1)
@@ -195,12 +181,12 @@ def _report(plan: Plan, starts: list[Start], monitor: Monitor) -> SolverReport:
     return SolverReport(
         initial_guess=plan.candidate.guess if plan.candidate else "none",
         starts=starts,
-        start_errors=monitor.errors,
+        start_errors=monitor.usage.errors,
         mesh_intervals=len(solved.mesh.degrees) if solved else 0,
         mesh_points=int(solved.mesh.degrees.sum()) if solved else 0,
         mesh_error=solved.errors.max() if solved else 0.0,
         linear_solver=solved.linear_solver if solved else None,
-        iterations=monitor.iterations,
-        stage_s={name: round(seconds, 4) for name, seconds in monitor.stage_s.items()},
+        iterations=monitor.usage.iterations,
+        stage_s={name: round(seconds, 4) for name, seconds in monitor.usage.stage_s.items()},
         wall_s=round(monitor.wall_s, 4),
     )

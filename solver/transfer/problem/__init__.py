@@ -1,1 +1,1 @@
-"""The transfer as an optimal control problem: units and frame, equations, end conditions and limits."""
+"""The transfer that is to be solved, its objective, and first estimates of what it takes."""

@@ -1,4 +1,4 @@
-"""First values for what a request leaves free. Orbits here are rows of classical elements."""
+"""First values for the elements that a request leaves free. Orbits here are rows of classical elements."""
 
 import math
 from dataclasses import replace
@@ -14,11 +14,11 @@ from solver.transfer.problem.sunlit_node import sunniest_node_rad
 
 NEARLY_ROUND = 1e-3  # below this eccentricity, where the periapsis lies hardly matters to the cost
 FIRST_BURN_AHEAD_RAD = 1.0  # from a given place on a circle, the first burn and so the periapsis come this soon
-SAME_PLANE_RAD = 1e-9
+SAME_PLANE_RAD = 1e-9  # planes this close have no line of nodes but by rounding
 
 
 def nearest_ends(initial: Orbit, target: Orbit, apse_turn_rad: float = 0.0) -> tuple[Floats, Floats]:
-    """Both ends, the free elements chosen to bring the orbits close. A free anomaly is 0.
+    """Return both ends, with the free elements chosen to bring the orbits close. A free anomaly is 0.
 
     A free periapsis follows the other orbit's, or failing that lies where the planes cross, plus `apse_turn_rad`.
     """
@@ -51,7 +51,7 @@ def _nearest_planes(initial: Orbit, target: Orbit) -> list[Floats]:
 
 
 def _fixed_apse_longitude(orbits: tuple[Orbit, Orbit]) -> float:
-    """Where an equatorial ellipse has its periapsis: the best place for the other orbit's free node."""
+    """Return where an equatorial ellipse has its periapsis, which is the best place for the other's free node."""
     for orbit in orbits:
         if orbit.is_equatorial and orbit.eccentricity and orbit.arg_periapsis_rad is not None:
             return (orbit.raan_rad or 0.0) + orbit.arg_periapsis_rad * math.cos(orbit.inclination_rad or 0.0)
@@ -81,7 +81,7 @@ def plane_normal(classical: Floats) -> Floats:
 
 
 def crossing(first: Floats, last: Floats) -> Floats:
-    """The line common to both planes; the node, if they are one."""
+    """Return the line that is common to both planes, or the node if they are one plane."""
     line = np.cross(plane_normal(first), plane_normal(last))
     size = np.linalg.norm(line)
     return line / size if size > SAME_PLANE_RAD else direction_in_plane(first[2], first[3], 0.0)

@@ -9,13 +9,13 @@ from solver.astro.elements import classical_to_cartesian
 from solver.astro.shadow import shadow_margin_rad
 from solver.request.specification import Specification
 
-NODES, TIMES, ANOMALIES = 24, 8, 48
+NODES, TIMES, ANOMALIES = 24, 8, 48  # the samples of each
 LIKELY_OVER_BURNING, MOST_OVER_BURNING = 1.5, 100.0  # the duration, over the time at full thrust
 SOFT_EDGE_RAD = 0.05  # it ranks the nodes that the few samples would tie
 
 
 def sunniest_node_rad(spec: Specification) -> float:
-    """The starting node at which a steady spiral spends the least of its revolutions in shadow; 0 without eclipses."""
+    """Return the starting node at which a steady spiral is least in shadow, or 0 without eclipses."""
     if not spec.eclipses or spec.sky is None:
         return 0.0
     initial, target, mu = spec.initial, spec.target, spec.body.mu_km3_s2

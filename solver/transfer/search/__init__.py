@@ -1,1 +1,1 @@
-"""Which starts to try, how they rank, and why none arrived."""
+"""The multistart search: which guesses to try in which order, when to stop, and why no start arrived."""

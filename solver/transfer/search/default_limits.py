@@ -8,11 +8,9 @@ import numpy as np
 
 from solver.astro import bounds
 from solver.request.specification import Specification
-from solver.transfer.guesses.outlook import expected_span
+from solver.transfer.ends.phasing import mean_longitude, mean_motion
 from solver.transfer.monitor import Monitor
-from solver.transfer.problem.phasing import mean_longitude, mean_motion
 from solver.transfer.problem.transfer import Transfer
-from solver.transfer.rules.layout import without_rules
 from solver.transfer.search.diagnosis import rounded_up
 from solver.transfer.search.rule_diagnosis import Shortest, shortest, stretched
 
@@ -27,19 +25,19 @@ SPARE_BURNS = 2  # beyond those that the thrust time needs, for burns that are n
 
 
 def is_unlimited(transfer: Transfer) -> bool:
-    return transfer.goal == "fuel" and math.isinf(transfer.max_span) and math.isinf(transfer.max_time)
+    return transfer.objective.prices_propellant and math.isinf(transfer.max_span) and math.isinf(transfer.max_time)
 
 
 def limited_requests(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[Specification, str]]:
-    """The request with a limit, each more generous than the last, and a note that says so."""
-    if transfer.must_catch_up or (transfer.target.turns and transfer.gains_by_waiting):
+    """Yield the request with a limit, each more generous than the last, and a note that says so."""
+    if transfer.must_catch_up or (transfer.target.orbit.turns and transfer.gains_by_waiting):
         yield from _with_time_to_wait(transfer, monitor)
         return
-    rested = without_rules(transfer, transfer.spec.rules.duty)
+    rested = transfer.without_rules(transfer.rules.duty)
     estimate = Shortest(rested.least_span, rested.burn_time(rested.spiral.delta_v))
     found = shortest(transfer, monitor) if estimate.span > math.pi else None
     span, duration = found or stretched(transfer, estimate, monitor)
-    waits = sum(orbit.true_anomaly_rad is not None for orbit in (transfer.initial, transfer.target))
+    waits = transfer.departure.is_placed + transfer.target.is_placed
     for allowance in ALLOWANCES:
         if span / math.tau <= MOST_COUNTED_REVOLUTIONS:
             least_revolutions = (1 + waits / 2) * allowance / ALLOWANCES[0]
@@ -54,19 +52,15 @@ def limited_requests(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[Spe
 
 
 def _with_time_to_wait(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[Specification, str]]:
-    """For a target that moves: time for the transfer, and for its phase or its node to come round if they soon do."""
-    still = (
-        replace(transfer.spec.target, raan_rad=None, arg_periapsis_rad=None)
-        if transfer.target.turns
-        else transfer.target
-    )
-    delta_v = (
-        bounds.estimated_delta_v_km_s(transfer.initial, still, transfer.spec.body.mu_km3_s2) / transfer.units.speed_km_s
-    )
+    """Allow time for the transfer, and for a moving target's phase or node to come round if they soon do."""
+    spec, target = transfer.spec, transfer.target.orbit
+    unturned = replace(spec.target, raan_rad=None, arg_periapsis_rad=None) if target.turns else target
+    delta_v_km_s = bounds.estimated_delta_v_km_s(transfer.departure.orbit, unturned, spec.body.mu_km3_s2)
+    delta_v = delta_v_km_s / transfer.units.speed_km_s
     turn = math.tau * transfer.spiral.time_per_radian
     waits = [x for x in (_phase_wait(transfer), _node_wait(transfer)) if x is not None]
     wait = max((x if x < MOST_WAITED_REVOLUTIONS * turn else DRIFT_REVOLUTIONS * turn for x in waits), default=0.0)
-    burning = stretched(transfer, Shortest(0.0, transfer.burn_time(delta_v) / transfer.spec.rules.duty), monitor)
+    burning = stretched(transfer, Shortest(0.0, transfer.burn_time(delta_v) / transfer.rules.duty), monitor)
     for allowance in ALLOWANCES:
         value = rounded_up(allowance * (burning.duration + wait + 2 * turn) * transfer.units.time_s)
         note = (
@@ -77,22 +71,20 @@ def _with_time_to_wait(transfer: Transfer, monitor: Monitor) -> Iterator[tuple[S
 
 
 def _phase_wait(transfer: Transfer) -> float | None:
-    if not transfer.must_catch_up or transfer.phasing is None:
+    if not transfer.must_catch_up or transfer.target.phasing is None:
         return None
-    gaining = mean_motion(transfer.spiral.first, transfer.forces) - transfer.phasing.rate
-    return _time_to_close(transfer.phasing.lead(mean_longitude(transfer.spiral.first), 0.0), gaining)
+    gaining = mean_motion(transfer.spiral.first, transfer.forces) - transfer.target.phasing.rate
+    return _time_to_close(transfer.target.phasing.lead(mean_longitude(transfer.spiral.first), 0.0), gaining)
 
 
 def _node_wait(transfer: Transfer) -> float | None:
-    initial, target = transfer.initial, transfer.target
+    initial, target = transfer.departure.orbit, transfer.target.orbit
     if initial.raan_rad is None or target.raan_rad is None or initial.is_equatorial or target.is_equatorial:
         return None
     if abs(lead_rad := math.remainder(initial.raan_rad - target.raan_rad, math.tau)) < SAME_NODE_RAD:
         return None
-    first = transfer.spiral.first
-    own = transfer.forces.turning(first[0], math.cos(initial.inclination_rad or 0.0)).node * mean_motion(
-        first, transfer.forces
-    )
+    first, forces = transfer.spiral.first, transfer.forces
+    own = forces.turning(first[0], math.cos(initial.inclination_rad or 0.0)).node * mean_motion(first, forces)
     return _time_to_close(lead_rad, own - target.node_rad_s * transfer.units.time_s)
 
 
@@ -101,8 +93,8 @@ def _time_to_close(lead_rad: float, gaining: float) -> float:
 
 
 def within_use(transfer: Transfer) -> tuple[Transfer, list[str]]:
-    """The transfer with no more revolutions than can be of use, and a note if that is fewer than it allows."""
-    if transfer.goal != "fuel" or transfer.is_time_exact:
+    """Return the transfer with no more revolutions than can be of use, and a note if that is fewer than it allows."""
+    if not transfer.objective.prices_propellant or transfer.is_time_exact:
         return transfer, []
     useful = max(LEAST_USEFUL_REVOLUTIONS, USEFUL_OVER_LEAST * transfer.least_span / math.tau)
     useful += _laps_for_rules(transfer)
@@ -110,15 +102,15 @@ def within_use(transfer: Transfer) -> tuple[Transfer, list[str]]:
     if useful > MOST_REVOLUTIONS or transfer.gains_by_waiting:
         useful = max(MOST_REVOLUTIONS, useful / USEFUL_OVER_LEAST * ALLOWANCES[0])
         reason = "the most that the solver takes on"
-    if expected_span(transfer) <= math.tau * useful:
+    if transfer.expected_span <= math.tau * useful:
         return transfer, []
     note = f"The search kept within {math.ceil(useful)} revolutions: {reason}."
     return replace(transfer, max_span=math.tau * math.ceil(useful)), [note]
 
 
 def _laps_for_rules(transfer: Transfer) -> float:
-    """Generously: a lap and a rest for each burn that they ask for, and all of the windows."""
-    rules, time_s = transfer.spec.rules, transfer.units.time_s
+    """Allow a lap and a rest for each burn that the rules ask for, and the whole of each window."""
+    rules, time_s = transfer.rules, transfer.units.time_s
     if not rules:
         return 0.0
     burns = rules.least_burns(transfer.burn_time(transfer.spiral.delta_v) * time_s) + SPARE_BURNS

@@ -1,4 +1,4 @@
-"""How long a transfer takes under operating rules, and which rule puts a target out of reach. These are estimates."""
+"""Estimates how long a transfer takes under operating rules, and which rule puts a target out of reach."""
 
 import math
 from dataclasses import replace
@@ -8,20 +8,21 @@ from typing import NamedTuple
 from solver.errors import SolveError
 from solver.request.rule_screening import UNEVEN_BURNS
 from solver.request.screening import ADVISED_MARGIN
+from solver.transfer.candidate import Candidate
 from solver.transfer.guesses.impulsive import fewest_kicks
+from solver.transfer.limits import RULES
 from solver.transfer.monitor import Monitor
 from solver.transfer.plan.flown import Plan
-from solver.transfer.problem.candidate import Candidate
-from solver.transfer.problem.limits import RULES
+from solver.transfer.problem.objective import MINIMUM_FUEL, MINIMUM_TIME
 from solver.transfer.problem.transfer import Transfer
-from solver.transfer.rules.layout import laid_out, with_rule, without_rules
-from solver.transfer.search.diagnosis import least, rounded_up
-from solver.transfer.search.ruled_starts import ENOUGH_WORK, solved
-from solver.transfer.search.starts import MOST_IMPULSIVE_REVOLUTIONS
+from solver.transfer.scheduling.rescheduling import rescheduled
+from solver.transfer.search.auxiliary import first_to_arrive, least_time
+from solver.transfer.search.diagnosis import rounded_up
+from solver.transfer.search.ruled_guesses import ENOUGH_EFFECT
 
 THRUST_DOUBT = 0.01  # of the thrust time of the best plan without rules, which a better one might save
-THRIFTY_OVER_FAST = 3.0
-HOPELESS_WORK = 0.75  # of what is needed; a plan of another shape might make up for less of a lack
+SLOW_OVER_FAST = 3.0  # times the fastest span, at which a transfer is near its least propellant
+HOPELESS_EFFECT = 0.75  # of what is needed; a plan of another shape might make up for less of a lack
 
 
 class Shortest(NamedTuple):
@@ -29,31 +30,31 @@ class Shortest(NamedTuple):
     duration: float
 
 
-def stretched(transfer: Transfer, free: Shortest, monitor: Monitor) -> Shortest:
-    """From that of an engine weakened by its duty: with the laps between kicks, and the waits for the windows."""
-    rules, time_s = transfer.spec.rules, transfer.units.time_s
+def stretched(transfer: Transfer, unruled: Shortest, monitor: Monitor) -> Shortest:
+    """Add the waits for windows, and the laps between kicks, to the shortest transfer of a weakened engine."""
+    rules, time_s = transfer.rules, transfer.units.time_s
     if not rules:
-        return free
-    duration = float(rules.elapsed_s(free.duration * time_s)) / time_s
-    span = free.span + (duration - free.duration) / transfer.spiral.time_per_radian
-    unlimited = replace(transfer, max_time=math.inf, max_span=math.inf, is_time_exact=False)
-    if transfer.least_span < math.tau * MOST_IMPULSIVE_REVOLUTIONS and (kicks := fewest_kicks(unlimited, monitor)):
+        return unruled
+    duration = float(rules.elapsed_s(unruled.duration * time_s)) / time_s
+    span = unruled.span + (duration - unruled.duration) / transfer.spiral.time_per_radian
+    unlimited = replace(transfer.without_time_limit(), max_span=math.inf)
+    if transfer.least_span < MINIMUM_FUEL.most_impulsive_rad and (kicks := fewest_kicks(unlimited, monitor)):
         return Shortest(max(span, kicks.chain.span), max(duration, kicks.chain.duration))
     return Shortest(span, duration)
 
 
 def shortest(transfer: Transfer, monitor: Monitor, probes: int = 1) -> Shortest | None:
-    """With the limit on time lifted."""
-    found = least(without_rules(transfer, transfer.spec.rules.duty), "time", monitor, probes)
+    """Estimate the shortest transfer under the rules, with the limit on time lifted."""
+    found = least_time(transfer.without_rules(transfer.rules.duty), monitor, probes)
     return stretched(transfer, Shortest(found.span, found.duration), monitor) if found else None
 
 
-def check_thrust_time(transfer: Transfer, thrifty: Candidate | None, monitor: Monitor) -> None:
-    """Raise `target_unreachable` if the rules leave less time to fire than the thriftiest plan takes."""
-    if thrifty is None:
+def check_thrust_time(transfer: Transfer, cheapest: Candidate | None, monitor: Monitor) -> None:
+    """Raise `target_unreachable` if the rules leave less time to fire than the cheapest plan takes."""
+    if cheapest is None:
         return
-    rules, time_s = transfer.spec.rules, transfer.units.time_s
-    thrust_s = thrifty.propellant * transfer.exhaust / transfer.thrust * time_s
+    rules, time_s = transfer.rules, transfer.units.time_s
+    thrust_s = transfer.firing_time(cheapest.propellant) * time_s
     least_s = thrust_s * (1 - THRUST_DOUBT)
     if rules.least_burns(least_s) > rules.max_burns:
         longest_s = thrust_s * min(1.0, UNEVEN_BURNS / rules.max_burns)
@@ -84,19 +85,20 @@ def _check_limits(transfer: Transfer, monitor: Monitor, at_least: Shortest) -> N
     )
 
 
-def rule_failure(transfer: Transfer, free: Plan | None, monitor: Monitor) -> SolveError:
-    """Why no start arrived. It may raise that reason too."""
-    if transfer.goal != "fuel" and free is not None:
-        slow = replace(transfer, goal="fuel", max_span=min(transfer.max_span, _thrifty_span(free)))
-        check_thrust_time(transfer, solved(without_rules(slow), monitor), monitor)
+def rule_failure(transfer: Transfer, unruled: Plan | None, monitor: Monitor) -> SolveError:
+    """Return the error for a search in which no start arrived. A check that finds the cause raises its own."""
+    if not transfer.objective.prices_propellant and unruled is not None:
+        slow_span = min(transfer.max_span, math.tau * SLOW_OVER_FAST * max(1.0, unruled.revolutions))
+        slow = replace(transfer, objective=MINIMUM_FUEL, max_span=slow_span).without_rules()
+        check_thrust_time(transfer, first_to_arrive(slow, monitor), monitor)
     if not transfer.spec.request.target_orbit.is_state_at_arrival:
         _check_limits(transfer, monitor, Shortest(0.0, 0.0))
-    if free is None:
+    if unruled is None:
         return SolveError("not_converged", "No plan was found, even without the rules. Set solver.effort to thorough.")
-    flown = replace(free, spec=transfer.spec)
+    flown = replace(unruled, spec=transfer.spec)
     remedies = "; ".join(f"{rule.field} {rule.loosened(flown)}" for rule in RULES if rule.breach(flown))
     _check_starts(transfer, monitor)
-    _check_held_starts(transfer, free.candidate, monitor)
+    _check_held_starts(transfer, unruled.candidate, monitor)
     return SolveError(
         "not_converged",
         f"No plan was found that keeps the operating rules. One exists with {remedies or 'none'}. Loosen a rule "
@@ -104,16 +106,12 @@ def rule_failure(transfer: Transfer, free: Plan | None, monitor: Monitor) -> Sol
     )
 
 
-def _thrifty_span(fastest: Plan) -> float:
-    return math.tau * THRIFTY_OVER_FAST * max(1.0, fastest.revolutions)
-
-
 def _check_starts(transfer: Transfer, monitor: Monitor) -> None:
     """Each shadow or window that the fastest transfer meets costs it a start."""
-    rules = transfer.spec.rules
-    if math.isinf(rules.max_burns) or not transfer.gates:
+    rules = transfer.rules
+    if math.isinf(rules.max_burns) or not transfer.masks:
         return
-    fastest = solved(without_rules(replace(transfer, goal="time", max_time=math.inf, is_time_exact=False)), monitor)
+    fastest = first_to_arrive(replace(transfer, objective=MINIMUM_TIME).without_time_limit().without_rules(), monitor)
     if fastest is not None and fastest.burn_count > rules.max_burns:
         raise SolveError(
             "target_unreachable",
@@ -122,18 +120,18 @@ def _check_starts(transfer: Transfer, monitor: Monitor) -> None:
         )
 
 
-def _check_held_starts(transfer: Transfer, thrifty: Candidate | None, monitor: Monitor) -> None:
+def _check_held_starts(transfer: Transfer, cheapest: Candidate | None, monitor: Monitor) -> None:
     """A held burn gains only while the orbit keeps its direction useful, so a long transfer takes many."""
-    rules = transfer.spec.rules
-    if thrifty is None or transfer.goal != "fuel" or not rules.is_held or math.isinf(rules.max_burns):
+    rules = transfer.rules
+    if cheapest is None or not (transfer.objective.prices_propellant and rules.is_held) or math.isinf(rules.max_burns):
         return
-    few = monitor.attempt(partial(laid_out, thrifty, transfer))
-    if few is None or few.work >= HOPELESS_WORK:
+    few = monitor.attempt(partial(rescheduled, cheapest, transfer))
+    if few is None or few.effect >= HOPELESS_EFFECT:
         return
-    many = monitor.attempt(partial(laid_out, thrifty, with_rule(transfer, max_burns=math.inf)))
-    if many and many.work > ENOUGH_WORK:
+    many = monitor.attempt(partial(rescheduled, cheapest, transfer.with_rules(max_burns=math.inf)))
+    if many and many.effect > ENOUGH_EFFECT:
         raise SolveError(
             "target_unreachable",
-            f"operations.max_burns is {rules.max_burns:g}, and so many held burns do about {few.work:.0%} of the work. "
-            f"Raise it to about {many.start.burn_count}, raise max_thrust_n, or set operations.steering to free.",
+            f"operations.max_burns is {rules.max_burns:g}, and so many held burns do about {few.effect:.0%} of the "
+            f"work. Raise it to about {many.start.burn_count}, raise max_thrust_n, or set operations.steering to free.",
         )

@@ -1,1 +1,1 @@
-"""The solves that each take a candidate and give a better one: averaged, relaxed, burns and polish."""
+"""The stages that a start passes through: averaged or relaxed, then burns, and verification for the best of them."""

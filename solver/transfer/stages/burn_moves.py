@@ -8,13 +8,14 @@ from solver.ocp.problem import Path, Range, Sample
 
 NEIGHBOURS_RAD = 0.8  # burns closer than this are one
 WIDEST_JOIN_RAD = 2.5  # a row of burns that goes further round the orbit is no one burn
+TINY = 1e-12  # added to the length of a direction, which may be 0 in a coast
 
 
-class Warped:
-    """A path whose arcs have been moved, with directions of unit length."""
+class MovedPath:
+    """A path whose arcs have been moved, with directions of unit length. States that it lacks are 0."""
 
-    def __init__(self, path: Path, old_edges: Floats, new_edges: Floats) -> None:
-        self.path, self.old_edges, self.new_edges = path, old_edges, new_edges
+    def __init__(self, path: Path, old_edges: Floats, new_edges: Floats, state_count: int = 0) -> None:
+        self.path, self.old_edges, self.new_edges, self.state_count = path, old_edges, new_edges, state_count
 
     @property
     def horizon(self) -> Range:
@@ -22,12 +23,15 @@ class Warped:
 
     def sample(self, times: Floats) -> Sample:
         states, controls, costates = self.path.sample(np.interp(times, self.new_edges, self.old_edges))
-        controls[:, 1:] /= np.linalg.norm(controls[:, 1:], axis=1, keepdims=True) + 1e-12
+        controls[:, 1:] /= np.linalg.norm(controls[:, 1:], axis=1, keepdims=True) + TINY
+        if (lacking := self.state_count - states.shape[1]) > 0:
+            padding = (0, 0), (0, lacking)
+            states, costates = np.pad(states, padding), None if costates is None else np.pad(costates, padding)
         return Sample(states, controls, costates)
 
 
 def shortened_edges(arcs: Arcs, factor: float) -> Floats:
-    """The edges with each burn shrunk about its middle, or towards the end of the transfer that it touches."""
+    """Return the edges with each burn shrunk about its middle, or towards the end of the transfer that it touches."""
     edges, burns = arcs.edges.copy(), np.flatnonzero(~arcs.idle)
     pivots = np.where(burns == 0, edges[0], np.where(burns == len(edges) - 2, edges[-1], arcs.middles[burns]))
     for side in (burns, burns + 1):
@@ -35,8 +39,8 @@ def shortened_edges(arcs: Arcs, factor: float) -> Floats:
     return edges
 
 
-def gathered(arcs: Arcs) -> Arcs:
-    """Close burns joined into one of their total length. On a flat optimum nothing else would bring them together."""
+def with_neighbours_joined(arcs: Arcs) -> Arcs:
+    """Join close burns into one of their total length. On a flat optimum nothing else would bring them together."""
     burns = np.flatnonzero(~arcs.idle)
     starts, ends, widths = arcs.edges[burns], arcs.edges[burns + 1], arcs.widths[burns]
     firsts = np.flatnonzero(np.append(True, starts[1:] - ends[:-1] > NEIGHBOURS_RAD))

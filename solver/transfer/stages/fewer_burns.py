@@ -1,4 +1,4 @@
-"""Take away the burns that are not worth an ignition."""
+"""Takes away the burns that are not worth an ignition."""
 
 import math
 from collections.abc import Callable
@@ -10,10 +10,10 @@ import numpy as np
 from solver.ocp.arrays import Floats, Ints, subdivide
 from solver.ocp.mesh import Arcs, Mode
 from solver.ocp.settings import Settings
+from solver.transfer.candidate import Candidate
+from solver.transfer.dynamics.equinoctial import Equinoctial
 from solver.transfer.plan.optimality import relative_switching
-from solver.transfer.problem.candidate import Candidate
-from solver.transfer.problem.state import CLOCK, POSITION, SPENT
-from solver.transfer.stages.burn_moves import NEIGHBOURS_RAD, Warped
+from solver.transfer.stages.burn_moves import NEIGHBOURS_RAD, MovedPath
 from solver.transfer.stages.burns import at_thrust
 
 MOST_REFUSALS = 3  # moves that cost too much, after which no more are tried. Under rules the losses are poorly known
@@ -40,9 +40,9 @@ def with_fewest_burns(candidate: Candidate, most_cost: float, base: Settings) ->
     settings, refusals = replace(base, max_growths=0, max_rounds=MOST_ROUNDS), 0
     candidate = _without_vanished(candidate)
     moves = _moves(candidate, most_cost)
-    while moves and refusals < (1 if candidate.transfer.spec.rules else MOST_REFUSALS):
+    while moves and refusals < (1 if candidate.transfer.rules else MOST_REFUSALS):
         found = _without_vanished(at_thrust(moves.pop(0)(), candidate.scales.thrust, settings))
-        is_sound = found.solution.converged and found.arrives and found.burn_count < candidate.burn_count
+        is_sound = found.is_solved and found.burn_count < candidate.burn_count
         if is_sound and found.cost <= most_cost:
             is_last = not 0 < found.burn_count <= FEW_BURNS
             candidate, moves = found, [] if is_last else _moves(found, most_cost)
@@ -53,13 +53,13 @@ def with_fewest_burns(candidate: Candidate, most_cost: float, base: Settings) ->
 
 def _without_vanished(candidate: Candidate) -> Candidate:
     arcs = candidate.arcs
-    if arcs.idle.all() or candidate.transfer.spec.rules:  # under rules the least gap is one that is needed
+    if arcs.idle.all() or candidate.transfer.rules:  # Under rules even the shortest gap is needed.
         return candidate
     return replace(candidate, arcs=arcs.without(arcs.widths < NO_WIDTH * arcs.widths[~arcs.idle].mean()))
 
 
 def _moves(candidate: Candidate, most_cost: float) -> list[Move]:
-    """Those that the switching function does not rule out, likeliest first."""
+    """Return the changes that the switching function does not rule out, likeliest first."""
     arcs, losses, room = candidate.arcs, _losses(candidate), most_cost / candidate.cost - 1
     is_near = ~arcs.idle | (arcs.widths < NEIGHBOURS_RAD)
     affordable = [i for i in np.argsort(losses).tolist() if losses[i] <= room and is_near[i]]
@@ -72,11 +72,10 @@ def _moves(candidate: Candidate, most_cost: float) -> list[Move]:
 
 
 def _runs_together(candidate: Candidate, losses: Floats, room: float) -> list[Move]:
-    """On a flat optimum, such as a spiral between circles, the first burns can be one."""
+    """Return moves that join the first burns into one, which costs little on a flat optimum between circles."""
     transfer = candidate.transfer
-    if candidate.form.is_cartesian or transfer.gates or transfer.is_time_exact or transfer.gains_by_waiting:
-        return []
-    if transfer.spec.rules.timed_fields or transfer.spec.rules.is_held:
+    is_timed = transfer.masks or transfer.is_time_exact or transfer.gains_by_waiting or transfer.rules.timed_fields
+    if is_timed or transfer.rules.is_held or not isinstance(candidate.formulation, Equinoctial):
         return []
     gaps = np.flatnonzero(candidate.arcs.idle & np.isfinite(losses))
     runs = [gaps[: int(share * len(gaps))] for share in RUN_SHARES]
@@ -84,12 +83,12 @@ def _runs_together(candidate: Candidate, losses: Floats, room: float) -> list[Mo
 
 
 def _losses(candidate: Candidate) -> Floats:
-    """The least share of the cost that dropping each burn, or closing each gap, would lose."""
+    """Estimate the least share of the cost that dropping each burn, or closing each gap, would lose."""
     arcs, solution = candidate.arcs, candidate.solution
     cells = subdivide(arcs.edges, np.full(len(arcs.widths), CELLS))[0]
     switching = np.abs(relative_switching(candidate, (cells[1:] + cells[:-1]) / 2)).reshape(-1, CELLS).mean(axis=1)
     switching = np.maximum(switching - BARRIER_BIAS, 0.0)
-    spent = np.diff(solution.sample(arcs.edges).states[:, SPENT])
+    spent = np.diff(solution.sample(arcs.edges).states[:, candidate.layout.propellant])
     shares = np.maximum(spent, 0.0) / spent.sum()
     beside = np.minimum(np.append(np.inf, shares[:-1]), np.append(shares[1:], np.inf))
     moved = np.minimum(beside, arcs.widths / arcs.widths[~arcs.idle].sum())
@@ -101,24 +100,21 @@ def _losses(candidate: Candidate) -> Floats:
 
 
 def _needed_gaps(candidate: Candidate) -> Ints:
-    """Those that a rule asks for: they hold a window or a change of attitude, or keep a burn short enough."""
-    rules, arcs = candidate.transfer.spec.rules, candidate.arcs
+    """Return the gaps that hold a window or a change of attitude, or that keep a burn short enough."""
+    rules, arcs = candidate.transfer.rules, candidate.arcs
     gaps = 1 + np.flatnonzero(arcs.idle[1:-1])
-    unit_s = candidate.scales.duration * candidate.transfer.units.time_s
-    edges_s = candidate.path.sample(arcs.edges).states[:, CLOCK] * unit_s
+    edges_s = candidate.times_s(arcs.edges)
     lengths_s, windows = np.diff(edges_s), np.searchsorted(rules.windows.mean(axis=1), edges_s)
     is_too_long = lengths_s[gaps - 1] + lengths_s[gaps + 1] > rules.max_burn_s
     return gaps[is_too_long | (windows[gaps + 1] > windows[gaps]) | rules.is_held]
 
 
 def _without(candidate: Candidate, chosen: list[int]) -> Candidate:
-    """A coast takes the place of each chosen burn, and the burns beside each chosen gap slide together."""
+    """Put a coast in place of each chosen burn, and slide the burns beside each chosen gap together."""
     arcs, widths, modes = candidate.arcs, candidate.arcs.widths, candidate.arcs.modes.copy()
     burns, gaps = [i for i in chosen if not arcs.idle[i]], [i for i in chosen if arcs.idle[i]]
-    if candidate.form.is_cartesian:  # there a coast is narrower than a burn, as only time is left in it
-        states = candidate.path.sample(arcs.edges).states
-        times = np.diff(states[:, CLOCK]) * candidate.scales.duration
-        widths[burns] = (times / np.linalg.norm(states[:-1, POSITION], axis=1))[burns]
+    states = candidate.path.sample(arcs.edges).states
+    widths[burns] = candidate.formulation.coast_widths(states, arcs.edges, candidate.scales)[burns]
     edges = arcs.edges[0] + np.append(0.0, np.cumsum(widths))
     for gap in gaps:
         before, width, after = widths[gap - 1 : gap + 2]
@@ -129,7 +125,7 @@ def _without(candidate: Candidate, chosen: list[int]) -> Candidate:
 
 
 def _run_together(candidate: Candidate, gaps: Ints) -> Candidate:
-    """All that follows comes whole revolutions sooner, and so keeps its places on the orbit."""
+    """Close these gaps. All that follows comes whole revolutions sooner, and so keeps its places on the orbit."""
     widths, modes = candidate.arcs.widths, candidate.arcs.modes.copy()
     left_over = widths[gaps].sum() % math.tau
     widths[gaps], modes[gaps] = 0.0, Mode.UPPER
@@ -139,4 +135,4 @@ def _run_together(candidate: Candidate, gaps: Ints) -> Candidate:
 
 
 def _moved(candidate: Candidate, arcs: Arcs) -> Candidate:
-    return replace(candidate, path=Warped(candidate.path, candidate.arcs.edges, arcs.edges), arcs=arcs.merged())
+    return replace(candidate, path=MovedPath(candidate.path, candidate.arcs.edges, arcs.edges), arcs=arcs.merged())

@@ -8,6 +8,7 @@ import pytest
 
 from app.reports.plots import PLOT_NAMES
 from solver.result.schema import Solution, Trade
+from tests.support.flights import assert_flies
 from tests.support.processes import is_running, wait_for
 from tests.support.service import events
 from tests.support.transfers import LONG, SHORT, TRADE
@@ -38,7 +39,7 @@ def test_a_posted_transfer_becomes_a_flown_solution(service):
     solution = Solution.model_validate_json(client.get(f"/v1/jobs/{job['id']}/results").content)
     assert solution.summary.model_dump() == job["summary"]
     assert IMPULSIVE_PROPELLANT_KG < solution.summary.propellant_kg < 1.05 * IMPULSIVE_PROPELLANT_KG
-    assert solution.verification.miss <= solution.verification.allowed_miss
+    assert_flies(solution)
     assert solution.final_state.semi_major_axis_km == pytest.approx(42164.137, rel=1e-5)
     wait_for(lambda: service.log_entries(job=job["id"], message="job successful"), "the log to name the job")
 

@@ -20,7 +20,7 @@ from solver.astro.forces.zonals import HigherZonals
 from solver.astro.shadow import SUN_RADIUS_KM, sunlit_share
 from solver.astro.sky import Sky
 from solver.astro.units import Units
-from solver.transfer.problem.state import local_axes
+from solver.transfer.dynamics.formulation import local_axis_rows
 
 EARTH, SKY, MASS_KG, TIME_S = BODIES["earth"], Sky(datetime(2027, 3, 20, tzinfo=UTC)), 800.0, 200_000.0
 LOW = classical_to_cartesian([6900, 0.03, 0.9, 0.3, 0.5, 0.4], EARTH.mu_km3_s2)
@@ -115,7 +115,7 @@ def test_the_solver_sees_what_the_flight_does(name):
         .near(motion)
         .local_acceleration(EquinoctialPoint(elements, elements[5]).site(time, 0.8))
     )
-    flown = local_axes(LOW[0][None], LOW[1][None])[0] @ ours_m_s2(FORCES[name], LOW)
+    flown = local_axis_rows(LOW[0][None], LOW[1][None])[0] @ ours_m_s2(FORCES[name], LOW)
     assert_near(1e3 * np.array(local, dtype=float) * units.speed_km_s / units.time_s, flown, 1e-7)
 
 

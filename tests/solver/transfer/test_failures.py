@@ -9,11 +9,11 @@ import pytest
 from solver.errors import SolveError
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
-from solver.transfer.guesses import GUESSES
-from solver.transfer.guesses.propagated import guess_scales, propagated
-from solver.transfer.problem.canonical import canonical
+from solver.transfer.canonical import canonical
+from solver.transfer.guesses.propagated import propagated
 from solver.transfer.problem.route import route_over
-from solver.transfer.stages import polish
+from solver.transfer.search.multistart import EVERY_GUESS
+from solver.transfer.stages import verification
 
 GEO = {"altitude_km": 35786, "inclination_deg": 0}
 LEO = {"altitude_km": 625, "inclination_deg": 28.5}
@@ -50,33 +50,25 @@ def test_too_little_propellant(solved):
 
 
 def test_a_plan_that_misses_in_flight_is_withheld(solved, monkeypatch):
-    true_flight = polish.flown
-    monkeypatch.setattr(polish, "flown", lambda *arguments: replace(true_flight(*arguments), miss=2e-5))
+    true_flight = verification.flown
+    monkeypatch.setattr(verification, "flown", lambda *arguments: replace(true_flight(*arguments), miss=2e-5))
     error = failure(solved, 1000, 1000, LEO, GEO, {"max_revolutions": 1}, solver={"initial_guess": "propagated"})
     assert error.code == "verification_failed"
     assert "misses the target by 2.0e-05" in error.detail
 
 
-def test_an_aim_that_fails_is_followed_by_a_much_finer_mesh_of_the_plan_before_it(solved, monkeypatch):
-    true_flight, true_refined, misses, solves = polish.flown, polish.refined, [3e-3, 3e-3], []
+def test_a_miss_that_differential_correction_does_not_cancel_gets_a_finer_mesh(solved, monkeypatch):
+    arguments, true_flight, misses = (1000, 1000, LEO, GEO, {"max_revolutions": 1}), verification.flown, [3e-3, 3e-3]
+    plain = solved(*arguments, solver={"initial_guess": "energy"})
 
-    def flown(*arguments):
-        plan = true_flight(*arguments)
+    def flown(*given):
+        plan = true_flight(*given)
         return replace(plan, miss=misses.pop()) if misses else plan
 
-    def refined(given, settings, wanted_error, *rest):
-        solves.append((given, wanted_error, true_refined(given, settings, wanted_error, *rest)))
-        return solves[-1][-1]
-
-    monkeypatch.setattr(polish, "flown", flown)
-    monkeypatch.setattr(polish, "refined", refined)
-    solution = solved(
-        1000, 1000, LEO, GEO, {"max_revolutions": 1}, solver={"initial_guess": "energy", "effort": "quick"}
-    )
-    (_, first_error, unaimed), (aimed, _, _), (last, last_error, _) = solves
-    assert any(aimed.transfer.aim_off) and not any(last.transfer.aim_off)
-    assert last.path is unaimed.path and last_error <= first_error / 100
-    assert solution.verification.miss < solution.verification.allowed_miss
+    monkeypatch.setattr(verification, "flown", flown)
+    solution = solved(*arguments, solver={"initial_guess": "energy"})
+    assert solution.solver.mesh_points > plain.solver.mesh_points
+    assert solution.summary.final_mass_kg == pytest.approx(plain.summary.final_mass_kg, abs=1e-3)
 
 
 def test_a_time_limit_with_no_plan_yet(solved):
@@ -99,10 +91,11 @@ def test_too_few_revolutions_for_a_strong_engine_are_named_with_enough(solved):
 
 
 def test_a_start_that_raises_is_logged_and_counted_and_the_others_go_on(solved, monkeypatch, caplog):
-    monkeypatch.setitem(GUESSES, "impulsive", lambda outlook: iter([lambda: 1 / 0]))
+    monkeypatch.setitem(EVERY_GUESS, "impulsive", lambda context: iter([lambda: 1 / 0]))
     solution = solved(1000, 1000, LEO, GEO, {"max_revolutions": 1})
     assert (solution.solver.start_errors, solution.solver.starts[0].outcome) == (1, "failed")
     assert "ZeroDivisionError" in caplog.text
+    caplog.clear()
 
 
 def test_a_propagated_guess_that_starts_past_its_stop_ends_at_once():
@@ -110,4 +103,4 @@ def test_a_propagated_guess_that_starts_past_its_stop_ends_at_once():
     transfer = canonical(resolve(parse_request({"spacecraft": craft, "initial_orbit": LEO, "target_orbit": GEO})))
     route = route_over(transfer, 3.0)
     all_but_escaped = np.array([0.5, -0.97, 0, 0, 0, 0, 0])
-    assert propagated(route, guess_scales(route), all_but_escaped, 0.0, 6.0).horizon[1] < 0.1
+    assert propagated(route, route.coarse_scales(route.spiral.delta_v), all_but_escaped, 0.0, 6.0).horizon[1] < 0.1

@@ -1,6 +1,5 @@
 """Plans under operating rules. Each rule is judged here from the published solution alone."""
 
-import itertools
 import math
 import re
 from dataclasses import replace
@@ -14,14 +13,11 @@ from solver.request.resolution import resolve
 from solver.request.rules import Rules
 from solver.request.schema import parse_request, parse_trade_request
 from solver.studies.trade import trade
-from solver.transfer.guesses.outlook import Outlook
+from solver.transfer.canonical import canonical
 from solver.transfer.monitor import Monitor
-from solver.transfer.problem.canonical import canonical
-from solver.transfer.rules.layout import without_rules
-from solver.transfer.rules.pausing import paused
-from solver.transfer.search.contest import Search
+from solver.transfer.scheduling.pausing import paused
+from solver.transfer.search.multistart import Search
 from solver.transfer.search.rule_diagnosis import rule_failure
-from solver.transfer.search.ruled_starts import RuledStarts
 from tests.support.transfers import SHORT
 
 LEO, GEO = SHORT["initial_orbit"], SHORT["target_orbit"]
@@ -129,25 +125,6 @@ def test_a_spiral_rests_between_burns_under_shadows_and_j2(solved):
     assert 0 < plan.operations.extra_propellant_kg < 0.25 * plan.summary.propellant_kg
 
 
-@pytest.mark.parametrize("has_arrived", [True, False])
-def test_least_time_is_laid_out_longer_only_while_no_start_has_arrived(has_arrived):
-    request = {
-        "spacecraft": {"mass_kg": 1800, "max_thrust_n": 8, "isp_s": 2800},
-        "initial_orbit": GTO,
-        "target_orbit": GEO,
-        "objective": "min_time",
-        "operations": {"steering": "local"},
-    }
-    outlook = Outlook(canonical(resolve(parse_request(request))), Monitor())
-    starts = RuledStarts(outlook, None, lambda: 1.0 if has_arrived else math.inf)
-    first, second = itertools.islice(starts.spares(), 2)
-    if has_arrived:
-        assert (first.guess, second.guess) == ("averaged", "impulsive")
-    else:
-        assert second.guess == "averaged"
-        assert second.start().duration > first.start().duration
-
-
 def test_too_few_starts_for_the_best_plan_get_the_number_that_would_do(solved):
     with pytest.raises(SolveError, match=r"allow 3000 s of thrust.*Raise max_burns to 5") as failed:
         solved(1000, 1000, LEO, GEO, {"max_revolutions": 4}, operations={"max_burns": 3, "max_burn_s": 1000})
@@ -159,7 +136,7 @@ def test_too_few_held_burns_get_a_number_that_does(solved):
     request = {"spacecraft": {"mass_kg": 1000, "max_thrust_n": 0.3, "isp_s": 2000}, "initial_orbit": start}
     request |= {"target_orbit": end, "limits": {"max_revolutions": 8}}
     transfer = canonical(resolve(parse_request(request | {"operations": {"steering": "inertial", "max_burns": 4}})))
-    free = Search(without_rules(transfer), Monitor(), lambda _: None).run()
+    free = Search(transfer.without_rules(), Monitor()).run()
     with pytest.raises(SolveError, match="max_burns is 4, and so many held burns") as refusal:
         rule_failure(transfer, free, Monitor())
     advised = int(re.search(r"Raise it to about (\d+)", refusal.value.detail)[1])
@@ -179,7 +156,7 @@ def test_a_window_that_covers_the_whole_plan_gets_a_lap_though_it_is_shorter_tha
     request = {"spacecraft": {"mass_kg": 1000, "max_thrust_n": 2000, "isp_s": 300}, "objective": "min_time"}
     request |= {"initial_orbit": GTO, "target_orbit": {"periapsis_altitude_km": 1000}}
     transfer = canonical(resolve(parse_request(request | {"operations": {"no_thrust_s": [[0, 5000]]}})))
-    free = Search(without_rules(transfer), Monitor(), lambda _: None).run().candidate
+    free = Search(transfer.without_rules(), Monitor()).run().candidate
     assert free.duration * transfer.units.time_s < 5000
     assert paused(free, transfer).span == pytest.approx(free.span + math.tau)
 
@@ -195,7 +172,7 @@ def test_a_trade_flies_each_point_under_the_rules():
 @pytest.fixture(scope="module")
 def free_plan():
     """Burns of 2,250 s and 1,220 s, 18,000 s apart, that turn at up to 0.06°/s."""
-    return Search(canonical(resolve(parse_request(SHORT))), Monitor(), lambda _: None).run()
+    return Search(canonical(resolve(parse_request(SHORT))), Monitor()).run()
 
 
 @pytest.mark.parametrize(

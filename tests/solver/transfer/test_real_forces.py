@@ -18,6 +18,7 @@ from solver.request.resolution import resolve
 from solver.request.schema import parse_request, parse_trade_request
 from solver.studies.trade import trade
 from solver.transfer.solve import solve
+from tests.support.flights import assert_flies
 
 MU, RADIUS_KM, DAY_S = 398600.4418, 6378.137, 86400
 
@@ -43,7 +44,7 @@ def drag_m_s2(altitude_km):
 
 def solved(request):
     solution = solve(resolve(parse_request(request)))
-    assert solution.verification.miss <= solution.verification.allowed_miss
+    assert_flies(solution)
     return solution
 
 

@@ -8,6 +8,7 @@ import time
 
 import pytest
 
+from benchmarks.reference_flight import reference_miss
 from solver.progress import Progress
 from tests.support.processes import is_running, wait_for
 from tests.support.service import STALL_LIMIT_S, Service
@@ -101,7 +102,7 @@ def test_at_the_time_limit_the_best_flown_plan_is_returned_with_a_note(idle, att
         solver.kill()
     solution = idle.client.get(f"/v1/jobs/{job_id}/results").json()
     assert "time limit" in solution["notes"][-1]
-    assert solution["verification"]["miss"] <= solution["verification"]["allowed_miss"]
+    assert reference_miss(solution) <= solution["verification"]["allowed_miss"]
     assert solution["summary"] == idle.client.job(job_id)["summary"]
 
 

@@ -1,0 +1,1 @@
+"""What each guess, fallback and special case of the solver buys."""

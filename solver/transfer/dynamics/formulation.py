@@ -1,0 +1,146 @@
+"""The interface of a choice of coordinates, and the parts of the optimal control problem that all of them share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from solver.astro.forces.force import Motion
+from solver.astro.vectors import Scalar
+from solver.ocp.arrays import Floats
+from solver.ocp.problem import Constraint, Path, Point, Problem, Range
+from solver.ocp.settings import Settings
+from solver.transfer.dynamics.layout import Layout
+from solver.transfer.problem.objective import Totals
+from solver.transfer.problem.transfer import Scales, Transfer
+
+MISS_PRICE = 100.0  # the cost of missing an element by as much as the whole transfer changes it
+FINAL_ROUNDING = 1e-9  # the eccentricity below which the burn stage rounds the corner of a lone apsis
+LATEST_TIME = 100.0  # of its scale; a failed solve may leave any time, and the ephemeris is not asked for more
+
+
+class LocalFrame(NamedTuple):
+    axes: list[list[Scalar]]  # radial, transverse and normal
+    radius: Scalar
+    momentum: Scalar
+
+
+@dataclass(frozen=True)
+class Formulation(ABC):
+    """States a transfer in its coordinates, and reads the rows of a path that is in them."""
+
+    layout: ClassVar[Layout]
+    steers_locally: ClassVar[bool]  # whether the direction among its controls is local or inertial
+    holds_altitude: bool = False  # whether the altitude limits are imposed
+    has_spline_steering: bool = False  # a spline holds the direction where the primer vector cannot
+
+    @abstractmethod
+    def problem(self, transfer: Transfer, scales: Scales, horizon: Range) -> Problem:
+        """State the burn stage's problem, with the limits on the whole transfer but none on single burns."""
+
+    @abstractmethod
+    def tuned(self, settings: Settings, cost_size: float) -> Settings:
+        """Return the burn stage's settings as these coordinates need them."""
+
+    @abstractmethod
+    def elements(self, states: Floats, places: Floats) -> Floats:
+        """Return rows of (p, f, g, h, k, L)."""
+
+    @abstractmethod
+    def motion(self, states: Floats, places: Floats) -> tuple[Floats, Floats]:
+        """Return rows of positions, and rows of velocities."""
+
+    @abstractmethod
+    def angles(self, states: Floats, places: Floats) -> Floats:
+        """Return an angle round the body whose differences are spans."""
+
+    @abstractmethod
+    def primer(self, states: Floats, places: Floats, costates: Floats) -> Floats:
+        """Return rows of Lawden's primer vector, in the frame of the controls."""
+
+    @abstractmethod
+    def local_frame(self, at: Point) -> LocalFrame: ...
+
+    @abstractmethod
+    def interval_counts(self, states: Floats, places: Floats, per_revolution: float) -> Floats:
+        """Return how many mesh intervals, mostly a fraction of one, the path needs between each row and the next."""
+
+    @abstractmethod
+    def drawing_factor(self, elements: Floats) -> float:
+        """Return the step of the independent variable that draws this path as well as a radian draws a circle."""
+
+    @abstractmethod
+    def coast_widths(self, states: Floats, places: Floats, scales: Scales) -> Floats:
+        """Return the width that the stretch between each row and the next would have with the engine off."""
+
+    def blackouts(self, transfer: Transfer, scales: Scales, path: Path) -> Floats:
+        """Return the sorted (start, end) places between which the engine must be off, unless rows keep it so."""
+        return np.empty((0, 2))
+
+    def plain(self) -> Self:
+        """Return these coordinates without what an earlier solve fell back on."""
+        return type(self)(self.holds_altitude)
+
+    def with_spline_steering(self) -> Self:
+        return replace(self, has_spline_steering=True)
+
+    def to_local(self, states: Floats, places: Floats, vectors: Floats) -> Floats:
+        """Resolve vectors that are in the frame of the controls into radial, transverse and normal parts."""
+        if self.steers_locally:
+            return vectors
+        return np.einsum("iab,ib->ia", local_axis_rows(*self.motion(states, places)), vectors)
+
+    def to_inertial(self, states: Floats, places: Floats, vectors: Floats) -> Floats:
+        if not self.steers_locally:
+            return vectors
+        return np.einsum("iab,ia->ib", local_axis_rows(*self.motion(states, places)), vectors)
+
+    def end_elements(self, path: Path) -> Floats:
+        ends = np.array(path.horizon)
+        return self.elements(path.sample(ends).states, ends)
+
+    def span(self, path: Path) -> float:
+        ends = np.array(path.horizon)
+        return float(np.diff(self.angles(path.sample(ends).states, ends))[0])
+
+    def force_numbers(self, transfer: Transfer, scales: Scales) -> Callable[[Floats, Floats], Floats] | None:
+        """Return the function that gives the forces' parameters at each node, or None if they never change."""
+
+        def numbers(places: Floats, states: Floats) -> Floats:
+            positions, velocities = self.motion(states, places)
+            times = np.clip(np.nan_to_num(states[:, self.layout.time]), -1.0, LATEST_TIME) * scales.duration
+            near = transfer.forces.near(Motion(list(positions.T), list(velocities.T), times))
+            return np.nan_to_num(np.column_stack(np.broadcast_arrays(places, *near.numbers)[1:]))
+
+        return None if transfer.forces.is_zonal else numbers
+
+
+def limit_rows(transfer: Transfer, scales: Scales, totals: Totals) -> list[Constraint]:
+    """Return the limits' rows on scaled totals. A span of None is one that the problem bounds in another way."""
+    return [row for limit in transfer.limits for row in limit.rows(transfer, scales, totals)]
+
+
+def miss_penalty(scales: Scales) -> float:
+    return MISS_PRICE / min(scales.delta_v, 1.0)
+
+
+def needless_coasts(transfer: Transfer) -> tuple[bool, bool]:
+    """Say whether a coast at the start, and one at the end, would serve nothing."""
+    if transfer.is_time_exact:
+        return False, False
+    target = transfer.target
+    is_steady = transfer.forces.is_two_body and not target.moves
+    at_end = (is_steady and not target.is_placed) or target.moves_with_a_coast(transfer.forces)
+    return is_steady and not transfer.departure.is_placed, at_end
+
+
+def local_axis_rows(positions: Floats, velocities: Floats) -> Floats:
+    """Return the radial, transverse and normal unit vectors of each row."""
+    radial, normal = unit_rows(positions), unit_rows(np.cross(positions, velocities))
+    return np.stack([radial, np.cross(normal, radial), normal], axis=1)
+
+
+def unit_rows(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), np.finfo(float).tiny)

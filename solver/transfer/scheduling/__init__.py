@@ -1,0 +1,1 @@
+"""Decides how many burns there are under operating rules, and in which laps, which the burn stage cannot change."""
