@@ -53,9 +53,8 @@ def solve_many(
         tally = Tally(display, len(read))
         for number, refused in outcomes.items():
             tally.finish(number, refused)
-        outcomes |= (
-            _on_server(server, sound, tally) if server else solve_over_cores(sound, workers or core_count(), tally)
-        )
+        workers = workers or core_count()
+        outcomes |= _on_server(server, sound, tally) if server else solve_over_cores(sound, workers, tally)
     # Popped, so that a large batch is not held twice.
     in_order = (outcomes.pop(number) for number in read)
     return [Solution.model_validate_json(outcome) if isinstance(outcome, bytes) else outcome for outcome in in_order]

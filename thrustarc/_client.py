@@ -5,10 +5,10 @@ import time
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from http import HTTPStatus
 from typing import Any
 
 import httpx
+from httpx import codes
 
 from solver.errors import FieldError, RequestError, SolveError
 from solver.request.schema import Request, TradeRequest
@@ -21,12 +21,7 @@ _RETRY_PAUSE_S = 1.0
 _TIMEOUT_S = 30.0
 _CANCEL_TIMEOUT_S = 3.0  # Whoever pressed Ctrl-C is waiting.
 _LAST_PORT = 65535
-_TRANSIENT = (
-    HTTPStatus.TOO_MANY_REQUESTS,
-    HTTPStatus.BAD_GATEWAY,
-    HTTPStatus.SERVICE_UNAVAILABLE,
-    HTTPStatus.GATEWAY_TIMEOUT,
-)
+_TRANSIENT = (codes.TOO_MANY_REQUESTS, codes.BAD_GATEWAY, codes.SERVICE_UNAVAILABLE, codes.GATEWAY_TIMEOUT)
 
 
 @dataclass
@@ -51,7 +46,7 @@ class Client:
 
     def submit(self, submission: Submission, waits_for_room: bool) -> bool:
         """Sets the submission's `job_id`. False if the service has no room for it now, and that is not waited for."""
-        accepted = () if waits_for_room else (HTTPStatus.TOO_MANY_REQUESTS,)
+        accepted = () if waits_for_room else (codes.TOO_MANY_REQUESTS,)
         response = self._call(self._posting(submission), *accepted)
         if response.is_success:
             submission.job_id = self._job(response)["id"]
@@ -74,11 +69,11 @@ class Client:
                     return True
                 job_id = self._job(posted)["id"]
             response = self._http.post(f"v1/jobs/{job_id}/cancel")
-            if response.status_code == HTTPStatus.NOT_FOUND:
+            if response.status_code == codes.NOT_FOUND:
                 response = self._delete_if_unfinished(job_id)
         except (httpx.HTTPError, ConnectionError):
             return False
-        return response.is_success or response.status_code == HTTPStatus.NOT_FOUND
+        return response.is_success or response.status_code == codes.NOT_FOUND
 
     def _delete_if_unfinished(self, job_id: str) -> httpx.Response:
         """Stop a job on a service with no route to cancel. A job that ends between the two calls is deleted."""
@@ -95,12 +90,12 @@ class Client:
         )
 
     def _get(self, job_route: str) -> httpx.Response:
-        response = self._call(self._http.build_request("GET", job_route), HTTPStatus.NOT_FOUND)
+        response = self._call(self._http.build_request("GET", job_route), codes.NOT_FOUND)
         if not response.is_success:
             raise SolveError("dismissed", "The job was deleted on the service.")
         return response
 
-    def _call(self, request: httpx.Request, *accepted: HTTPStatus) -> httpx.Response:
+    def _call(self, request: httpx.Request, *accepted: int) -> httpx.Response:
         """An answer that is a success, or has one of the `accepted` statuses."""
         deadline_s, has_warned = time.monotonic() + PATIENCE_S, False
         while isinstance(answer := self._try(request, accepted), str):
@@ -112,7 +107,7 @@ class Client:
             time.sleep(_RETRY_PAUSE_S)
         return answer
 
-    def _try(self, request: httpx.Request, accepted: tuple[HTTPStatus, ...]) -> httpx.Response | str:
+    def _try(self, request: httpx.Request, accepted: tuple[int, ...]) -> httpx.Response | str:
         """The answer, or a sentence on a trouble that may pass."""
         try:
             response = self._http.send(request)
@@ -138,17 +133,15 @@ class Client:
         problem = _json_object(response)
         if not {"detail", "errors"} <= problem.keys():
             return self._not_thrustarc(response)
-        if response.status_code == HTTPStatus.UNPROCESSABLE_ENTITY:
+        if response.status_code == codes.UNPROCESSABLE_ENTITY:
             return RequestError(*(FieldError(error["field"], error["detail"]) for error in problem["errors"]))
-        if response.status_code == HTTPStatus.UNAUTHORIZED:
+        if response.status_code == codes.UNAUTHORIZED:
             return ConnectionError(f"The service needs a key that it knows. Put yours in {KEY_VARIABLE}.")
         return ConnectionError(f"The service answered {response.status_code}: {problem['detail']}")
 
     def _not_thrustarc(self, response: httpx.Response) -> ConnectionError:
-        status = f"{response.status_code} {response.reason_phrase}"
-        return ConnectionError(
-            f"{self.address} answered {status}, but not as a thrustarc service does. Check the address."
-        )
+        answered = f"{self.address} answered {response.status_code} {response.reason_phrase}"
+        return ConnectionError(f"{answered}, but not as a thrustarc service does. Check the address.")
 
 
 def _service_url(server: str) -> httpx.URL:

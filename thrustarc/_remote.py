@@ -25,9 +25,8 @@ def solve_on(server: str, requests: dict[int, Request], tally: Tally) -> dict[in
             return jobs.run()
         except (KeyboardInterrupt, SystemExit) as interrupt:
             if not jobs.cancel():
-                interrupt.add_note(
-                    f"The service did not confirm the cancellation, so a job may still run. See {client.address}/"
-                )
+                warning = "The service did not confirm the cancellation, so a job may still run."
+                interrupt.add_note(f"{warning} See {client.address}/")
             raise
 
 

@@ -5,11 +5,11 @@ Matplotlib and SciPy are slow to load, so plots and exports are imported when th
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from pydantic import ValidationError
 
-from app.reports.html import solution_html, trade_html
+from app.reports.html import result_html
 from app.reports.labels import format_duration, name_of, significant
 from solver.request.validation import refusal
 from solver.result import schema
@@ -20,7 +20,21 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Solution(schema.Solution):
+class _Result(schema.Part):
+    """A solution and a trade are saved and shown in the same way."""
+
+    def save(self, path: FilePath) -> None:
+        """Write the JSON that `thrustarc.load` reads."""
+        _deliver(self.model_dump_json(), path)
+
+    def __str__(self) -> str:
+        return repr(self)
+
+    def _repr_html_(self: Any) -> str:
+        return result_html(self)
+
+
+class Solution(_Result, schema.Solution):
     """A burn plan that reached its target in flight."""
 
     trajectory: Trajectory  # type: ignore[assignment]
@@ -41,27 +55,16 @@ class Solution(schema.Solution):
 
         return _deliver(export(self._with_lists(), format, str(oem_version)).content.decode(), path)
 
-    def save(self, path: FilePath) -> None:
-        """Write the JSON that `thrustarc.load` reads."""
-        _deliver(self.model_dump_json(), path)
-
     def _with_lists(self) -> schema.Solution:
         return schema.Solution.model_validate(dict(self) | self.model_dump(include={"trajectory"}))
 
     def __repr__(self) -> str:
-        summary = self.summary
-        return (
-            f"<{_heading(self)}: {significant(summary.propellant_kg)} kg of propellant, "
-            f"{format_duration(summary.duration_s)}, {_counted(summary.burn_count, 'burn')}>"
-        )
-
-    __str__ = __repr__
-
-    def _repr_html_(self) -> str:
-        return solution_html(self)
+        propellant, duration = significant(self.summary.propellant_kg), format_duration(self.summary.duration_s)
+        burns = _counted(self.summary.burn_count, "burn")
+        return f"<{_heading(self)}: {propellant} kg of propellant, {duration}, {burns}>"
 
 
-class Trade(schema.Trade):
+class Trade(_Result, schema.Trade):
     """Propellant against duration, shortest first."""
 
     def plot(self) -> "Figure":
@@ -80,17 +83,8 @@ class Trade(schema.Trade):
 
         return _deliver(export(self, format).content.decode(), path)
 
-    def save(self, path: FilePath) -> None:
-        """Write the JSON that `thrustarc.load` reads."""
-        _deliver(self.model_dump_json(), path)
-
     def __repr__(self) -> str:
         return f"<{_heading(self)}: {_counted(len(self.points), 'point')}>"
-
-    __str__ = __repr__
-
-    def _repr_html_(self) -> str:
-        return trade_html(self)
 
 
 def load(path: FilePath) -> Solution | Trade:

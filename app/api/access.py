@@ -17,6 +17,7 @@ from app.service.settings import Settings, is_loopback
 ANONYMOUS = "anonymous"
 
 bearer = HTTPBearer(auto_error=False, scheme_name="ApiKey", description="Needed only if the service has keys.")
+Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(bearer)]
 
 
 def host_name(url: str) -> str:
@@ -56,9 +57,7 @@ def digest(key: str) -> bytes:
     return hashlib.sha256(key.encode()).digest()
 
 
-async def owner_of(
-    request: Request, context: Context, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(bearer)]
-) -> str:
+async def owner_of(request: Request, context: Context, credentials: Credentials) -> str:
     """The name under which the caller's jobs are stored. It is a hash, so the store never sees a key."""
     keys = context.settings.api_keys
     if not keys:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import get_args
 
-from prometheus_client import Histogram, generate_latest
+from prometheus_client import Histogram
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -39,10 +39,6 @@ class Snapshot(Collector):
         for status in get_args(Ending):
             finished.add_metric([status], census.counts.get(status, 0))
         yield finished
-
-
-def metrics_text(census: Census | None, open_streams: int) -> bytes:
-    return generate_latest(Snapshot(census, open_streams)) + generate_latest(RESPONSE_S)
 
 
 class TimeResponses:

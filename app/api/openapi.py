@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
 from app.api.problems import Problem
@@ -56,8 +57,10 @@ def answer_content(document: Json, path: str, method: str = "get") -> Json:
     return document["paths"][path][method]["responses"]["200"]["content"]
 
 
-def complete(document: Json) -> Json:
-    describe_bodies(document)
-    describe_echoed_requests(document)
-    describe_events(document)
-    return document
+class DescribedApi(FastAPI):
+    def openapi(self) -> Json:
+        document = super().openapi()
+        describe_bodies(document)
+        describe_echoed_requests(document)
+        describe_events(document)
+        return document

@@ -3,12 +3,12 @@
 from fastapi import APIRouter, Depends, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import PlainTextResponse
-from prometheus_client import CONTENT_TYPE_LATEST
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel, Field
 
 from app.api.access import owner_of
 from app.api.context import Context
-from app.api.metrics import metrics_text
+from app.api.metrics import RESPONSE_S, Snapshot
 from app.api.problems import STORE_RETRY_AFTER_S, documented, retry_later
 from worker.store.errors import StoreError
 
@@ -45,4 +45,5 @@ async def metrics(context: Context) -> Response:
         census = await context.store.census()
     except StoreError:
         census = None
-    return Response(metrics_text(census, context.open_streams), media_type=CONTENT_TYPE_LATEST)
+    text = generate_latest(Snapshot(census, context.open_streams)) + generate_latest(RESPONSE_S)
+    return Response(text, media_type=CONTENT_TYPE_LATEST)

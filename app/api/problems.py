@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
@@ -78,7 +78,5 @@ async def answer_error(request: Request, error: Exception) -> Response:
             return problem(500, "The service met a defect of its own. Its log has the details.")
 
 
-def answer_errors_as_problems(app: FastAPI) -> None:
-    expected = (RequestError, RequestValidationError, UnknownJobError, StoreError, ClientDisconnect, HTTPException)
-    for kind in (*expected, Exception):
-        app.add_exception_handler(kind, answer_error)
+_EXPECTED = (RequestError, RequestValidationError, UnknownJobError, StoreError, ClientDisconnect, HTTPException)
+ERROR_HANDLERS: dict[Any, Any] = dict.fromkeys((*_EXPECTED, Exception), answer_error)

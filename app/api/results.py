@@ -19,6 +19,11 @@ from worker.jobs.kinds import KINDS
 from worker.store.record import Job
 
 BYTES = {"type": "string", "format": "binary"}
+FILES: dict[str, dict[str, object]] = {"text/csv": {}, "text/plain": {}, "text/html": {}}
+IMAGES = {media_type: {"schema": BYTES} for media_type in IMAGE_TYPES.values()}
+
+PlotName = Annotated[str, Path(json_schema_extra={"enum": [*PLOT_NAMES, TRADE_PLOT]})]
+Extension = Literal["png", "svg"]
 
 router = APIRouter(tags=["Results"], responses=NO_SUCH_JOB | documented({409: "The job is not `successful`."}))
 
@@ -46,11 +51,7 @@ async def rendered(job: Job, http: Request, context: ServiceContext, renderer: R
     return await render(http, renderer, KINDS[job.kind].result, await stored_result(job, context))
 
 
-@router.get(
-    "/v1/jobs/{id}/results",
-    response_model=Solution | Trade,
-    responses={200: {"content": {"text/csv": {}, "text/plain": {}, "text/html": {}}}},
-)
+@router.get("/v1/jobs/{id}/results", response_model=Solution | Trade, responses={200: {"content": FILES}})
 async def get_results(
     job: FoundJob,
     http: Request,
@@ -76,18 +77,8 @@ async def get_histories(job: FoundJob, http: Request, context: Context) -> Respo
     return await rendered(job, http, context, partial(as_histories, accepts_gzip(http)))
 
 
-@router.get(
-    "/v1/jobs/{id}/plots/{name}.{extension}",
-    response_class=Response,
-    responses={200: {"content": {media_type: {"schema": BYTES} for media_type in IMAGE_TYPES.values()}}},
-)
-async def get_plot(
-    job: FoundJob,
-    http: Request,
-    context: Context,
-    name: Annotated[str, Path(json_schema_extra={"enum": [*PLOT_NAMES, TRADE_PLOT]})],
-    extension: Literal["png", "svg"],
-) -> Response:
+@router.get("/v1/jobs/{id}/plots/{name}.{extension}", response_class=Response, responses={200: {"content": IMAGES}})
+async def get_plot(job: FoundJob, http: Request, context: Context, name: PlotName, extension: Extension) -> Response:
     """A plot of a transfer, or the curve of a trade, fit for a report."""
     if name not in (*PLOT_NAMES, TRADE_PLOT):
         raise HTTPException(404, f"There is no such plot. Choose from {', '.join(PLOT_NAMES)}, or {TRADE_PLOT}.")

@@ -26,31 +26,25 @@ from worker.store.record import Job, Kind
 log = logging.getLogger(__name__)
 
 QUEUE_RETRY_AFTER_S = 30
+REFUSALS = {
+    413: "The body is too large.",
+    422: "The request is malformed, past a limit or provably impossible.",
+    429: "The queue is full, or this client submits too often.",
+}
 
-router = APIRouter(
-    tags=["Jobs"],
-    responses=documented(
-        {
-            413: "The body is too large.",
-            422: "The request is malformed, past a limit or provably impossible.",
-            429: "The queue is full, or this client submits too often.",
-        }
-    ),
-)
+router = APIRouter(tags=["Jobs"], responses=documented(REFUSALS))
 
 
 async def read_body(http: Request, max_bytes: int) -> bytes:
     """Starlette's own limit answers in plain text that names no remedy."""
-    too_large = HTTPException(
-        413, f"The body is larger than {max_bytes} bytes (THRUSTARC_MAX_BODY_BYTES). Post the request alone."
-    )
+    too_large = f"The body is larger than {max_bytes} bytes (THRUSTARC_MAX_BODY_BYTES). Post the request alone."
     if int(http.headers.get("content-length", 0)) > max_bytes:
-        raise too_large
+        raise HTTPException(413, too_large)
     body = bytearray()
     async for chunk in http.stream():
         body += chunk
         if len(body) > max_bytes:
-            raise too_large
+            raise HTTPException(413, too_large)
     return bytes(body)
 
 
@@ -97,10 +91,9 @@ class Submitter:
         client = http.client.host if self.owner == ANONYMOUS and http.client else self.owner
         request_json = request.model_dump_json(exclude_none=True)
         submission = Submission(kind, request.name, request_json, self.owner, client, self.idempotency_key)
+        limits = settings.max_queued_jobs, settings.max_submissions_per_minute
         try:
-            job, is_new = await self.context.store.submit(
-                submission, settings.max_queued_jobs, settings.max_submissions_per_minute
-            )
+            job, is_new = await self.context.store.submit(submission, *limits)
         except RefusedError as refusal:
             raise explain(refusal, settings) from None
         if is_new:

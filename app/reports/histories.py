@@ -11,7 +11,7 @@ from app.reports.burns import burn_tables
 from app.reports.ends import ends_table, has_slot
 from app.reports.readout import Readout
 from solver.astro.earth_rotation import east_longitudes_rad
-from solver.astro.elements import cartesian_to_classical
+from solver.astro.elements import ClassicalElements, cartesian_to_classical
 from solver.astro.shadow import shadow_margin_rad
 from solver.flight.steering import Array, Steering
 from solver.request.central_body import is_earth
@@ -56,10 +56,8 @@ class Histories:
         return np.array(path.position_km) @ self.spec.frame.T, np.array(path.velocity_km_s) @ self.spec.frame.T
 
     @cached_property
-    def _angles_rad(self) -> tuple[Array, Array, Array, Array]:
-        """The inclination, the node, the periapsis and the anomaly."""
-        _, _, inclination, node, periapsis, anomaly = cartesian_to_classical(*self._motion, self.spec.body.mu_km3_s2)
-        return inclination, node, periapsis, anomaly
+    def _elements(self) -> ClassicalElements:
+        return cartesian_to_classical(*self._motion, self.spec.body.mu_km3_s2)
 
     @cached_property
     def columns(self) -> dict[str, Array]:
@@ -80,18 +78,15 @@ class Histories:
         }
 
     def _orientation(self) -> dict[str, Array]:
-        inclination, node, periapsis, _ = self._angles_rad
+        _, _, inclination, node, periapsis, _ = self._elements
         has_node = np.sin(inclination) > LEAST_SINE
         least = LEAST_ECCENTRICITY if self.spec.forces.zonals.is_two_body else LEAST_UNDER_ZONALS
-        is_eccentric = np.array(self.solution.trajectory.eccentricity) > least
-        if not has_node.any():  # On the equator the periapsis counts from the x axis.
-            periapsis, has_node_or_axis = periapsis + node * np.cos(inclination), ~has_node
-        else:
-            has_node_or_axis = has_node
-        return {
-            "raan_deg": _unwrapped_deg(node, has_node),
-            "arg_periapsis_deg": _unwrapped_deg(periapsis, is_eccentric & has_node_or_axis),
-        }
+        has_apse = np.array(self.solution.trajectory.eccentricity) > least
+        if has_node.any():
+            has_apse &= has_node
+        else:  # On the equator the periapsis counts from the x axis.
+            periapsis = periapsis + node * np.cos(inclination)
+        return {"raan_deg": _unwrapped_deg(node, has_node), "arg_periapsis_deg": _unwrapped_deg(periapsis, has_apse)}
 
     def _steering(self) -> dict[str, Array]:
         steering, time_s = Steering(self.solution.burns), self.time_s
@@ -107,7 +102,7 @@ class Histories:
     @cached_property
     def place(self) -> tuple[str, Array]:
         """The name of an angle round the orbit, and that angle counted on through the revolutions, in degrees."""
-        inclination, node, periapsis, anomaly = self._angles_rad
+        _, _, inclination, node, periapsis, anomaly = self._elements
         if np.all(np.sin(inclination) > LEAST_SINE):
             name, angle = "Argument of latitude", periapsis + anomaly
         else:
@@ -123,15 +118,20 @@ class Histories:
         edge_deg = min(MAP_EDGES_DEG, key=lambda edge: np.diff((burns_deg - edge) // 360).sum())
         return edge_deg - 360.0 * (edge_deg > round(place_deg[0], DRAWN_DECIMALS))
 
+    def dense_path(self, parts: int) -> tuple[Array, Array]:
+        """Return times that cut each step into equal parts, and the positions in km then, by Hermite's cubics."""
+        if len(rows := np.arange(len(self.time_s))) < 2:
+            return self.time_s, self._motion[0]
+        time_s = np.interp(np.arange(parts * rows[-1] + 1) / parts, rows, self.time_s)
+        return time_s, CubicHermiteSpline(self.time_s, *self._motion)(time_s)
+
     @cached_property
     def shadows_s(self) -> Array:
         """A row for each pass through umbra or penumbra. There are none without an epoch, or away from Earth."""
         spec = self.spec
         if spec.sky is None or not is_earth(spec.body.mu_km3_s2) or len(self.time_s) < 2:
             return np.empty((0, 2))
-        rows = np.arange(len(self.time_s))
-        time_s = np.interp(np.arange(SHADOW_SAMPLES * rows[-1] + 1) / SHADOW_SAMPLES, rows, self.time_s)
-        position_km = CubicHermiteSpline(self.time_s, *self._motion)(time_s)
+        time_s, position_km = self.dense_path(SHADOW_SAMPLES)
         margin = shadow_margin_rad(position_km, spec.sky.apparent_sun_km(time_s), spec.body.radius_km)
         is_dark = margin < 0
         at = np.flatnonzero(is_dark[1:] != is_dark[:-1])

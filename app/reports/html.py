@@ -4,23 +4,19 @@ from collections.abc import Iterable
 from html import escape
 
 from app.reports.labels import name_of, one_line
-from app.reports.summary import TRADE_HEADINGS, solution_facts, trade_rows
+from app.reports.summary import solution_facts, trade_table
 from solver.result.schema import Solution, Trade
 
 # Jupyter typesets what stands between two dollar signs, except under these classes (MathJax 2, and 3).
 _NO_MATHS = "tex2jax_ignore mathjax_ignore"
 
 
-def solution_html(solution: Solution) -> str:
-    facts = solution_facts(solution).items()
-    return _table(solution, [tagged("th", [term]) + tagged("td", [value]) for term, value in facts])
-
-
-def trade_html(trade: Trade) -> str:
-    return _table(trade, [tagged("th", TRADE_HEADINGS), *(tagged("td", row) for row in trade_rows(trade))])
-
-
-def _table(result: Solution | Trade, rows: list[str]) -> str:
+def result_html(result: Solution | Trade) -> str:
+    if isinstance(result, Trade):
+        table = trade_table(result)
+        rows = [tagged("th", table.headings), *(tagged("td", row) for row in table.rows)]
+    else:
+        rows = [tagged("th", [term]) + tagged("td", [value]) for term, value in solution_facts(result).items()]
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     notes = tagged("li", map(one_line, result.notes))
     folded = f"<details><summary>Notes ({len(result.notes)})</summary><ul>{notes}</ul></details>" if notes else ""

@@ -1,10 +1,8 @@
 """The main figures of a solution or a trade, worded for a terminal and a notebook alike."""
 
 from app.reports.labels import format_duration, significant
+from app.reports.readout import Table
 from solver.result.schema import Solution, Trade
-
-FORCE_HEADINGS = ("Force", "Mean [m/s2]", "Largest [m/s2]")
-TRADE_HEADINGS = ("Duration", "Allowed", "Propellant [kg]", "Delta-v [m/s]", "Revolutions", "Basis")
 
 
 def solution_facts(solution: Solution) -> dict[str, str]:
@@ -29,22 +27,24 @@ def solution_facts(solution: Solution) -> dict[str, str]:
     }
 
 
-def force_rows(solution: Solution) -> list[tuple[str, ...]]:
-    """Under `FORCE_HEADINGS`. None if there is only the thrust, which says nothing by itself."""
-    rows = [(force.name, f"{force.mean_m_s2:.2e}", f"{force.largest_m_s2:.2e}") for force in solution.forces]
-    return [*rows] if len(rows) > 1 else []
+def force_tables(solution: Solution) -> list[Table]:
+    """Tabulate the sizes of the forces. There is no table for the thrust alone, which says nothing by itself."""
+    rows = [[force.name, f"{force.mean_m_s2:.2e}", f"{force.largest_m_s2:.2e}"] for force in solution.forces]
+    return [Table(headings=["Force", "Mean [m/s2]", "Largest [m/s2]"], rows=rows)] if len(rows) > 1 else []
 
 
-def trade_rows(trade: Trade) -> list[tuple[str, ...]]:
-    """One for each point, under `TRADE_HEADINGS`."""
-    return [
-        (
+def trade_table(trade: Trade) -> Table:
+    """Tabulate a trade, with a row for each point."""
+    headings = ["Duration", "Allowed", "Propellant [kg]", "Delta-v [m/s]", "Revolutions", "Basis"]
+    rows = [
+        [
             format_duration(point.duration_s),
             format_duration(point.limit_s or point.duration_s),
             significant(point.propellant_kg),
             significant(point.delta_v_m_s),
             f"{point.revolutions:,.1f}",
             "flown" if point.flown else "estimate",
-        )
+        ]
         for point in trade.points
     ]
+    return Table(headings=headings, rows=rows)

@@ -1,1 +1,1 @@
-"""Settings, the supervisor, and the commands that start the parts of the service."""
+"""The settings of the service, and the supervisor that keeps its parts running."""

@@ -1,1 +1,1 @@
-"""The commands `solve`, `trade` and `example`."""
+"""The `thrustarc` command, which solves from files and starts the service."""

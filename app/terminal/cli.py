@@ -1,13 +1,12 @@
 """The `thrustarc` command. Each command imports what it needs when it runs, so that `api` never loads CasADi."""
 
 import os
+import sys
 from importlib import metadata
 from pathlib import Path
 from typing import Annotated
 
 import typer
-
-from app.service import commands as service_commands
 
 # A rich traceback would print local variables, and one of them can be an API key.
 cli = typer.Typer(
@@ -22,12 +21,8 @@ RequestFile = Annotated[Path, typer.Argument(metavar="REQUEST.json", help="The r
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the result as JSON; - is standard output.")
 ]
-Server = Annotated[
-    str | None,
-    typer.Option(
-        metavar="URL", envvar="THRUSTARC_SERVER", help="Solve on this service, with the key in THRUSTARC_API_KEY."
-    ),
-]
+_SERVER_HELP = "Solve on this service, with the key in THRUSTARC_API_KEY."
+Server = Annotated[str | None, typer.Option(metavar="URL", envvar="THRUSTARC_SERVER", help=_SERVER_HELP)]
 Plots = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plots here, as PNG and SVG.")]
 Csv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the trajectory, or a trade's points, as CSV.")]
 BurnsCsv = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the burn table as CSV.")]
@@ -35,6 +30,14 @@ Oem = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CCSDS OE
 OemVersion = Annotated[str, typer.Option(metavar="1.0|2.0", help="The version of the OEM file.")]
 Opm = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CCSDS OPM; needs an epoch and held steering.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Write one HTML file for a design review.")]
+Host = Annotated[
+    str | None, typer.Option(help="The address to listen on; beyond loopback it needs keys.", show_default="127.0.0.1")
+]
+Port = Annotated[int | None, typer.Option(help="0 takes any free port.", show_default="8000")]
+DataDir = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Where jobs are kept.", show_default="~/.local/share/thrustarc")
+]
+Workers = Annotated[int | None, typer.Option(help="How many jobs run at once.", show_default="one a core, up to 4")]
 
 
 def _print_version(is_asked: bool) -> None:
@@ -43,12 +46,11 @@ def _print_version(is_asked: bool) -> None:
         raise typer.Exit
 
 
+Version = Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")]
+
+
 @cli.callback()
-def _options(
-    _: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
+def _options(_: Version = False) -> None:
     pass
 
 
@@ -108,9 +110,38 @@ def example(name: Annotated[str | None, typer.Argument(metavar="NAME", help="Lea
     print_example(name)
 
 
-cli.command()(service_commands.serve)
-cli.command()(service_commands.api)
-cli.command()(service_commands.worker)
+@cli.command()
+def serve(host: Host = None, port: Port = None, data_dir: DataDir = None, workers: Workers = None) -> None:
+    """Run the API, workers and an embedded store, until Ctrl-C."""
+    if sys.platform == "win32":
+        sys.exit("The embedded store has no build for Windows. Use WSL, or docker compose.")
+    from app.service.settings import load_settings
+    from app.service.supervisor import supervise
+
+    supervise(load_settings(host=host, port=port, data_dir=data_dir, workers=workers))
+
+
+@cli.command()
+def api(host: Host = None, port: Port = None) -> None:
+    """Run the API alone, on the store that THRUSTARC_REDIS_URL names."""
+    from app.api.listener import listen
+    from app.api.server import run_api
+    from app.service.settings import load_settings
+
+    settings = load_settings(host=host, port=port)
+    settings.require_redis_url()
+    run_api(settings, listen(settings))
+
+
+@cli.command()
+def worker() -> None:
+    """Run one worker alone, on the store that THRUSTARC_REDIS_URL names."""
+    from app.service.settings import load_settings
+    from worker.jobs.celery_worker import run_worker
+
+    settings = load_settings()
+    settings.require_redis_url()
+    run_worker(settings)
 
 
 def main() -> None:

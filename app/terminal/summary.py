@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from app.reports.burns import burn_tables
 from app.reports.ends import ends_table
 from app.reports.labels import name_of, one_line
-from app.reports.summary import FORCE_HEADINGS, TRADE_HEADINGS, force_rows, solution_facts, trade_rows
+from app.reports.readout import Table
+from app.reports.summary import force_tables, solution_facts, trade_table
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
 from solver.result.schema import Solution, Trade
@@ -15,21 +16,17 @@ from solver.result.schema import Solution, Trade
 _ROWS_AT_EACH_END = 12
 _WIDEST, _TERM_COLUMNS, _GAP = 110, 20, "  "
 
-Rows = Sequence[Sequence[str]]
-
 
 def solution_text(solution: Solution) -> str:
     spec = resolve(parse_request(solution.request))
     facts = [wrapped(value, f"{term:<{_TERM_COLUMNS}}") for term, value in solution_facts(solution).items()]
-    ends = ends_table(solution, spec)
-    tables = [*_tables(ends.headings, ends.rows), *_tables(FORCE_HEADINGS, force_rows(solution))]
-    for table in burn_tables(solution, spec):
-        tables += map(_shortened, _tables(table.headings, table.rows))
+    tables = [lines for table in (ends_table(solution, spec), *force_tables(solution)) for lines in _fitted(table)]
+    tables += [_shortened(lines) for table in burn_tables(solution, spec) for lines in _fitted(table)]
     return _paragraphs([wrapped(name_of(solution))], facts, *tables, _notes(solution.notes))
 
 
 def trade_text(trade: Trade) -> str:
-    return _paragraphs([wrapped(name_of(trade))], *_tables(TRADE_HEADINGS, trade_rows(trade)), _notes(trade.notes))
+    return _paragraphs([wrapped(name_of(trade))], *_fitted(trade_table(trade)), _notes(trade.notes))
 
 
 def wrapped(text: str, lead: str = "") -> str:
@@ -41,13 +38,12 @@ def _width() -> int:
     return min(_WIDEST, shutil.get_terminal_size((_WIDEST, 0)).columns)
 
 
-def _tables(headings: Sequence[str], rows: Rows) -> Iterator[list[str]]:
-    """Columns that do not fit go to another table, which repeats the first."""
-    if not rows:
+def _fitted(table: Table) -> Iterator[list[str]]:
+    """Yield the table as lines. Columns that do not fit go to another table, which repeats the first column."""
+    if not table.rows:
         return
-    first, *others = (
-        [cell.rjust(max(map(len, column))) for cell in column] for column in zip(headings, *rows, strict=True)
-    )
+    columns = zip(table.headings, *table.rows, strict=True)
+    first, *others = ([cell.rjust(max(map(len, column))) for cell in column] for column in columns)
     lines = first = first if first[1].strip()[:1].isdigit() else [cell.strip().ljust(len(cell)) for cell in first]
     for column in others:
         if lines is not first and len(lines[0] + _GAP + column[0]) > _width():

@@ -41,13 +41,11 @@ class EquinoctialPoint:
         """Return Lawden's primer vector: the direction of thrust that lowers the Hamiltonian most, not normalised."""
         return [-dot(costate[:5], self.rates(axis)) for axis in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
 
-    def longitude_factor(self, normal_acceleration: Scalar) -> Scalar:
-        """Return the rate of the true longitude under a normal acceleration, over its rate in a coast."""
-        return 1 + self.height * normal_acceleration * self.radius**3 / self.p
-
     def time_per_radian(self, normal_acceleration: Scalar = 0) -> Scalar:
         """Return the time that one radian of true longitude takes here."""
-        coasting, factor = self.radius**2 / self.root_p, self.longitude_factor(normal_acceleration)
+        coasting = self.radius**2 / self.root_p
+        # The rate of the true longitude under the normal acceleration, over its rate in a coast.
+        factor = 1 + self.height * normal_acceleration * self.radius**3 / self.p
         # Enough normal thrust would stop the longitude, so 1 / factor goes on along its tangent below a least value.
         held = ca.fmax(factor, LEAST_LONGITUDE_FACTOR)
         return coasting * (2 * held - factor) / held**2

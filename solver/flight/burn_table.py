@@ -22,17 +22,12 @@ def described(burns: list[Burn], path: Trajectory, spec: Specification) -> list[
     starts, ends = np.searchsorted(path.time_s, np.array([starts_s, [burn.end_s for burn in burns]]))
     stamps = [f"{x}Z" for x in utc_stamps(spec.epoch, starts_s)] if spec.epoch else [None] * len(burns)
     orbits = _orbits(positions_km[ends] @ spec.frame.T, velocities_km_s[ends] @ spec.frame.T, spec)
-    terms = (
-        {
-            "start_utc": stamp,
-            "start_mass_kg": path.mass_kg[start],
-            "end_mass_kg": path.mass_kg[end],
-            "orbit_after": orbit,
-            "held": _held(burn, positions_km[start], velocities_km_s[start]) if spec.rules.is_held else None,
-        }
-        for burn, start, end, stamp, orbit in zip(burns, starts, ends, stamps, orbits, strict=True)
-    )
-    return [burn.model_copy(update=update) for burn, update in zip(burns, terms, strict=True)]
+    filled = []
+    for burn, start, end, stamp, orbit in zip(burns, starts, ends, stamps, orbits, strict=True):
+        masses = {"start_mass_kg": path.mass_kg[start], "end_mass_kg": path.mass_kg[end]}
+        held = _held(burn, positions_km[start], velocities_km_s[start]) if spec.rules.is_held else None
+        filled.append(burn.model_copy(update={"start_utc": stamp, **masses, "orbit_after": orbit, "held": held}))
+    return filled
 
 
 def _orbits(positions_km: Array, velocities_km_s: Array, spec: Specification) -> list[OrbitAfter]:

@@ -5,14 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver.astro import elements
 from solver.astro.bodies import Body
-from solver.astro.elements import (
-    cartesian_to_equinoctial,
-    conic,
-    equinoctial_to_cartesian,
-    mean_anomaly_rad,
-    true_anomaly_rad,
-)
 from solver.astro.forces.force import Forces
 from solver.flight.propagation import FlightError, coast
 
@@ -37,7 +31,7 @@ def mean_state(position_km: ArrayLike, velocity_km_s: ArrayLike, body: Body, for
 
 def _samples(state: State, mu: float) -> tuple[np.ndarray, np.ndarray]:
     """Return times evenly spaced in eccentric anomaly over one period before and after, and their weights."""
-    p_km, apse, _ = conic(*state, mu)
+    p_km, apse, _ = elements.conic(*state, mu)
     if not (eccentricity := math.hypot(*apse)) < 1:
         raise FlightError("An open orbit has no mean elements.")
     axis_km = p_km / (1 - eccentricity**2)
@@ -62,19 +56,19 @@ def _coasted(state: State, time_s: np.ndarray, body: Body, zonals: Forces) -> St
 
 def _averaged(rows: State, weights: np.ndarray, now_km: np.ndarray, mu: float) -> State:
     """Return the state of the rows' weighted mean elements, with longitudes counted from the present position."""
-    p_km, apses, normals = conic(*rows, mu)
+    p_km, apses, normals = elements.conic(*rows, mu)
     eccentricities = np.linalg.norm(apses, axis=1)
     if not eccentricities.max() < 1:
         raise FlightError("An orbit so near to escape has no mean elements.")
     normal = weights @ normals / np.linalg.norm(weights @ normals)
     ahead = np.cross(normal, now_km) / np.linalg.norm(np.cross(normal, now_km))
     axes = np.array([np.cross(ahead, normal), ahead, normal])
-    _, f, g, _, _, longitudes = cartesian_to_equinoctial(rows[0] @ axes.T, rows[1] @ axes.T, mu).T
+    _, f, g, _, _, longitudes = elements.cartesian_to_equinoctial(rows[0] @ axes.T, rows[1] @ axes.T, mu).T
     periapses = np.arctan2(g, f)
-    mean_longitudes = np.unwrap(periapses + mean_anomaly_rad(longitudes - periapses, eccentricities))
+    mean_longitudes = np.unwrap(periapses + elements.mean_anomaly_rad(longitudes - periapses, eccentricities))
     mean_f, mean_g, _ = axes @ (weights @ apses)
     eccentricity, periapsis = math.hypot(mean_f, mean_g), math.atan2(mean_g, mean_f)
-    longitude = periapsis + true_anomaly_rad(weights @ mean_longitudes - periapsis, eccentricity)
+    longitude = periapsis + elements.true_anomaly_rad(weights @ mean_longitudes - periapsis, eccentricity)
     mean_p_km = weights @ (p_km / (1 - eccentricities**2)) * (1 - eccentricity**2)
-    position, velocity = equinoctial_to_cartesian([mean_p_km, mean_f, mean_g, 0.0, 0.0, longitude], mu)
+    position, velocity = elements.equinoctial_to_cartesian([mean_p_km, mean_f, mean_g, 0.0, 0.0, longitude], mu)
     return position @ axes, velocity @ axes

@@ -30,21 +30,16 @@ def check_air(spec: Specification) -> None:
     if target.is_open or end_km >= start_km:
         raise refusal("spacecraft.max_thrust_n", f"{cause}, so the spacecraft can only sink. Give {remedy}.")
     if spec.duration_s is not None and spec.duration_s > MARGIN * (fall_s := _fall_s(spec, air, start_km, end_km)):
-        raise refusal(
-            "limits.duration_s",
-            f"{cause}, so even at full thrust the spacecraft comes down past its target in about {fall_s:.0f} s. "
-            f"Give less than that, or use max_duration_s; or give a max_thrust_n of {remedy}.",
-        )
+        effect = f"even at full thrust the spacecraft comes down past its target in about {fall_s:.0f} s"
+        advice = f"Give less than that, or use max_duration_s; or give a max_thrust_n of {remedy}."
+        raise refusal("limits.duration_s", f"{cause}, so {effect}. {advice}")
 
 
 def _check_table(spec: Specification, air: Atmosphere) -> None:
     lowest_km = min(bounds.apsides_km(spec.initial)[0], spec.min_radius_km) - spec.body.radius_km
     if lowest_km < air.altitude_km[0] - 1e-6:
-        raise refusal(
-            "model.atmosphere.altitude_km",
-            f"The table begins at {air.altitude_km[0]:g} km, and the path may go down to {lowest_km:.6g} km. "
-            "Add rows down to there.",
-        )
+        cause = f"The table begins at {air.altitude_km[0]:g} km, and the path may go down to {lowest_km:.6g} km."
+        raise refusal("model.atmosphere.altitude_km", f"{cause} Add rows down to there.")
 
 
 def _drag_n(spec: Specification, air: Atmosphere, radius_km: np.ndarray) -> np.ndarray:

@@ -62,10 +62,8 @@ def _check_own_body(request: Request, name: str | None) -> None:
     given = request.body
     if given.mu_km3_s2 is None:
         hint = f"; the nearest name is {near}" if (near := nearest(name or "", BODIES)) else ""
-        raise refusal(
-            "body.name",
-            f"'{name}' is not built in{hint}. Give one of {', '.join(BODIES)}, or add mu_km3_s2 and radius_km.",
-        )
+        detail = f"'{name}' is not built in{hint}. Give one of {', '.join(BODIES)}, or add mu_km3_s2 and radius_km."
+        raise refusal("body.name", detail)
     if name is None and any(abs(given.mu_km3_s2 / x.mu_km3_s2 / M3_PER_KM3 - 1) < SAME_MU for x in BODIES.values()):
         raise refusal("body.mu_km3_s2", f"{given.mu_km3_s2:g} looks like metres cubed. Divide by 1e9 for km³/s².")
     if given.radius_km is None:

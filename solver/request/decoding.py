@@ -57,11 +57,8 @@ def _check_western(body: bytes) -> None:
     """Refuse text that looks like another code page, since nearly any bytes would decode as Windows-1252."""
     if found := _NOT_WESTERN.search(body):
         line = body.count(b"\n", 0, found.start()) + 1
-        raise refusal(
-            WHOLE_REQUEST,
-            f"Line {line} is in an encoding that is neither UTF-8 nor Windows-1252, or mixes the two. "
-            "Save the request as UTF-8.",
-        )
+        cause = f"Line {line} is in an encoding that is neither UTF-8 nor Windows-1252, or mixes the two."
+        raise refusal(WHOLE_REQUEST, f"{cause} Save the request as UTF-8.")
 
 
 def _declared_encoding(charset: str) -> str:

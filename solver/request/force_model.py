@@ -26,17 +26,17 @@ def _read_bodies(value: object) -> object:
 
 _ROWS = BeforeValidator(list_of(LEAST_ROWS, MOST_ROWS))
 ThirdBodies = Annotated[tuple[Annotated[Literal["sun", "moon"], WORD], ...], BeforeValidator(_read_bodies)]
+Heights = Annotated[tuple[Annotated[float, Field(ge=0, le=MAX_LENGTH_KM), NUMBER], ...], _ROWS]
+Densities = Annotated[tuple[Annotated[float, Field(gt=0, le=100), NUMBER], ...], _ROWS]
+ZonalDegree = Annotated[int, Field(ge=2, le=HIGHEST_DEGREE), BeforeValidator(read_whole)]
+SolarFlux = Annotated[float, Field(ge=50, le=400), NUMBER]
 
 
 class AtmosphereTable(Section):
     """Density against height. The logarithm is splined, and there is no air above the last row."""
 
-    altitude_km: Annotated[tuple[Annotated[float, Field(ge=0, le=MAX_LENGTH_KM), NUMBER], ...], _ROWS] = Field(
-        description="Heights above the ellipsoid, rising."
-    )
-    density_kg_m3: Annotated[tuple[Annotated[float, Field(gt=0, le=100), NUMBER], ...], _ROWS] = Field(
-        description="One for each height."
-    )
+    altitude_km: Heights = Field(description="Heights above the ellipsoid, rising.")
+    density_kg_m3: Densities = Field(description="One for each height.")
 
     @model_validator(mode="after")
     def _check_rows(self) -> Self:
@@ -55,14 +55,10 @@ class ForceModel(Section):
     j2: Switch = Field(default=False, description="Include the body's oblateness.")
     eclipses: Switch = Field(default=False, description="No thrust in Earth's umbra or penumbra. Needs the epoch.")
     full: Switch | None = optional("Every force that the spacecraft's fields allow, except those that are set here.")
-    zonal_degree: Annotated[int, Field(ge=2, le=HIGHEST_DEGREE), BeforeValidator(read_whole)] | None = optional(
-        "The zonal harmonics up to this degree; j2 alone is 2."
-    )
+    zonal_degree: ZonalDegree | None = optional("The zonal harmonics up to this degree; j2 alone is 2.")
     third_bodies: ThirdBodies | None = optional("Their pull, as point masses. Needs the epoch.")
     drag: Switch | None = optional("Needs spacecraft.drag_area_m2.")
-    solar_flux_sfu: Annotated[float, Field(ge=50, le=400), NUMBER] | None = optional(
-        "F10.7, for NRLMSISE-00. Default: 150."
-    )
+    solar_flux_sfu: SolarFlux | None = optional("F10.7, for NRLMSISE-00. Default: 150.")
     geomagnetic_ap: Annotated[float, Field(ge=0, le=400), NUMBER] | None = optional("Ap, for NRLMSISE-00. Default: 15.")
     atmosphere: AtmosphereTable | None = optional("A table in place of NRLMSISE-00.")
     radiation_pressure: Switch | None = optional("Needs spacecraft.radiation_area_m2 and the epoch.")

@@ -23,11 +23,11 @@ def _read_instant(value: object) -> Instant:
     try:
         seconds = read_duration(value)
     except ValueError:
-        if isinstance(value, datetime) or (isinstance(value, str) and any(mark in value[1:] for mark in "-/:")):
-            return read_date(value)
         try:
             return read_date(value)
         except ValueError:
+            if isinstance(value, datetime) or (isinstance(value, str) and any(mark in value[1:] for mark in "-/:")):
+                raise  # It was meant as a date.
             raise ValueError(f"{shown(value)} is neither a duration nor a date. {_WINDOW_REMEDY}") from None
     if not 0 <= seconds <= LATEST_S:
         raise ValueError(f"{shown(value)} is not a time in the transfer. Count seconds from its start, which is 0.")
@@ -50,14 +50,13 @@ def _read_windows(value: object) -> object:
 
 
 Window = Annotated[tuple[Instant, Instant], BeforeValidator(_read_window)]
+BurnCount = Annotated[int, Field(ge=1, le=MAX_BURNS), BeforeValidator(read_whole)]
 
 
 class Operations(Section):
     """Rules that the plan is optimised under. With any of them the engine is either off or at full thrust."""
 
-    max_burns: Annotated[int, Field(ge=1, le=MAX_BURNS), BeforeValidator(read_whole)] | None = optional(
-        "The most starts of the engine."
-    )
+    max_burns: BurnCount | None = optional("The most starts of the engine.")
     max_burn_s: Duration | None = optional("The longest that a burn may last.")
     min_burn_s: Pause | None = optional("The shortest that a burn may last.")
     min_coast_s: Pause | None = optional("The least time between two burns. Default: 1 s.")
@@ -74,9 +73,7 @@ class Operations(Section):
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
         if self.min_burn_s is not None and self.max_burn_s is not None and self.min_burn_s > self.max_burn_s:
-            raise refusal(
-                "min_burn_s",
-                f"{self.min_burn_s:g} s is more than max_burn_s, {self.max_burn_s:g} s, so no burn can keep both. "
-                f"Lower it to {self.max_burn_s:g} or less, or raise max_burn_s to {self.min_burn_s:g} or more.",
-            )
+            cause = f"{self.min_burn_s:g} s is more than max_burn_s, {self.max_burn_s:g} s, so no burn can keep both."
+            remedy = f"Lower it to {self.max_burn_s:g} or less, or raise max_burn_s to {self.min_burn_s:g} or more."
+            raise refusal("min_burn_s", f"{cause} {remedy}")
         return self

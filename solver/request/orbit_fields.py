@@ -36,6 +36,13 @@ def _read_tle(value: object) -> object:
     raise ValueError("Give a list of the two lines of the element set.")
 
 
+Inclination = Annotated[float, Field(ge=0, le=180), NUMBER]
+Position = Annotated[tuple[Offset, Offset, Offset], BeforeValidator(list_of(3, 3))]
+Velocity = Annotated[tuple[Speed, Speed, Speed], BeforeValidator(list_of(3, 3))]
+Tle = Annotated[tuple[str, str], BeforeValidator(_read_tle)]
+C3 = Annotated[float, Field(ge=0, le=1e6), NUMBER]
+
+
 class OrbitFields(Section):
     semi_major_axis_km: Length | None = optional("From the body's centre. Goes with eccentricity.")
     eccentricity: Annotated[float, Field(ge=0, lt=1), NUMBER] | None = optional("0 is a circle.")
@@ -44,9 +51,7 @@ class OrbitFields(Section):
     apoapsis_altitude_km: Offset | None = optional("Greatest height.")
     periapsis_radius_km: Length | None = optional("Least radius. Goes with apoapsis_radius_km.")
     apoapsis_radius_km: Length | None = optional("Greatest radius.")
-    inclination_deg: Annotated[float, Field(ge=0, le=180), NUMBER] | None = optional(
-        "Retrograde above 90. The initial orbit must give it."
-    )
+    inclination_deg: Inclination | None = optional("Retrograde above 90. The initial orbit must give it.")
     raan_deg: Angle | None = optional("The ascending node. Free if left out; 0 if equatorial.")
     arg_periapsis_deg: Angle | None = optional("Free if left out; 0 on a circle.")
     true_anomaly_deg: Angle | None = optional("The place on the orbit. Free if left out.")
@@ -59,16 +64,9 @@ class OrbitFields(Section):
         "In place of raan_deg: the mean local time at the ascending node. Needs the epoch."
     )
     mean: Switch | None = optional("The elements are mean ones, under the model's zonals.")
-    position_km: Annotated[tuple[Offset, Offset, Offset], BeforeValidator(list_of(3, 3))] | None = optional(
-        "With velocity_km_s, in place of all elements. EME2000 at Earth."
-    )
-    velocity_km_s: Annotated[tuple[Speed, Speed, Speed], BeforeValidator(list_of(3, 3))] | None = optional(
-        "Goes with position_km."
-    )
-
-    tle: Annotated[tuple[str, str], BeforeValidator(_read_tle)] | None = optional(
-        "The two lines, in place of all else: their SGP4 state at the start or at arrival."
-    )
+    position_km: Position | None = optional("With velocity_km_s, in place of all elements. EME2000 at Earth.")
+    velocity_km_s: Velocity | None = optional("Goes with position_km.")
+    tle: Tle | None = optional("The two lines, in place of all else: their SGP4 state at the start or at arrival.")
 
     def given(self) -> list[str]:
         """Return the names of the fields that have a value. A switch that is off has none."""
@@ -137,9 +135,7 @@ class TargetOrbit(OrbitFields):
     moving: Switch | None = optional(
         "The figures hold at time 0. With an anomaly or a state it is a spacecraft; without, a plane."
     )
-    c3_km2_s2: Annotated[float, Field(ge=0, le=1e6), NUMBER] | None = optional(
-        "Escape with this v² - 2μ/r. Alone, or with inclination_deg."
-    )
+    c3_km2_s2: C3 | None = optional("Escape with this v² - 2μ/r. Alone, or with inclination_deg.")
 
     @property
     def is_spacecraft(self) -> bool:

@@ -59,26 +59,19 @@ def _state_orbit(given_km: ArrayLike, given_km_s: ArrayLike, section: str, setti
     position_km, velocity_km_s = (tuple((frame @ np.array(vector)).tolist()) for vector in (given_km, given_km_s))
     radius_km, speed_km_s = math.hypot(*position_km), math.hypot(*velocity_km_s)
     if radius_km < body.radius_km * (1 - ROUNDING):
-        raise refusal(
-            f"{section}.position_km",
-            f"It is {radius_km:g} km from the centre, inside the body's radius of {body.radius_km:g} km. "
-            "Give it in km from the centre.",
-        )
+        cause = f"It is {radius_km:g} km from the centre, inside the body's radius of {body.radius_km:g} km."
+        raise refusal(f"{section}.position_km", f"{cause} Give it in km from the centre.")
     escape_km_s = math.sqrt(2 * body.mu_km3_s2 / radius_km)
     if speed_km_s >= escape_km_s * (MOST_OVER_ESCAPE if section == "initial_orbit" else 1):
         advice = "" if section == "initial_orbit" else " For an escape, give c3_km2_s2."
-        raise refusal(
-            f"{section}.velocity_km_s",
-            f"{speed_km_s:g} km/s is too fast, as the escape speed there is {escape_km_s:g} km/s. Check the body, and "
-            f"that the state is in km and km/s, not metres.{advice}",
-        )
+        cause = f"{speed_km_s:g} km/s is too fast, as the escape speed there is {escape_km_s:g} km/s."
+        remedy = f"Check the body, and that the state is in km and km/s, not metres.{advice}"
+        raise refusal(f"{section}.velocity_km_s", f"{cause} {remedy}")
     elements = cartesian_to_classical(position_km, velocity_km_s, body.mu_km3_s2)
     axis_km, eccentricity, inclination, raan, arg_periapsis, anomaly = map(float, elements)
     if not abs(eccentricity - 1) > ROUNDING:
-        raise refusal(
-            f"{section}.velocity_km_s",
-            "The state falls straight into the body, or is on an exact parabola. Give an inertial velocity, in km/s.",
-        )
+        cause = "The state falls straight into the body, or is on an exact parabola."
+        raise refusal(f"{section}.velocity_km_s", f"{cause} Give an inertial velocity, in km/s.")
     apsides = axis_km * (1 - eccentricity), axis_km * (1 + eccentricity) if eccentricity < 1 else None
     angles = inclination, raan, arg_periapsis, anomaly
     return Orbit(axis_km, eccentricity, *apsides, *angles, position_km, velocity_km_s)

@@ -92,10 +92,8 @@ def _with_altitudes(limits: Limits, setting: Setting, initial: Orbit, target: Or
         notes.append(f"No min_altitude_km was given, so the path stays above {floor_km:g} km{reason}.")
     if ceiling_km is None and not target.is_open:
         ceiling_km = max(CEILING_OVER_APOAPSIS * highest_km - body.radius_km, floor_km)
-        notes.append(
-            f"No max_altitude_km was given, so the path stays below {ceiling_km:.0f} km, "
-            "ten times the higher apoapsis radius."
-        )
+        reason = "ten times the higher apoapsis radius"
+        notes.append(f"No max_altitude_km was given, so the path stays below {ceiling_km:.0f} km, {reason}.")
     return limits.model_copy(update={"min_altitude_km": floor_km, "max_altitude_km": ceiling_km})
 
 

@@ -28,6 +28,15 @@ Mass = Annotated[float, Field(ge=1e-6, le=1e12), NUMBER]
 DryMass = Annotated[float, Field(ge=0, le=1e12), NUMBER]
 # Wide enough for the default ceiling over any orbit that the other fields can give.
 Ceiling = Annotated[float, Field(ge=0, le=1e30), NUMBER]
+Reflectivity = Annotated[float, Field(gt=0, le=10), NUMBER]
+Revolutions = Annotated[float, Field(ge=1e-3, le=1e12), NUMBER]
+J2 = Annotated[float, Field(ge=-0.5, le=0.5), NUMBER]
+FrameName = Annotated[Label, AfterValidator(str.upper)]
+BodyName = Annotated[Label, AfterValidator(str.lower)]
+Tolerance = Annotated[float, Field(ge=1e-12, le=1e-2), NUMBER]
+Effort = Annotated[Literal["quick", "normal", "thorough"], WORD]
+Objective = Annotated[Literal["min_fuel", "min_time"], WORD]
+TransferName = Annotated[str, Field(max_length=MAX_NAME_CHARACTERS), BeforeValidator(read_line)]
 
 
 class Spacecraft(Section):
@@ -40,27 +49,21 @@ class Spacecraft(Section):
     drag_area_m2: Area | None = optional("The mean area across the wind, for model.drag.")
     drag_coefficient: Annotated[float, Field(gt=0, le=100), NUMBER] | None = optional("Default: 2.2.")
     radiation_area_m2: Area | None = optional("The mean area in sunlight, for model.radiation_pressure.")
-    reflectivity: Annotated[float, Field(gt=0, le=10), NUMBER] | None = optional(
-        "1 for a black body and 2 for a mirror. Default: 1.3."
-    )
+    reflectivity: Reflectivity | None = optional("1 for a black body and 2 for a mirror. Default: 1.3.")
 
     @model_validator(mode="after")
     def _check_masses(self) -> Self:
         if self.dry_mass_kg is not None and self.dry_mass_kg > self.mass_kg:
-            raise refusal(
-                "dry_mass_kg",
-                f"{self.dry_mass_kg:g} kg is more than mass_kg, {self.mass_kg:g} kg. "
-                "Give the mass with propellant as mass_kg and the mass without it as dry_mass_kg.",
-            )
+            cause = f"{self.dry_mass_kg:g} kg is more than mass_kg, {self.mass_kg:g} kg."
+            remedy = "Give the mass with propellant as mass_kg and the mass without it as dry_mass_kg."
+            raise refusal("dry_mass_kg", f"{cause} {remedy}")
         return self
 
 
 class Limits(Section):
     """All that are given hold together. For min_fuel with neither revolutions nor duration, the solver sets a limit."""
 
-    max_revolutions: Annotated[float, Field(ge=1e-3, le=1e12), NUMBER] | None = optional(
-        "The most true longitude to sweep, over 2π."
-    )
+    max_revolutions: Revolutions | None = optional("The most true longitude to sweep, over 2π.")
     max_duration_s: Duration | None = optional("The longest that the transfer may take.")
     duration_s: Duration | None = optional("The exact duration. A rendezvous needs it.")
     min_altitude_km: Annotated[float, Field(ge=0, le=MAX_LENGTH_KM), NUMBER] | None = optional(
@@ -80,17 +83,11 @@ class Limits(Section):
 class CentralBody(Section):
     """Earth, unless a name or another μ says otherwise. A number given here overrides the named body's."""
 
-    name: Annotated[Label, AfterValidator(str.lower)] | None = optional(
-        "earth, moon, mars or sun. Any other name needs mu_km3_s2 and radius_km."
-    )
+    name: BodyName | None = optional("earth, moon, mars or sun. Any other name needs mu_km3_s2 and radius_km.")
     mu_km3_s2: Annotated[float, Field(ge=1e-12, le=1e15), NUMBER] | None = optional("The gravitational parameter.")
     radius_km: Length | None = optional("The equatorial radius, from which altitudes count.")
-    j2: Annotated[float, Field(ge=-0.5, le=0.5), NUMBER] | None = optional(
-        "The oblateness coefficient. It acts only with model.j2."
-    )
-    frame: Annotated[Label, AfterValidator(str.upper)] | None = optional(
-        "The name of the inertial frame, for an OEM file. EME2000 at Earth."
-    )
+    j2: J2 | None = optional("The oblateness coefficient. It acts only with model.j2.")
+    frame: FrameName | None = optional("The name of the inertial frame, for an OEM file. EME2000 at Earth.")
 
 
 class SolverOptions(Section):
@@ -99,13 +96,9 @@ class SolverOptions(Section):
     initial_guess: Annotated[Literal["auto", "propagated", "chained", "energy", "averaged", "impulsive"], WORD] = Field(
         default="auto", description="Where the search starts; auto uses whichever serve."
     )
-    tolerance: Annotated[float, Field(ge=1e-12, le=1e-2), NUMBER] | None = optional(
-        "The relative error allowed on the mesh. Default: the solver's own."
-    )
+    tolerance: Tolerance | None = optional("The relative error allowed on the mesh. Default: the solver's own.")
     time_limit_s: Duration | None = optional("The longest that the solve may run, by the wall clock.")
-    effort: Annotated[Literal["quick", "normal", "thorough"], WORD] = Field(
-        default="normal", description="How many starts to try; quick stops at the first good one."
-    )
+    effort: Effort = Field(default="normal", description="How many starts to try; quick stops at the first good one.")
 
 
 _EXAMPLE: dict[str, Any] = {
@@ -122,15 +115,11 @@ class Request(Section):
 
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
-    name: Annotated[str, Field(max_length=MAX_NAME_CHARACTERS), BeforeValidator(read_line)] | None = optional(
-        "A label for lists, plots and files."
-    )
+    name: TransferName | None = optional("A label for lists, plots and files.")
     spacecraft: Spacecraft
     initial_orbit: InitialOrbit
     target_orbit: TargetOrbit
-    objective: Annotated[Literal["min_fuel", "min_time"], WORD] = Field(
-        default="min_fuel", description="What to minimise."
-    )
+    objective: Objective = Field(default="min_fuel", description="What to minimise.")
     limits: Limits = Field(default_factory=Limits)
     operations: Operations | None = optional("Rules of the engine and of its operators.")
     body: CentralBody = Field(default_factory=CentralBody)

@@ -87,29 +87,20 @@ def _misplaced(section: str, fields: OrbitFields, orbit: Orbit, spec: Specificat
     low_km, high_km = min(lengths), max(lengths)
     typed = [field for field in fields.given() if field.endswith("_km") or field == "tle"]
     if is_earth(spec.body.mu_km3_s2) and not orbit.is_open and high_km > EARTH_REACH_KM:
-        return FieldError(
-            f"{section}.{typed[-1]}",
-            f"The orbit reaches {high_km:.0f} km from Earth, past the 1.5 million km within which Earth holds one. "
-            "If the lengths are in metres, divide them by 1000; if the orbit is round the Sun, set body.name.",
-        )
+        cause = f"The orbit reaches {high_km:.0f} km from Earth, past the 1.5 million km within which Earth holds one."
+        remedy = "If the lengths are in metres, divide them by 1000; if the orbit is round the Sun, set body.name."
+        return FieldError(f"{section}.{typed[-1]}", f"{cause} {remedy}")
     if low_km < surface_km * (1 - ROUNDING):
-        return FieldError(
-            f"{section}.{typed[0]}",
-            f"The orbit comes within {low_km:.6g} km of the centre, inside the body's radius of {surface_km:.7g} km. "
-            + _inside_advice(fields, typed[0], surface_km),
-        )
+        inside = f"within {low_km:.6g} km of the centre, inside the body's radius of {surface_km:.7g} km"
+        remedy = _inside_advice(fields, typed[0], surface_km)
+        return FieldError(f"{section}.{typed[0]}", f"The orbit comes {inside}. {remedy}")
+    floor_km, ceiling_km = spec.min_radius_km - surface_km, spec.max_radius_km - surface_km
     if low_km < spec.min_radius_km * (1 - ROUNDING):
-        return FieldError(
-            "limits.min_altitude_km",
-            f"The {name} comes down to {low_km - surface_km:.3f} km, below this limit of "
-            f"{spec.min_radius_km - surface_km:g} km. Lower the limit or raise the orbit.",
-        )
+        cause = f"The {name} comes down to {low_km - surface_km:.3f} km, below this limit of {floor_km:g} km."
+        return FieldError("limits.min_altitude_km", f"{cause} Lower the limit or raise the orbit.")
     if high_km > spec.max_radius_km * (1 + ROUNDING):
-        return FieldError(
-            "limits.max_altitude_km",
-            f"The {name} goes up to {high_km - surface_km:.3f} km, above this limit of "
-            f"{spec.max_radius_km - surface_km:g} km. Raise the limit or lower the orbit.",
-        )
+        cause = f"The {name} goes up to {high_km - surface_km:.3f} km, above this limit of {ceiling_km:g} km."
+        return FieldError("limits.max_altitude_km", f"{cause} Raise the limit or lower the orbit.")
     return None
 
 
@@ -124,11 +115,9 @@ def _too_eccentric(eccentricity: float, spec: Specification) -> FieldError | Non
     least_high_km = spec.min_radius_km * (1 + eccentricity) / (1 - eccentricity)
     if least_high_km <= spec.max_radius_km * (1 + ROUNDING):
         return None
-    return FieldError(
-        "limits.max_altitude_km",
-        f"An orbit with an eccentricity of {eccentricity:g} does not fit between the altitude limits. "
-        f"Raise it to at least {least_high_km - spec.body.radius_km:.1f} km.",
-    )
+    cause = f"An orbit with an eccentricity of {eccentricity:g} does not fit between the altitude limits."
+    remedy = f"Raise it to at least {least_high_km - spec.body.radius_km:.1f} km."
+    return FieldError("limits.max_altitude_km", f"{cause} {remedy}")
 
 
 def _inside_advice(fields: OrbitFields, field: str, surface_km: float) -> str:
@@ -153,23 +142,19 @@ def _proved_impossible(spec: Specification) -> list[FieldError]:
 def _too_little_propellant(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
     least_kg, carried_kg = _propellant_kg(spec, least_km_s), spec.mass_kg - spec.dry_mass_kg
     if least_kg > carried_kg:
-        has = f"{spec.engine.exhaust_km_s * math.log(spec.mass_kg / spec.dry_mass_kg) * 1e3:.4g} m/s"
-        yield FieldError(
-            "spacecraft.dry_mass_kg",
-            f"The spacecraft has {carried_kg:.6g} kg of propellant, worth {has}, and any such transfer needs at "
-            f"least {least_kg:.6g} kg, or {least_km_s * 1e3:.1f} m/s. Lower dry_mass_kg or raise isp_s.",
-        )
+        worth_m_s = spec.engine.exhaust_km_s * math.log(spec.mass_kg / spec.dry_mass_kg) * 1e3
+        has = f"The spacecraft has {carried_kg:.6g} kg of propellant, worth {worth_m_s:.4g} m/s"
+        needs = f"any such transfer needs at least {least_kg:.6g} kg, or {least_km_s * 1e3:.1f} m/s"
+        yield FieldError("spacecraft.dry_mass_kg", f"{has}, and {needs}. Lower dry_mass_kg or raise isp_s.")
 
 
 def _too_little_time(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
     least_s = _burn_time_s(spec, least_km_s)
     for field, allowed_s in spec.request.time_limits_s().items():
         if allowed_s < least_s:
-            yield FieldError(
-                field,
-                f"The duration is {_shown(allowed_s)}, and any such transfer needs at least {_shown(least_s)} at full "
-                f"thrust, for at least {least_km_s * 1e3:.1f} m/s. Allow more time or raise max_thrust_n.",
-            )
+            needs = f"at least {_shown(least_s)} at full thrust, for at least {least_km_s * 1e3:.1f} m/s"
+            cause = f"The duration is {_shown(allowed_s)}, and any such transfer needs {needs}."
+            yield FieldError(field, f"{cause} Allow more time or raise max_thrust_n.")
 
 
 def _too_few_revolutions(spec: Specification, least_km_s: float) -> Iterator[FieldError]:
@@ -178,12 +163,9 @@ def _too_few_revolutions(spec: Specification, least_km_s: float) -> Iterator[Fie
     engine = 1e-3 * spec.engine.thrust_n / spec.mass_kg, spec.engine.exhaust_km_s
     swept_rad = bounds.least_swept_angle_rad(spec.initial, spec.body.mu_km3_s2, least_km_s, *engine)
     if spec.max_revolutions < (least := swept_rad / math.tau - PLANE_TURN_REVOLUTIONS):
-        yield FieldError(
-            "limits.max_revolutions",
-            f"The limit is {spec.max_revolutions:g} revolutions, and at this thrust any such transfer needs at "
-            f"least {least:.1f}, probably about {max(least, _spiral_revolutions(spec)):.0f}. "
-            "Raise the limit or max_thrust_n.",
-        )
+        needs = f"at least {least:.1f}, probably about {max(least, _spiral_revolutions(spec)):.0f}"
+        cause = f"The limit is {spec.max_revolutions:g} revolutions, and at this thrust any such transfer needs {needs}"
+        yield FieldError("limits.max_revolutions", f"{cause}. Raise the limit or max_thrust_n.")
 
 
 def _too_strict_rules(spec: Specification, least_km_s: float) -> Iterator[FieldError]:

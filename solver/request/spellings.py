@@ -7,6 +7,7 @@ import calendar
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from dateutil import parser as date_parser
@@ -79,10 +80,9 @@ def _number_from_text(value: str) -> float:
         if _NUMBER.fullmatch(text):
             return float(text)
     if re.search(r"\d,\d", text):
-        raise ValueError(
-            f"{shown(value)} has a decimal comma or a thousands separator. "
-            "Write a point for decimals and no separator, such as 1234.5."
-        )
+        cause = f"{shown(value)} has a decimal comma or a thousands separator."
+        remedy = "Write a point for decimals and no separator, such as 1234.5."
+        raise ValueError(f"{cause} {remedy}")
     raise ValueError(f"{shown(value)} is not a number. Write digits alone, in the unit that the field's name gives.")
 
 
@@ -132,12 +132,10 @@ def _date_from_text(typed: str) -> datetime:
     # dateutil reads UTC+2 the POSIX way, as two hours behind. UTCG is STK's name for a date in UTC.
     text = re.sub(r" ?(UTC|GMT) ?(?=[+-]\d)", "", typed.upper()).replace("UTCG", "UTC")
     text = _SECOND_60.sub("59", _DAY_OF_YEAR.sub(_calendar_date, text))
-    try:
+    with suppress(ValueError):
         # Python would take any character after the date as the start of the time, even the sign of an offset.
         if not re.match(r"\d{4}-\d\d-\d\d[^T ]", text):
             return datetime.fromisoformat(text)
-    except ValueError:
-        pass
     readings = set()
     for day_first in (False,) if re.match(r"\d{4}", text) else (False, True):
         try:

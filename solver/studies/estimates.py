@@ -1,11 +1,11 @@
 """Averaged estimates of the least propellant for one transfer under a series of limits on its duration."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from solver.request.specification import Specification
+from solver.result.schema import TradePoint
 from solver.transfer.canonical import canonical
 from solver.transfer.guesses.context import GuessContext
 from solver.transfer.monitor import Monitor
@@ -15,13 +15,6 @@ from solver.transfer.stages.averaged import Averaged, solved_nearby
 from solver.transfer.stages.end_effects import corrected_propellant
 
 LEAST_REVOLUTIONS = 15.0  # with fewer, an averaged estimate can be more than 1% out
-
-
-class Estimate(NamedTuple):
-    duration_s: float
-    propellant_kg: float
-    delta_v_m_s: float
-    revolutions: float
 
 
 class Estimator:
@@ -35,7 +28,7 @@ class Estimator:
         self._monitor = monitor
         self._last: Averaged | None = None
 
-    def __call__(self, spec: Specification) -> Estimate | None:
+    def __call__(self, spec: Specification) -> TradePoint | None:
         """Return None if the transfer has to be flown. Raises `SolveError` if the tank is too small."""
         transfer = within_use(canonical(spec))[0]
         context = GuessContext(transfer, self._monitor, is_rough=True)
@@ -47,20 +40,20 @@ class Estimator:
         self._last = found
         check_propellant(found)
         propellant = corrected_propellant(found)
-        return Estimate(
+        return TradePoint(
             duration_s=found.duration * transfer.units.time_s,
             propellant_kg=propellant * spec.mass_kg,
             delta_v_m_s=-1e3 * transfer.exhaust * transfer.units.speed_km_s * math.log1p(-propellant),
             revolutions=found.span / math.tau,
+            flown=False,
+            request=spec.echo,
         )
 
     def _continued(self, context: GuessContext) -> Averaged | None:
         last, transfer = self._last, context.transfer
-        if (
-            last is None
-            or transfer.target.phasing
-            or not np.array_equal(last.transfer.units.frame, transfer.units.frame)
-        ):
+        if last is None or transfer.target.phasing:
+            return None
+        if not np.array_equal(last.transfer.units.frame, transfer.units.frame):
             return None
         with self._monitor.stage("averaged") as settings:
             found = solved_nearby(last, transfer, settings)

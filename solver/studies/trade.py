@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from solver.request.schema import MAX_NAME_CHARACTERS, Request, TradeRequest
 from solver.request.specification import Specification
 from solver.result.schema import Trade, TradePoint
 from solver.studies.curve import PartialTrade, PointFailure, PointOutcome
-from solver.studies.estimates import Estimate, Estimator
+from solver.studies.estimates import Estimator
 from solver.transfer.canonical import canonical
 from solver.transfer.monitor import Monitor
 from solver.transfer.search.coasting import coasting_plan
@@ -77,9 +77,8 @@ def flown_point(spec: Specification, duration_s: float, report: Report | None = 
         solution = solve(_limited(spec, duration_s), report)
     except SolveError as error:
         return _of_one_point(error)
-    figures = {name: getattr(solution.summary, name) for name in ("propellant_kg", "delta_v_m_s", "revolutions")}
-    taken_s = _taken_s(solution.summary.duration_s, duration_s, FLOWN_ROUNDING)
-    return TradePoint(duration_s=taken_s, limit_s=duration_s, flown=True, request=solution.request, **figures)
+    figures = solution.summary.model_dump(include={"duration_s", "propellant_kg", "delta_v_m_s", "revolutions"})
+    return _with_limit(TradePoint(flown=True, request=solution.request, **figures), duration_s)
 
 
 def _outcomes(
@@ -139,8 +138,10 @@ def _point_name(spec: Specification, duration_s: float) -> str:
     return f"{name.rstrip()}, {ending}"
 
 
-def _taken_s(duration_s: float, limit_s: float, rounding: float) -> float:
-    return limit_s if duration_s > limit_s * (1 - rounding) else duration_s
+def _with_limit(point: TradePoint, limit_s: float) -> TradePoint:
+    """Return the point with its limit, which is also its duration if the two differ only by rounding."""
+    is_at_limit = point.duration_s > limit_s * (1 - (FLOWN_ROUNDING if point.flown else ESTIMATE_ROUNDING))
+    return point.model_copy(update={"limit_s": limit_s, "duration_s": limit_s if is_at_limit else point.duration_s})
 
 
 def _default_durations_s(spec: Specification, monitor: Monitor, notes: list[str]) -> list[float]:
@@ -150,9 +151,8 @@ def _default_durations_s(spec: Specification, monitor: Monitor, notes: list[str]
         return [rounded_up(turn_s)]
     fastest = shortest(transfer, monitor, probes=2)
     if fastest is None:
-        raise SolveError(
-            "not_converged", "The shortest transfer was not found. Give durations_s, or loosen the limits."
-        )
+        detail = "The shortest transfer was not found. Give durations_s, or loosen the limits."
+        raise SolveError("not_converged", detail)
     shortest_s, revolutions = fastest.duration * transfer.units.time_s, fastest.span / math.tau
     factor = min(MOST_OVER_SHORTEST, max(LEAST_OVER_SHORTEST, MOST_REVOLUTIONS / revolutions))
     longest_s = max(factor * shortest_s, LEAST_TURNS * turn_s, spec.duration_s or spec.max_duration_s or 0.0)
@@ -167,15 +167,9 @@ def _estimates(
     """Yield each duration, longest first, with its estimate, or with None if the point has to be flown."""
     estimator = Estimator(monitor)
     for duration_s in reversed(durations_s):
-        limited = _limited(spec, duration_s)
         try:
-            estimate = estimator(limited)
+            estimate = estimator(_limited(spec, duration_s))
         except SolveError as error:
             yield duration_s, _of_one_point(error)
         else:
-            yield duration_s, estimate and _estimated_point(estimate, duration_s, limited.echo)
-
-
-def _estimated_point(estimate: Estimate, duration_s: float, request: dict[str, Any]) -> TradePoint:
-    taken = estimate._replace(duration_s=_taken_s(estimate.duration_s, duration_s, ESTIMATE_ROUNDING))
-    return TradePoint(limit_s=duration_s, flown=False, request=request, **taken._asdict())
+            yield duration_s, estimate and _with_limit(estimate, duration_s)

@@ -56,11 +56,7 @@ class Worker:
             signal.signal(stop_signal, self._request_stop)
         self._template = SolverTemplate()
         self._start_solver()
-
-        @self._celery.task(name=TASK_NAME)
-        def solve_next_job() -> None:
-            self._solve_next_job()
-
+        self._celery.task(name=TASK_NAME)(self._solve_next_job)
         # The solo pool runs the task in this thread, so a busy worker takes no message from an idle one. The
         # isolation that a prefork pool would add is already given by the solving process.
         controller = self._celery.WorkController(

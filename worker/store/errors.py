@@ -54,11 +54,8 @@ def explain(error: Exception) -> StoreError:
         case redis.ResponseError():
             return StoreError("The job store refuses the service's commands. The service's log has its reason.")
         case _ if "CERTIFICATE_VERIFY_FAILED" in argument:
-            return StoreError(
-                "The job store's certificate is not trusted. In THRUSTARC_REDIS_URL, "
-                "use the host name that it was issued for, and name a private CA with ssl_ca_certs."
-            )
+            remedy = "use the host name that it was issued for, and name a private CA with ssl_ca_certs"
+            return StoreError(f"The job store's certificate is not trusted. In THRUSTARC_REDIS_URL, {remedy}.")
         case _:
-            return StoreError(
-                "The job store does not answer. Try again in a few seconds. If this lasts, check its log and its disk."
-            )
+            remedy = "Try again in a few seconds. If this lasts, check its log and its disk."
+            return StoreError(f"The job store does not answer. {remedy}")

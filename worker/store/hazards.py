@@ -7,16 +7,8 @@ from typing import Any
 from redis import Redis, ResponseError
 from redis.exceptions import NoPermissionError
 
-from worker.store.errors import store_errors
 
-
-def find_hazards(redis: Redis) -> list[str]:
-    """Return a description of each unsafe setting, with its remedy."""
-    with store_errors():
-        return [*_loss_hazards(redis), *_channel_hazards(redis)]
-
-
-def _loss_hazards(redis: Redis) -> Iterator[str]:
+def loss_hazards(redis: Redis) -> Iterator[str]:
     try:
         info: dict[str, Any] = redis.info("memory") | redis.info("persistence")
     except ResponseError:
@@ -33,7 +25,7 @@ def _loss_hazards(redis: Redis) -> Iterator[str]:
             yield f"Under appendfsync {sync} a power cut loses the store's latest jobs. Set appendfsync to always."
 
 
-def _channel_hazards(redis: Redis) -> Iterator[str]:
+def channel_hazards(redis: Redis) -> Iterator[str]:
     try:
         redis.publish("thrustarc:changed:probe", "")
     except NoPermissionError:

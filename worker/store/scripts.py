@@ -1,10 +1,8 @@
 """Loads the Lua scripts through which the store is read and changed."""
 
-from functools import cache
 from importlib.resources import files
 
 
-@cache
 def script_source(name: str) -> str:
     """Return the script `lua/NAME.lua`, with the parts that all scripts share put before its body."""
     folder = files("worker.store") / "lua"

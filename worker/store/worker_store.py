@@ -10,7 +10,7 @@ from redis.retry import Retry
 from solver.progress import Progress
 from worker.store.connection import connection_options
 from worker.store.errors import REPLICA_ERRORS, store_errors
-from worker.store.hazards import find_hazards
+from worker.store.hazards import channel_hazards, loss_hazards
 from worker.store.record import Census, JobError, Kind, Status
 from worker.store.scripts import script_source
 
@@ -116,7 +116,9 @@ class WorkerStore:
         return Census.from_reply(self._run("census"))
 
     def hazards(self) -> list[str]:
-        return find_hazards(self._redis)
+        """Return a description of each unsafe setting, with its remedy."""
+        with store_errors():
+            return [*loss_hazards(self._redis), *channel_hazards(self._redis)]
 
     def _end(self, script: str, claim: Claim, *arguments: str | bytes) -> Status | None:
         status = self._run(script, claim.job_id, claim.attempt, *arguments)

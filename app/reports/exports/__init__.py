@@ -1,6 +1,6 @@
 """A solution as files for other tools."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from app.reports.exports.oem import oem_text
 from app.reports.exports.opm import opm_text
@@ -10,18 +10,16 @@ from app.reports.labels import file_name, name_of
 from solver.request.validation import refusal
 from solver.result.schema import Solution, Trade
 
-_FORMATS = {
+EXPORT_FORMATS = {
     "csv": (trajectory_csv, "text/csv; charset=utf-8", "-trajectory.csv"),
     "burns-csv": (burns_csv, "text/csv; charset=utf-8", "-burns.csv"),
     "oem": (oem_text, "text/plain; charset=utf-8", ".oem"),
     "opm": (opm_text, "text/plain; charset=utf-8", ".opm"),
     "report": (report_html, "text/html; charset=utf-8", "-report.html"),
 }
-EXPORT_FORMATS = tuple(_FORMATS)
 
 
-@dataclass(frozen=True)
-class Download:
+class Download(NamedTuple):
     content: bytes
     media_type: str
     content_disposition: str
@@ -32,10 +30,10 @@ def export(result: Solution | Trade, format: str, oem_version: str = "2.0") -> D
     if isinstance(result, Trade):
         if format != "csv":
             raise refusal("format", "A trade comes as csv alone. For other files, solve one of its points' requests.")
-        text, media_type, ending = trade_csv(result), _FORMATS["csv"][1], "-trade.csv"
-    elif format in _FORMATS:
-        write, media_type, ending = _FORMATS[format]
+        text, media_type, ending = trade_csv(result), EXPORT_FORMATS["csv"][1], "-trade.csv"
+    elif format in EXPORT_FORMATS:
+        write, media_type, ending = EXPORT_FORMATS[format]
         text = oem_text(result, oem_version) if format == "oem" else write(result)
     else:
-        raise refusal("format", f"There is no such format. Use one of {', '.join(_FORMATS)}.")
+        raise refusal("format", f"There is no such format. Use one of {', '.join(EXPORT_FORMATS)}.")
     return Download(text.encode("ascii"), media_type, f'attachment; filename="{file_name(name_of(result), ending)}"')

@@ -6,10 +6,10 @@ from datetime import datetime
 from app.reports.exports.ccsds import header, identity_of, require_ccsds_fields
 from app.reports.exports.sampling import LAGRANGE_DEGREE, Segment, sample
 from solver.astro.timescale import utc_stamps
-from solver.errors import FieldError, RequestError
 from solver.flight.ephemeris import FlownPath
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
+from solver.request.validation import refusal
 from solver.result.schema import Solution
 
 # Nothing that is written differs between them but the number, which some readers check.
@@ -18,7 +18,7 @@ OEM_VERSIONS = ("1.0", "2.0")
 
 def require_oem_version(version: str) -> None:
     if version not in OEM_VERSIONS:
-        raise RequestError(FieldError("oem_version", 'There is no such version. Use "2.0", or "1.0" for GMAT.'))
+        raise refusal("oem_version", 'There is no such version. Use "2.0", or "1.0" for GMAT.')
 
 
 def oem_text(solution: Solution, version: str = "2.0") -> str:

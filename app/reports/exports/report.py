@@ -1,7 +1,7 @@
 """One HTML file for a design review. It holds its own plots, runs no script and fetches nothing."""
 
 import base64
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from html import escape
 from importlib.metadata import version
 
@@ -10,7 +10,8 @@ from app.reports.ends import ends_table
 from app.reports.histories import Histories
 from app.reports.html import tagged
 from app.reports.labels import name_of, one_line
-from app.reports.summary import FORCE_HEADINGS, force_rows, solution_facts
+from app.reports.readout import Table
+from app.reports.summary import force_tables, solution_facts
 from solver.result.schema import Solution
 
 _IMAGE_DPI = 130
@@ -37,28 +38,26 @@ def report_html(solution: Solution) -> str:
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><title>{title}</title><style>{_STYLE}</style>'
     )
-    body = "\n".join(f"<h2>{heading}</h2>\n{content}" for heading, content in _sections(histories) if content)
+    sections = "\n".join(f"<h2>{heading}</h2>\n{content}" for heading, content in _sections(histories) if content)
     maker = f"<p>Burn plan and verification. Report by thrustarc {version('thrustarc')}.</p>"
-    page = (
-        f'<!doctype html>\n<html lang="en"><head>{head}</head>\n<body><h1>{title}</h1>{maker}\n{body}</body></html>\n'
-    )
+    body = f"<h1>{title}</h1>{maker}\n{sections}"
+    page = f'<!doctype html>\n<html lang="en"><head>{head}</head>\n<body>{body}</body></html>\n'
     return page.encode("ascii", "xmlcharrefreplace").decode()
 
 
 def _sections(histories: Histories) -> Iterator[tuple[str, str]]:
     solution, spec, facts = histories.solution, histories.spec, solution_facts(histories.solution)
-    ends, forces = ends_table(solution, spec), force_rows(solution)
     yield "Figures", _pairs((term, value) for term, value in facts.items() if term not in _VERIFIED)
-    yield "Orbits", _table(ends.headings, ends.rows)
+    yield "Orbits", _table(ends_table(solution, spec))
     flight = "The burn tables were flown in Cartesian coordinates, by equations that did not make them."
     checks = _pairs((term, facts[term]) for term in _VERIFIED)
     yield "Verification", f"<p>{flight}</p>{checks}<p>{escape(solution.optimality.statement)}</p>"
     notes = tagged("li", map(one_line, solution.notes))
     yield "Notes", notes and f"<ul>{notes}</ul>"
     yield "Request", _pairs(_fields(solution.request))
-    yield "Forces", _table(FORCE_HEADINGS, forces) if forces else ""
+    yield "Forces", "".join(map(_table, force_tables(solution)))
     yield "Plots", "\n".join(_images(histories))
-    yield "Burns", "".join(_table(x.headings, x.rows) for x in burn_tables(solution, spec)) or "<p>None is needed.</p>"
+    yield "Burns", "".join(map(_table, burn_tables(solution, spec))) or "<p>None is needed.</p>"
 
 
 def _fields(section: Mapping[str, object], path: str = "") -> Iterator[tuple[str, str]]:
@@ -72,9 +71,9 @@ def _fields(section: Mapping[str, object], path: str = "") -> Iterator[tuple[str
 def _shown(value: object) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_shown, value))}]"
-    return (
-        str(value).lower() if isinstance(value, bool) else f"{value:.12g}" if isinstance(value, float) else str(value)
-    )
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _images(histories: Histories) -> Iterator[str]:
@@ -85,9 +84,9 @@ def _images(histories: Histories) -> Iterator[str]:
         yield f'<img alt="{subject}" src="data:image/png;base64,{image}">'
 
 
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
-    return f"<div><table><thead><tr>{tagged('th', headings)}</tr></thead>{body}</table></div>"
+def _table(table: Table) -> str:
+    body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in table.rows)
+    return f"<div><table><thead><tr>{tagged('th', table.headings)}</tr></thead>{body}</table></div>"
 
 
 def _pairs(pairs: Iterable[tuple[str, str]]) -> str:

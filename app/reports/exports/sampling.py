@@ -1,7 +1,7 @@
 """Chooses the states of an ephemeris so that a reader's interpolation stays on the flown path."""
 
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -17,8 +17,7 @@ _MAX_ROUNDS = 8
 _TICK_S = 1e-6  # The resolution of a time stamp.
 
 
-@dataclass(frozen=True)
-class Segment:
+class Segment(NamedTuple):
     """A burn or a coast. Acceleration jumps between them, so no polynomial may span two."""
 
     time_s: Array

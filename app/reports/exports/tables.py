@@ -19,21 +19,19 @@ Columns = dict[str, Sequence[object]]
 def trajectory_csv(solution: Solution) -> str:
     path = solution.trajectory
     _, direction_rtn = Steering(solution.burns).along(np.array(path.time_s))
-    return _csv(
-        {
-            "time_s": path.time_s,
-            **dict(zip(("x_km", "y_km", "z_km"), zip(*path.position_km, strict=True), strict=True)),
-            **dict(zip(("vx_km_s", "vy_km_s", "vz_km_s"), zip(*path.velocity_km_s, strict=True), strict=True)),
-            "mass_kg": path.mass_kg,
-            "throttle": path.throttle,
-            **dict(zip(("direction_r", "direction_t", "direction_n"), direction_rtn.tolist(), strict=True)),
-            "semi_major_axis_km": path.semi_major_axis_km,
-            "eccentricity": path.eccentricity,
-            "inclination_deg": path.inclination_deg,
-            "switching_function": path.switching_function,
-            **_utc_columns(solution, time_utc=path.time_s),
-        }
-    )
+    columns: Columns = {
+        "time_s": path.time_s,
+        **dict(zip(("x_km", "y_km", "z_km"), zip(*path.position_km, strict=True), strict=True)),
+        **dict(zip(("vx_km_s", "vy_km_s", "vz_km_s"), zip(*path.velocity_km_s, strict=True), strict=True)),
+        "mass_kg": path.mass_kg,
+        "throttle": path.throttle,
+        **dict(zip(("direction_r", "direction_t", "direction_n"), direction_rtn.tolist(), strict=True)),
+        "semi_major_axis_km": path.semi_major_axis_km,
+        "eccentricity": path.eccentricity,
+        "inclination_deg": path.inclination_deg,
+        "switching_function": path.switching_function,
+    }
+    return _csv(columns | _utc_columns(solution, time_utc=path.time_s))
 
 
 def burns_csv(solution: Solution) -> str:

@@ -3,6 +3,7 @@
 import io
 import threading
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -22,22 +23,17 @@ _DRAWING = threading.Lock()
 
 Draw = Callable[[Figure, Histories], None]
 
-
-def _stacked(lines: Callable[[Histories], list[charts.Line]]) -> Draw:
-    return lambda figure, histories: charts.draw_lines(figure, histories, lines(histories))
-
-
 # Each one's subject, its height in inches, and what draws it.
 PLOTS: dict[str, tuple[str, float, Draw]] = {
     "trajectory": ("Trajectory in the inertial frame", 6.2, draw_trajectory),
-    "elements": ("Osculating elements", 6.5, _stacked(charts.elements)),
-    "apsides": ("Altitudes of the osculating apsides", 7.0, _stacked(charts.apsides)),
-    "angles": ("Angles of the orbit", 6.5, _stacked(charts.angles)),
-    "mass": ("Mass", 4.0, _stacked(charts.mass)),
-    "control": ("Thrust and the components of its direction", 7.0, _stacked(charts.control)),
-    "steering": ("Pitch and yaw of the thrust", 5.0, _stacked(charts.steering)),
+    "elements": ("Osculating elements", 6.5, partial(charts.draw_lines, charts.elements)),
+    "apsides": ("Altitudes of the osculating apsides", 7.0, partial(charts.draw_lines, charts.apsides)),
+    "angles": ("Angles of the orbit", 6.5, partial(charts.draw_lines, charts.angles)),
+    "mass": ("Mass", 4.0, partial(charts.draw_lines, charts.mass)),
+    "control": ("Thrust and the components of its direction", 7.0, partial(charts.draw_lines, charts.control)),
+    "steering": ("Pitch and yaw of the thrust", 5.0, partial(charts.draw_lines, charts.steering)),
     "burns": ("Burns by revolution and place on the orbit", 4.5, draw_burn_map),
-    "switching": ("Switching function: negative where thrust pays", 4.0, _stacked(charts.switching)),
+    "switching": ("Switching function: negative where thrust pays", 4.0, partial(charts.draw_lines, charts.switching)),
 }
 
 

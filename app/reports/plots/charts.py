@@ -1,5 +1,6 @@
 """Charts against time. Over many revolutions a line becomes the band between its least and most in each."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -72,10 +73,10 @@ def switching(histories: Histories) -> list[Line]:
     return [Line("Switching function [-]", np.array(histories.solution.trajectory.switching_function), 1e-4)]
 
 
-def draw_lines(figure: Figure, histories: Histories, lines: list[Line]) -> None:
-    """Stacked over one time axis."""
+def draw_lines(lines_of: Callable[[Histories], list[Line]], figure: Figure, histories: Histories) -> None:
+    """Draw the lines stacked over one time axis."""
     symbol, unit_s = time_unit(histories.solution.summary.duration_s)
-    bins_s = _bins_s(histories)
+    lines, bins_s = lines_of(histories), _bins_s(histories)
     stack = list(figure.subplots(len(lines), sharex=True, squeeze=False)[:, 0])
     for axes, line in zip(stack, lines, strict=True):
         time_s = histories.time_s if line.time_s is None else line.time_s
@@ -139,8 +140,7 @@ def _label(axes: Axes, line: Line) -> None:
 
 def _keys(histories: Histories, bins_s: Array | None) -> list[Patch]:
     if bins_s is not None:
-        return [
-            Patch(facecolor=COAST, alpha=_BAND_ALPHA, label="Least to most in each revolution; the line is the mean")
-        ]
+        label = "Least to most in each revolution; the line is the mean"
+        return [Patch(facecolor=COAST, alpha=_BAND_ALPHA, label=label)]
     shadow = [Patch(facecolor=SHADOW, alpha=_SHADOW_ALPHA, label="Shadow")] if len(histories.shadows_s) else []
     return [Patch(facecolor=BURN, alpha=_BURN_ALPHA, label="Burn"), *shadow]

@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 
 from app.reports.histories import MOST_DRAWN_ECCENTRICITY, Histories
 from app.reports.plots.style import BURN, COAST, FINAL, INITIAL, SHADOW, TARGET, line_width
+from solver.astro.elements import conic
 from solver.flight.steering import Array
-from solver.result.schema import State, Trajectory
+from solver.result.schema import State
 
 _OPEN_REACH = 2.0  # times the path's own, to which an open orbit is drawn
 _SMOOTH_POINTS, _MOST_MARKED_BURNS = 8000, 24
@@ -17,7 +18,9 @@ _MOST_REVOLUTIONS = 50  # that can be told apart
 
 def draw_trajectory(figure: Figure, histories: Histories) -> None:
     solution, body = histories.solution, histories.spec.body
-    position_km, burning = _smooth_path_km(solution.trajectory)
+    parts = int(np.clip(_SMOOTH_POINTS // len(histories.time_s), 1, 6))
+    position_km = histories.dense_path(parts)[1] @ histories.spec.frame
+    burning = np.repeat(np.array(solution.trajectory.throttle[:-1]) > 0, parts)
     ends, reach_km = (solution.initial_state, solution.final_state), np.linalg.norm(position_km, axis=1).max()
     orbits_km = [_osculating_orbit_km(end, body.mu_km3_s2, _OPEN_REACH * reach_km) for end in ends]
     target_km = np.reshape(solution.target_path.position_km if solution.target_path else [], (-1, 3))
@@ -75,18 +78,6 @@ def _frame(axes: Any, extent: Array, unit: str) -> None:
     axes.set_box_aspect(span, zoom=0.9)
 
 
-def _smooth_path_km(path: Trajectory) -> tuple[Array, np.ndarray]:
-    """Points on the cubics that match the velocity at each row, and whether each interval between them burns."""
-    position_km, velocity_km_s = np.array(path.position_km), np.array(path.velocity_km_s)
-    parts = int(np.clip(_SMOOTH_POINTS // len(position_km), 1, 6))
-    share = np.arange(parts)[:, None, None] / parts
-    step_s, chord_km = np.diff(path.time_s)[:, None], np.diff(position_km, axis=0)
-    bend_km = (1 - share) * (velocity_km_s[:-1] * step_s - chord_km) - share * (velocity_km_s[1:] * step_s - chord_km)
-    points_km = position_km[:-1] + share * (chord_km + (1 - share) * bend_km)
-    burning = np.repeat(np.array(path.throttle[:-1]) > 0, parts)
-    return np.vstack([*points_km.swapaxes(0, 1), position_km[-1]]), burning
-
-
 def _runs(points: Array, chosen: np.ndarray) -> Array:
     """The chosen intervals between points as one line, broken by NaN."""
     used = np.flatnonzero(np.append(chosen, False) | np.insert(chosen, 0, False))
@@ -95,12 +86,10 @@ def _runs(points: Array, chosen: np.ndarray) -> Array:
 
 def _osculating_orbit_km(state: State, mu_km3_s2: float, reach_km: float) -> Array:
     """One turn of the conic through a state, starting at it. One that is open, or all but, is NaN beyond `reach_km`."""
-    position, velocity = np.array(state.position_km), np.array(state.velocity_km_s)
-    momentum = np.cross(position, velocity)
-    radial = position / np.linalg.norm(position)
+    latus_km, eccentricity, normal = conic(state.position_km, state.velocity_km_s, mu_km3_s2)
+    radial = np.array(state.position_km) / np.linalg.norm(state.position_km)
     angle_rad = np.linspace(0, 2 * np.pi, 721)[:, None]
-    direction = np.cos(angle_rad) * radial + np.sin(angle_rad) * np.cross(momentum / np.linalg.norm(momentum), radial)
-    eccentricity = np.cross(velocity, momentum) / mu_km3_s2 - radial
-    nearness = (1 + direction @ eccentricity) * mu_km3_s2 / (momentum @ momentum)
+    direction = np.cos(angle_rad) * radial + np.sin(angle_rad) * np.cross(normal, radial)
+    nearness = (1 + direction @ eccentricity) / latus_km
     is_drawn = (nearness * reach_km > 1) | (state.eccentricity < MOST_DRAWN_ECCENTRICITY)
     return direction / np.where(is_drawn, nearness, np.nan)[:, None]

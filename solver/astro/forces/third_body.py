@@ -17,16 +17,12 @@ HELD_SHARE = 0.15  # of the tidal acceleration, so that holding a geostationary 
 class ThirdBody(Force):
     mu: Scalar
     track: Track
-    body: str = ""
+    name: str = ""
     longest_step_s = LONGEST_STEP_S
 
     @classmethod
     def of(cls, sky: Sky, body: str) -> Self:
         return cls(BODIES[body].mu_km3_s2, Track.of(sky, body), body)
-
-    @property
-    def name(self) -> str:
-        return self.body
 
     @property
     def numbers(self) -> list[Scalar]:
