@@ -1,4 +1,4 @@
-"""The service's routes as calls. They wait out a restart, and turn each refusal into an exception."""
+"""Calls the service's routes, waiting out a restart and turning each refusal into an exception."""
 
 import os
 import time
@@ -33,7 +33,7 @@ class Submission:
 
 
 class Client:
-    """Raises `ConnectionError` if the service cannot be reached or refuses the caller."""
+    """A connection to a service. Its calls raise `ConnectionError` if that cannot be reached or refuses the caller."""
 
     def __init__(self, server: str, warn: Callable[[str], None]) -> None:
         url = _service_url(server)
@@ -45,7 +45,7 @@ class Client:
         self._http.close()
 
     def submit(self, submission: Submission, waits_for_room: bool) -> bool:
-        """Sets the submission's `job_id`. False if the service has no room for it now, and that is not waited for."""
+        """Post the submission and set its `job_id`. Return False if there is no room and that is not waited for."""
         accepted = () if waits_for_room else (codes.TOO_MANY_REQUESTS,)
         response = self._call(self._posting(submission), *accepted)
         if response.is_success:
@@ -96,7 +96,7 @@ class Client:
         return response
 
     def _call(self, request: httpx.Request, *accepted: int) -> httpx.Response:
-        """An answer that is a success, or has one of the `accepted` statuses."""
+        """Send the request until the answer is a success, or has one of the `accepted` statuses."""
         deadline_s, has_warned = time.monotonic() + PATIENCE_S, False
         while isinstance(answer := self._try(request, accepted), str):
             if time.monotonic() > deadline_s:
@@ -108,7 +108,7 @@ class Client:
         return answer
 
     def _try(self, request: httpx.Request, accepted: tuple[int, ...]) -> httpx.Response | str:
-        """The answer, or a sentence on a trouble that may pass."""
+        """Send the request once, and return the answer or a sentence on a fault that may pass."""
         try:
             response = self._http.send(request)
         except httpx.HTTPError as error:

@@ -14,7 +14,7 @@ from types import FrameType
 
 @contextmanager
 def kept_interrupts() -> Iterator[Callable[[], None]]:
-    """Gives a function that raises what a handler of SIGINT or SIGTERM has raised. Leaving the block does so too."""
+    """Give a function that raises what a handler of SIGINT or SIGTERM has raised. Leaving the block does so too."""
     kept: list[BaseException] = []
 
     def keep(handler: Callable[[int, FrameType | None], object], number: int, frame: FrameType | None) -> None:

@@ -1,4 +1,4 @@
-"""Solving in this process."""
+"""Solves a request in this process."""
 
 import threading
 
@@ -19,7 +19,7 @@ _ONE_AT_A_TIME = threading.Lock()  # CasADi's expressions are not thread-safe.
 
 
 def solve_here(request: Request, report: Report) -> bytes:
-    """The JSON of the solution, or of the trade if the request is one."""
+    """Return the JSON of the solution, or of the trade if the request is one."""
     spec = resolve(request)
     screen(spec)
     with _ONE_AT_A_TIME, kept_interrupts() as raise_if_interrupted:

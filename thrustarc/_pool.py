@@ -1,4 +1,4 @@
-"""Solving many requests over the cores, each in a process that runs `thrustarc._pool_member`.
+"""Solves many requests over the cores, each in a process that runs `thrustarc._pool_member`.
 
 `multiprocessing` will not do. Its spawn runs the caller's script again, unless that has a `__main__` guard, and its
 fork is unsafe in a process with threads, as every notebook's is.

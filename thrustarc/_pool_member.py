@@ -26,7 +26,7 @@ def outcome_of(request: Request, report: Report) -> Outcome:
 
 
 def read_until_closed(requests: queue.SimpleQueue[Request]) -> None:
-    """The pipe closes however the caller ends, even by a kill, and this process ends with it."""
+    """Queue each request, and exit when the pipe closes, which it does however the caller ends, even by a kill."""
     try:
         while True:
             requests.put(pickle.load(sys.stdin.buffer))

@@ -1,4 +1,4 @@
-"""Progress: a bar on a terminal or in a notebook, plain lines in a pipe, or nothing."""
+"""Shows progress as a bar on a terminal or in a notebook, as plain lines in a pipe, or not at all."""
 
 import sys
 import time
@@ -17,20 +17,20 @@ _NOTEBOOK_INTERVAL_S = 0.2  # Jupyter drops the output of a kernel that sends to
 
 
 class Display:
-    """This one shows nothing."""
+    """The interface of a display of progress, which by itself shows nothing."""
 
     def show(self, progress: Progress) -> None:
         pass
 
     def say(self, text: str) -> None:
-        """A line that stays."""
+        """Show a line that later progress does not overwrite."""
 
     def close(self) -> None:
         pass
 
 
 def choose_display(wanted: bool | None) -> Display:
-    """None wants progress only where someone is watching."""
+    """Return the display that suits the output. If `wanted` is None, it shows only on a terminal or in a notebook."""
     if wanted is not None and not wanted:
         return Display()
     if _in_notebook():
@@ -44,7 +44,7 @@ def choose_display(wanted: bool | None) -> Display:
 
 
 class Tally:
-    """The progress of many requests as one. That of a lone request is shown as it is."""
+    """Shows the progress of many requests as one. That of a lone request is shown as it is."""
 
     def __init__(self, display: Display, count: int) -> None:
         self.display, self.count = display, count
@@ -68,7 +68,7 @@ class Tally:
 
 
 class _Lines(Display):
-    """A line at each new stage and each tenth of the work, so that a log stays short."""
+    """Prints a line at each new stage and each tenth of the work, so that a log stays short."""
 
     def __init__(self) -> None:
         self._last: tuple[str, int] | None = None
@@ -111,7 +111,7 @@ class _TerminalBar(Display):
 
 
 class _NotebookBar(_Lines):
-    """Plain HTML: rich's bar would need ipywidgets, which many a notebook lacks."""
+    """Draws the bar in plain HTML, since rich's would need ipywidgets, which many a notebook lacks."""
 
     def __init__(self) -> None:
         self._output: Any = sys.modules["IPython.display"].DisplayHandle()
@@ -128,7 +128,7 @@ class _NotebookBar(_Lines):
 
 
 def _in_notebook() -> bool:
-    """IPython is not imported for this: in a notebook it already has been."""
+    """Return whether this is a notebook. IPython is not imported for that, since a notebook has done so already."""
     return "IPython.display" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
 
 

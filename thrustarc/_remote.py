@@ -1,4 +1,4 @@
-"""Solving on a service: submit, follow and download."""
+"""Solves on a service, by submitting jobs, following them and downloading their results."""
 
 import time
 from contextlib import closing
@@ -18,7 +18,7 @@ _QUEUED = Progress(stage="waiting for a worker", fraction=0)
 
 
 def solve_on(server: str, requests: dict[int, Request], tally: Tally) -> dict[int, Outcome]:
-    """The outcomes under their requests' numbers. Ctrl-C dismisses the unfinished jobs."""
+    """Return the outcomes under their requests' numbers. Ctrl-C dismisses the unfinished jobs."""
     with closing(Client(server, tally.display.say)) as client:
         jobs = _Jobs(client, requests, tally)
         try:
@@ -55,7 +55,7 @@ class _Jobs:
         return all(map(self._client.cancel, reversed(self._unfinished.values())))
 
     def _submit_next(self) -> bool:
-        """False if the service's queue is full, and has jobs of this call to finish first."""
+        """Submit the next request. Return False if the queue is full, and has jobs of this call to finish first."""
         number, request = self._waiting[-1]
         submission = self._unfinished[number] = Submission(request)
         try:
@@ -78,7 +78,7 @@ class _Jobs:
                 self._finish(number, failure)
 
     def _follow(self, number: int, submission: Submission) -> str:
-        """The job's status. Raises `SolveError` if it has ended without a result."""
+        """Poll the job and return its status. Raises `SolveError` if it has ended without a result."""
         job = self._client.job(submission)
         if job["status"] == "failed":
             raise SolveError(job["error"]["code"], job["error"]["detail"])

@@ -1,4 +1,4 @@
-"""The forms in which a caller may give a request, each read by the service's own parser."""
+"""Reads a request in each form that a caller may give, with the service's own parser."""
 
 import os
 from collections.abc import Mapping
@@ -53,7 +53,7 @@ def read_file(path: FilePath, field: str) -> bytes:
 
 
 def _plain(value: object) -> object:
-    """Python's and NumPy's containers and numbers as those of JSON."""
+    """Convert Python's and NumPy's containers and numbers to those of JSON."""
     if isinstance(value, BaseModel):  # It is checked again, since `model_copy` checks nothing.
         return {name: _plain(item) for name, item in value if item is not None}
     if isinstance(value, Mapping):

@@ -40,7 +40,7 @@ class Solution(_Result, schema.Solution):
     trajectory: Trajectory  # type: ignore[assignment]
 
     def plot(self, name: str = "trajectory") -> "Figure":
-        """A new figure: trajectory, elements, apsides, angles, mass, control, steering, burns or switching."""
+        """Return a new figure: trajectory, elements, apsides, angles, mass, control, steering, burns or switching."""
         from app.reports.plots import solution_figure
 
         return solution_figure(self._with_lists(), name)
@@ -68,7 +68,7 @@ class Trade(_Result, schema.Trade):
     """Propellant against duration, shortest first."""
 
     def plot(self) -> "Figure":
-        """A new figure of the curve."""
+        """Return a new figure of the curve."""
         from app.reports.plots import trade_figure
 
         return trade_figure(self)

@@ -1,4 +1,4 @@
-"""Who may call: the check of `Host` and `Origin`, and API keys."""
+"""Decides who may call, by checking the `Host` and `Origin` headers and the API key."""
 
 import hashlib
 import hmac
@@ -58,7 +58,7 @@ def digest(key: str) -> bytes:
 
 
 async def owner_of(request: Request, context: Context, credentials: Credentials) -> str:
-    """The name under which the caller's jobs are stored. It is a hash, so the store never sees a key."""
+    """Return the name under which the caller's jobs are stored. It is a hash, so the store never sees a key."""
     keys = context.settings.api_keys
     if not keys:
         return ANONYMOUS

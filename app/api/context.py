@@ -1,4 +1,4 @@
-"""What the routes share for the life of the process."""
+"""Holds what the routes share for the life of the process."""
 
 from collections.abc import Callable
 from pathlib import Path

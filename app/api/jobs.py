@@ -47,14 +47,14 @@ async def list_jobs(
     limit: Annotated[int, Query(ge=1, le=200)] = 50,
     cursor: Annotated[str | None, Query(pattern=r"^[0-9]{0,18}$", description="A page's `next_cursor`.")] = None,
 ) -> JobPage:
-    """Your jobs, newest first."""
+    """List your jobs, newest first."""
     jobs, next_cursor = await context.store.page(owner, status, cursor, limit)
     return JobPage(jobs=jobs, next_cursor=next_cursor)
 
 
 @router.get("/v1/jobs/{id}", responses=NO_SUCH_JOB)
 async def get_job(job: FoundJob, response: Response) -> Job:
-    """The job, with `Retry-After` while it is unfinished."""
+    """Return the job, with `Retry-After` while it is unfinished."""
     if not job.has_ended:
         response.headers["Retry-After"] = str(POLL_AFTER_S)
     return job
@@ -62,7 +62,7 @@ async def get_job(job: FoundJob, response: Response) -> Job:
 
 @router.get("/v1/jobs/{id}/request", responses=NO_SUCH_JOB)
 async def get_request(job: FoundJob, context: Context) -> Response:
-    """The job's request as it was understood, ready to post again."""
+    """Return the job's request as it was understood, ready to post again."""
     return Response(await context.store.part(job, "request"), media_type="application/json")
 
 
@@ -107,7 +107,7 @@ async def hold_stream_place(_: FoundJob, context: Context) -> AsyncIterator[None
     responses=NO_SUCH_JOB | documented({429: "Too many streams are open."}),
 )
 async def follow_job(job: FoundJob, context: Context, owner: Owner) -> AsyncIterable[Job]:
-    """Server-sent events: the job now and at each change, until it ends. If the stream ends first, open it again."""
+    """Stream the job as server-sent events, now and at each change. If the stream ends before the job, reopen it."""
     yield job
     if job.has_ended:
         return

@@ -1,4 +1,4 @@
-"""HEAD wherever GET works, and an `Allow` header that lists all of a path's methods. FastAPI gives neither."""
+"""Answers HEAD wherever GET works, and lists all of a path's methods for `Allow`. FastAPI does neither."""
 
 from anyio import CancelScope
 from fastapi import Request
@@ -32,7 +32,7 @@ class HeadAsGet:
 
 
 def allowed_methods(request: Request) -> list[str]:
-    """Of the request's path. Each method is a route of its own, and the router reports only the first."""
+    """Return the methods of the request's path. Each is a route of its own, and the router reports only the first."""
     routes = [route for route in request.app.routes if not isinstance(route, Mount)]
 
     def is_routed(method: str) -> bool:

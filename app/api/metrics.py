@@ -1,4 +1,4 @@
-"""Prometheus metrics. Those of jobs come from the store, so every API process reports the same."""
+"""Collects Prometheus metrics. Those of jobs come from the store, so every API process reports the same."""
 
 import time
 from collections.abc import Iterator

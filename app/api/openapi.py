@@ -27,7 +27,7 @@ def request_body(model: type[Request], examples: dict[str, Json]) -> Json:
 
 
 def describe_bodies(document: Json) -> None:
-    """The routes read their bodies themselves."""
+    """Add the schemas of the request bodies, which FastAPI cannot see because the routes read them themselves."""
     _, schemas = models_json_schema(
         [(Request, "validation"), (TradeRequest, "validation"), (Problem, "validation")], ref_template=REFERENCE
     )
@@ -38,7 +38,7 @@ def describe_bodies(document: Json) -> None:
 
 
 def describe_echoed_requests(document: Json) -> None:
-    """They are held as plain objects. A generator would make a second `TradeRequest` of a trade's `request`."""
+    """Refer each echoed request to its schema, or a generator would make a second `TradeRequest` of a plain object."""
     schemas = document["components"]["schemas"]
     for result, model in (("Solution", Request), ("TradePoint", Request), ("Trade", TradeRequest)):
         schemas[result]["properties"]["request"] = reference(model)
@@ -48,7 +48,7 @@ def describe_echoed_requests(document: Json) -> None:
 
 
 def describe_events(document: Json) -> None:
-    """FastAPI writes `itemSchema`, which came only with OpenAPI 3.2."""
+    """Describe the event stream as text, since FastAPI writes `itemSchema`, which came only with OpenAPI 3.2."""
     text = {"type": "string", "description": "Server-sent events. The `data` of each is a Job, as JSON."}
     answer_content(document, "/v1/jobs/{id}/events")["text/event-stream"] = {"schema": text}
 

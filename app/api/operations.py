@@ -1,4 +1,4 @@
-"""Routes for whoever runs the service."""
+"""Routes that report the service's health, readiness and metrics to whoever runs it."""
 
 from fastapi import APIRouter, Depends, Response
 from fastapi.concurrency import run_in_threadpool
@@ -40,7 +40,7 @@ async def readiness(context: Context) -> Readiness:
 
 @router.get("/metrics", response_class=PlainTextResponse, dependencies=[Depends(owner_of)])
 async def metrics(context: Context) -> Response:
-    """Prometheus text."""
+    """Return the metrics in Prometheus's text format."""
     try:
         census = await context.store.census()
     except StoreError:

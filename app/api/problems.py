@@ -1,4 +1,4 @@
-"""Every HTTP error as `application/problem+json` (RFC 9457)."""
+"""Answers every HTTP error as `application/problem+json` (RFC 9457)."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -43,7 +43,7 @@ def retry_later(status: int, detail: str, wait_s: int) -> HTTPException:
 
 
 def documented(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
-    """OpenAPI entries for a route's refusals."""
+    """Return the OpenAPI entries for a route's refusals."""
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
     return {status: {"description": text, "content": content} for status, text in descriptions.items()}
 

@@ -59,7 +59,7 @@ async def get_results(
     file_format: Annotated[Literal["json", "csv", "burns-csv", "oem", "opm", "report"], Query(alias="format")] = "json",
     oem_version: Annotated[Literal["1.0", "2.0"], Query(description="Of an OEM file. GMAT takes only 1.0.")] = "2.0",
 ) -> Response:
-    """The solution or the trade. Either comes as CSV too, and a solution as a CCSDS OEM or OPM or an HTML report."""
+    """Return the solution or trade. Either comes as CSV too, and a solution as a CCSDS OEM, OPM or HTML report."""
     if file_format != "json":
         return await rendered(job, http, context, partial(as_file, file_format, oem_version))
     content = await stored_result(job, context)
@@ -73,13 +73,13 @@ async def get_results(
 
 @router.get("/v1/jobs/{id}/histories", response_model=Readout)
 async def get_histories(job: FoundJob, http: Request, context: Context) -> Response:
-    """What the page draws beside the solution's own columns: apsides, angles, steering, shadows and the two ends."""
+    """Return what the page draws beside the solution's columns: apsides, angles, steering, shadows and the two ends."""
     return await rendered(job, http, context, partial(as_histories, accepts_gzip(http)))
 
 
 @router.get("/v1/jobs/{id}/plots/{name}.{extension}", response_class=Response, responses={200: {"content": IMAGES}})
 async def get_plot(job: FoundJob, http: Request, context: Context, name: PlotName, extension: Extension) -> Response:
-    """A plot of a transfer, or the curve of a trade, fit for a report."""
+    """Draw a plot of a transfer, or the curve of a trade, fit for a report."""
     if name not in (*PLOT_NAMES, TRADE_PLOT):
         raise HTTPException(404, f"There is no such plot. Choose from {', '.join(PLOT_NAMES)}, or {TRADE_PLOT}.")
     headers = named_after(job, f"-{name}.{extension}")

@@ -36,7 +36,7 @@ router = APIRouter(tags=["Jobs"], responses=documented(REFUSALS))
 
 
 async def read_body(http: Request, max_bytes: int) -> bytes:
-    """Starlette's own limit answers in plain text that names no remedy."""
+    """Return the body, or refuse one that is too large. Starlette's own limit answers in plain text, with no remedy."""
     too_large = f"The body is larger than {max_bytes} bytes (THRUSTARC_MAX_BODY_BYTES). Post the request alone."
     if int(http.headers.get("content-length", 0)) > max_bytes:
         raise HTTPException(413, too_large)
@@ -49,7 +49,7 @@ async def read_body(http: Request, max_bytes: int) -> bytes:
 
 
 def decoded(body: bytes, content_type: str, settings: Settings) -> object:
-    """The body is JSON whatever its type claims, since `curl -d` calls everything a form."""
+    """Decode the body as JSON whatever its type claims, since `curl -d` calls everything a form."""
     header = Message()
     header["content-type"] = content_type
     return read_json(body, header.get_content_charset(), settings.max_nesting)
@@ -73,7 +73,7 @@ def explain(refusal: RefusedError, settings: Settings) -> Exception:
 
 @dataclass
 class Submitter:
-    """One POST, with all that it needs."""
+    """Queues the job of one POST. FastAPI fills in the fields."""
 
     http: Request
     response: Response
@@ -118,7 +118,7 @@ async def submit_trade(submitter: Annotated[Submitter, Depends()]) -> Job:
 
 @router.post("/v1/requests")
 async def read_request(http: Request, context: Context, _: Owner) -> dict[str, Any]:
-    """A request in any accepted form, in its plain form. Nothing is queued, and its physics is not judged."""
+    """Convert a request from any accepted form to its plain form. Nothing is queued, and its physics is not judged."""
     body, content_type = await read_body(http, context.settings.max_body_bytes), http.headers.get("content-type", "")
     request = await run_in_threadpool(lambda: parse_any_request(decoded(body, content_type, context.settings)))
     return request.model_dump(mode="json", exclude_unset=True)

@@ -1,4 +1,4 @@
-"""The burn table as text, for the page, a terminal and a report alike."""
+"""Words the burn table as text, for the page, a terminal and a report alike."""
 
 from collections.abc import Callable
 from datetime import datetime

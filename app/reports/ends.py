@@ -1,4 +1,4 @@
-"""The start, the target and what was reached, side by side."""
+"""Tabulates the start, the target and what was reached, side by side."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""What an analyst reads against time, made from a solution alone. The plots and the page both draw these."""
+"""Derives from a solution alone what an analyst reads against time. The plots and the page both draw these."""
 
 import math
 from dataclasses import dataclass
@@ -162,7 +162,7 @@ def _without_jumps_deg(angle_deg: Array, least_deg: float) -> Array:
 
 
 def _unwrapped_deg(angle_rad: Array, is_defined: np.ndarray) -> Array:
-    """With no jump of a turn, and starting between -1° and 359°."""
+    """Return the angle in degrees where it is defined, with no jump of a turn, and starting between -1° and 359°."""
     degrees = np.full(len(angle_rad), np.nan)
     if is_defined.any():
         known = np.degrees(np.unwrap(angle_rad[is_defined]))

@@ -1,4 +1,4 @@
-"""A solution or a trade as a small HTML table, for a notebook."""
+"""Shows a solution or a trade as a small HTML table, for a notebook."""
 
 from collections.abc import Iterable
 from html import escape

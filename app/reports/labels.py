@@ -1,4 +1,4 @@
-"""How names and durations are shown to people."""
+"""Formats names, numbers and durations for people to read."""
 
 import math
 import re
@@ -15,28 +15,28 @@ _LARGEST_WITH_DECIMALS = 1e6  # Round the Sun, fractions of a kilometre would on
 
 
 def one_line(text: str) -> str:
-    """The text without line breaks, terminal escapes, direction overrides or other invisible characters."""
+    """Return the text without line breaks, terminal escapes, direction overrides or other invisible characters."""
     return " ".join("".join(character if character.isprintable() else " " for character in text).split())
 
 
 def ascii_line(text: str) -> str:
-    """`one_line` for formats that allow only ASCII: other scripts are spelled in Latin letters."""
+    """Return the text as one line of ASCII, with other scripts spelled in Latin letters."""
     return one_line(anyascii(text))
 
 
 def name_of(result: Solution | Trade) -> str:
-    """The transfer's name on one line; empty if it has none."""
+    """Return the transfer's name on one line, or an empty text if it has none."""
     return one_line(result.request.get("name") or "")
 
 
 def file_name(name: str | None, ending: str) -> str:
-    """For a download: the job's name in ASCII letters and digits, or else "transfer"."""
+    """Return the name of a download: the job's name in ASCII letters and digits, or else "transfer"."""
     words = re.findall(r"[a-z0-9]+", ascii_line(name or "").lower())
     return ("-".join(words)[:_STEM_CHARACTERS].rstrip("-") or "transfer") + ending
 
 
 def significant(value: float, figures: int = 5) -> str:
-    """At least this many significant figures, and every digit before the point."""
+    """Format a number with at least this many significant figures, and every digit before the point."""
     if abs(value) < 1e-4:
         return f"{value:.1e}" if value else "0"
     return f"{value:,.{max(0, figures - 1 - math.floor(math.log10(abs(value))))}f}"

@@ -1,4 +1,4 @@
-"""What the page draws beside a solution's own fields."""
+"""The schema of what the page draws beside a solution's own fields."""
 
 from pydantic import BaseModel, Field
 

@@ -1,4 +1,4 @@
-"""The main figures of a solution or a trade, worded for a terminal and a notebook alike."""
+"""Words the main figures of a solution or a trade, for a terminal and a notebook alike."""
 
 from app.reports.labels import format_duration, significant
 from app.reports.readout import Table

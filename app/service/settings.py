@@ -74,7 +74,7 @@ class Settings(WorkerSettings):
 
 
 def load_settings(**flags: Any) -> Settings:
-    """The environment's settings, overridden by each flag that was given."""
+    """Return the environment's settings, overridden by each flag that was given."""
     given = {name: value for name, value in flags.items() if value is not None}
     try:
         return Settings(**given)

@@ -1,4 +1,4 @@
-"""The command `example`."""
+"""The command `example` prints an example request, or lists them all."""
 
 import json
 

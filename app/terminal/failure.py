@@ -1,4 +1,4 @@
-"""How a command ends when it has no result: a sentence on standard error, and an exit status."""
+"""Ends a command that has no result, with a sentence on standard error and an exit status."""
 
 import signal
 import sys
@@ -25,13 +25,13 @@ class CommandError(RuntimeError):
 
 
 def tell(text: str) -> None:
-    """One line on standard error. The text may quote a request or a server, so it loses any terminal escapes."""
+    """Print one line on standard error. It may quote a request or a server, so it loses any terminal escapes."""
     print(one_line(text), file=sys.stderr, flush=True)
 
 
 @contextmanager
 def plain_failures() -> Iterator[None]:
-    """Turns each expected failure into its message and status. SIGTERM cancels, as Ctrl-C does."""
+    """Turn each expected failure into its message and status. SIGTERM cancels, as Ctrl-C does."""
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
@@ -58,7 +58,7 @@ def plain_failures() -> Iterator[None]:
 
 
 def _sentence(fault: FieldError) -> str:
-    """An option is named as it is typed, and takes the place of an opening "It"."""
+    """Word a fault. An option is named as it is typed, and takes the place of an opening "It"."""
     name = _OPTIONS.get(fault.field, fault.field)
     if fault.field in _OPTIONS and fault.detail.startswith("It "):
         return name + fault.detail.removeprefix("It")

@@ -20,7 +20,7 @@ def read_request(path: Path) -> object:
 
 
 def check_writable(paths: Iterable[Path], request_path: Path) -> None:
-    """Before the solve, so that a slip in a path does not cost its result."""
+    """Refuse a path that cannot be written or is given twice, before the solve whose result it would lose."""
     taken = set() if request_path == STREAM else {request_path.resolve()}
     for path in paths:
         target = path.resolve()
@@ -57,5 +57,5 @@ def write(path: Path, content: bytes) -> None:
 
 
 def show(text: str) -> None:
-    """Text on standard output, with `?` for what its encoding lacks."""
+    """Write text to standard output, with `?` for what its encoding lacks."""
     write(STREAM, text.encode(sys.stdout.encoding, errors="replace"))

@@ -1,4 +1,4 @@
-"""A solution or a trade as plain text, laid out for the width of the terminal so that no word or number is cut."""
+"""Lays out a solution or a trade as plain text for the width of the terminal, so that no word or number is cut."""
 
 import shutil
 import textwrap

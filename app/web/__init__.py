@@ -34,7 +34,7 @@ class _Assets(StaticFiles):
 
 
 def mount_web(app: FastAPI) -> None:
-    """Adds `/`, `/docs`, `/static` and `/v1/examples` to an app that was made with `docs_url=None`."""
+    """Add `/`, `/docs`, `/static` and `/v1/examples` to an app that was made with `docs_url=None`."""
     mimetypes.add_type("text/javascript", ".js")  # Some Windows registries say text/plain, which blocks modules.
     app.mount("/static/swagger", _Assets(packages=[("fastapi_swagger", "resources")]))
     app.mount("/static", _Assets(directory=_STATIC))

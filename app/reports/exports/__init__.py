@@ -1,4 +1,4 @@
-"""A solution as files for other tools."""
+"""Writes a solution as files for other tools."""
 
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ class Download(NamedTuple):
 
 
 def export(result: Solution | Trade, format: str, oem_version: str = "2.0") -> Download:
-    """A solution in one of `EXPORT_FORMATS`, or a trade as CSV. Raises RequestError if that cannot be made of it."""
+    """Return a solution in one of `EXPORT_FORMATS`, or a trade as CSV. Raises RequestError if that cannot be made."""
     if isinstance(result, Trade):
         if format != "csv":
             raise refusal("format", "A trade comes as csv alone. For other files, solve one of its points' requests.")

@@ -1,4 +1,4 @@
-"""What the CCSDS messages share: their header, the names in them, and what they need of a request."""
+"""Holds what the CCSDS messages share: their header, the names in them, and what they need of a request."""
 
 from datetime import UTC, datetime
 
@@ -19,7 +19,7 @@ _NOT_HELD = (
 
 
 def require_ccsds_fields(specification: Specification, file_format: str) -> None:
-    """Raises RequestError unless the request says when, round what and in which frame the path is flown."""
+    """Raise RequestError unless the request gives the epoch, the central body and the frame of the path."""
     filled, has_j2 = specification.echo, specification.request.model.j2
     example = 'whose z is the pole, such as "MCI" at Mars' if has_j2 else 'such as "ICRF"'
     needs = (
@@ -61,5 +61,5 @@ def identity_of(solution: Solution, specification: Specification) -> dict[str, s
 
 
 def keyword_value(name: str) -> str:
-    """A name as the value of a keyword, in which square brackets would be read as a unit."""
+    """Return a name as the value of a keyword, in which square brackets would be read as a unit."""
     return ascii_line(name).translate(_ROUND_BRACKETS)[:_NAME_CHARACTERS].strip() or "UNKNOWN"

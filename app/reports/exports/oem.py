@@ -1,4 +1,4 @@
-"""The flown path as a CCSDS Orbit Ephemeris Message (502.0-B-2, or B-1 for version 1.0), in its keyword form."""
+"""Writes the flown path as a CCSDS Orbit Ephemeris Message (502.0-B-2, or B-1 for version 1.0), in keyword form."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -22,7 +22,7 @@ def require_oem_version(version: str) -> None:
 
 
 def oem_text(solution: Solution, version: str = "2.0") -> str:
-    """Raises RequestError if the version is not in `OEM_VERSIONS`, or the request lacks what the file needs."""
+    """Return the OEM file. Raises RequestError if the version is unknown, or the request lacks what the file needs."""
     require_oem_version(version)
     specification = resolve(parse_request(solution.request))
     require_ccsds_fields(specification, "oem")

@@ -1,4 +1,4 @@
-"""A plan of held burns as a CCSDS Orbit Parameter Message (502.0-B-2), in its keyword form."""
+"""Writes a plan of held burns as a CCSDS Orbit Parameter Message (502.0-B-2), in its keyword form."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,7 @@ _FORCE_FIELDS = {
 
 
 def opm_text(solution: Solution) -> str:
-    """Raises RequestError if the burns are not held, or the request lacks what the file needs."""
+    """Return the OPM file. Raises RequestError if the burns are not held, or the request lacks what the file needs."""
     specification = resolve(parse_request(solution.request))
     require_ccsds_fields(specification, "opm")
     engine = f"{specification.engine.thrust_n:.10g} N with a specific impulse of {specification.engine.isp_s:.10g} s"

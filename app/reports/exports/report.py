@@ -1,4 +1,4 @@
-"""One HTML file for a design review. It holds its own plots, runs no script and fetches nothing."""
+"""Writes one HTML file for a design review. It holds its own plots, runs no script and fetches nothing."""
 
 import base64
 from collections.abc import Iterable, Iterator, Mapping
@@ -32,7 +32,7 @@ img { display: block; width: 100%; max-width: 720px; margin: 1.5em auto; break-i
 
 
 def report_html(solution: Solution) -> str:
-    """In ASCII, with every other character as a reference."""
+    """Return the report in ASCII, with every other character as a character reference."""
     histories, title = Histories(solution), escape(name_of(solution) or "Transfer")
     head = (
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'

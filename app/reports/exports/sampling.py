@@ -25,7 +25,7 @@ class Segment(NamedTuple):
 
 
 def sample(path: FlownPath, switches_s: list[float], mu_km3_s2: float) -> list[Segment]:
-    """One segment between each two switches, each refined until its interpolation meets the tolerance."""
+    """Return one segment between each two switches, each refined until its interpolation meets the tolerance."""
     edges_s = np.unique(np.round([path.time_s[0], *switches_s, path.time_s[-1]], 6))
     spans_s = [(start, end) for start, end in pairwise(edges_s) if end - start > 2 * LAGRANGE_DEGREE * _TICK_S]
     if not spans_s:
@@ -57,7 +57,7 @@ def sample(path: FlownPath, switches_s: list[float], mu_km3_s2: float) -> list[S
 
 
 def _interpolation_error_km(time_s: Array, position_km: Array) -> float:
-    """The largest miss at the odd points of Lagrange polynomials through the nearest even points."""
+    """Return the largest miss at the odd points of Lagrange polynomials through the nearest even points."""
     count = LAGRANGE_DEGREE + 1
     steps = len(time_s) // 2
     first = np.clip(np.arange(steps) - LAGRANGE_DEGREE // 2, 0, steps + 1 - count)

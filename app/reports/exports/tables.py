@@ -1,4 +1,4 @@
-"""The trajectory, the burn list and a trade as CSV. They hold none of a user's text, so no cell can be a formula."""
+"""Writes the trajectory, the burns and a trade as CSV. They hold none of a user's text, so no cell can be a formula."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""Plots of a solution or a trade, for a report."""
+"""Draws the plots of a solution or a trade, for a report."""
 
 import io
 import threading
@@ -38,7 +38,7 @@ PLOTS: dict[str, tuple[str, float, Draw]] = {
 
 
 def plot(result: Solution | Histories | Trade, name: str, image_format: str, dpi: float | None = None) -> bytes:
-    """One of `PLOT_NAMES`, or a trade's curve, in one of `IMAGE_FORMATS`."""
+    """Return one of `PLOT_NAMES`, or a trade's curve, in one of `IMAGE_FORMATS`."""
     if image_format not in IMAGE_FORMATS:
         raise refusal("format", f"There is no such format. Use {' or '.join(IMAGE_FORMATS)}.")
     if isinstance(result, Trade) and name != TRADE_PLOT:
@@ -51,7 +51,7 @@ def plot(result: Solution | Histories | Trade, name: str, image_format: str, dpi
 
 
 def solution_figure(solution: Solution | Histories, name: str) -> Figure:
-    """One of `PLOT_NAMES`."""
+    """Draw the plot with this name, which is one of `PLOT_NAMES`."""
     if name not in PLOT_NAMES:
         raise refusal("name", f"There is no such plot of a transfer. Use one of {', '.join(PLOT_NAMES)}.")
     histories = solution if isinstance(solution, Histories) else Histories(solution)
@@ -62,7 +62,7 @@ def solution_figure(solution: Solution | Histories, name: str) -> Figure:
 
 
 def trade_figure(trade: Trade) -> Figure:
-    """Propellant against duration, with a hollow marker for each point that is only an estimate."""
+    """Draw propellant against duration, with a hollow marker for each point that is only an estimate."""
     figure = titled_figure(name_of(trade), "Propellant against duration", height_in=4.5)
     symbol, unit_s = time_unit(max(point.duration_s for point in trade.points))
     curve = np.array([(point.duration_s / unit_s, point.propellant_kg) for point in trade.points])

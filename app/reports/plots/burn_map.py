@@ -1,4 +1,4 @@
-"""Where on the orbit the engine fires, revolution by revolution."""
+"""Draws where on the orbit the engine fires, revolution by revolution."""
 
 import numpy as np
 from matplotlib.collections import PolyCollection

@@ -1,4 +1,4 @@
-"""Charts against time. Over many revolutions a line becomes the band between its least and most in each."""
+"""Draws charts against time. Over many revolutions a line becomes the band between its least and most in each."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -94,7 +94,7 @@ def draw_lines(lines_of: Callable[[Histories], list[Line]], figure: Figure, hist
 
 
 def _bins_s(histories: Histories) -> Array | None:
-    """The times that part whole revolutions; None if there are few enough to draw each."""
+    """Return the times that part whole revolutions, or None if there are few enough to draw each."""
     angle_deg = histories.place[1]
     if (revolutions := np.ptp(angle_deg) / 360) <= MOST_DRAWN_REVOLUTIONS:
         return None

@@ -1,4 +1,4 @@
-"""What every plot shares: its colours, its page and its title."""
+"""Holds what every plot shares: its colours, its page and its title."""
 
 import io
 import unicodedata
@@ -28,7 +28,7 @@ class Plot(Figure):
 
 
 def titled_figure(name: str, subject: str, height_in: float) -> Figure:
-    """A name is drawn in its own script if a font on this machine has it, and otherwise spelled in Latin letters."""
+    """Return a new figure. Its name is in its own script if a font here has that, and otherwise in Latin letters."""
     figure, families = Plot(figsize=(_WIDTH_IN, height_in), dpi=_PRINT_DPI, layout="constrained"), _families(name)
     shown = _shortened(name if families else ascii_line(name))
     title = f"{shown}\n{subject}" if shown else subject
@@ -37,7 +37,7 @@ def titled_figure(name: str, subject: str, height_in: float) -> Figure:
 
 
 def line_width(revolutions: float) -> float:
-    """Thinner as revolutions crowd, so that a spiral does not become a blot."""
+    """Return a line's width, which is thinner as revolutions crowd, so that a spiral does not become a blot."""
     return float(np.clip(4 / np.sqrt(revolutions + 1), 0.2, 1.4))
 
 
@@ -47,7 +47,7 @@ def _shortened(name: str) -> str:
 
 
 def _families(name: str) -> list[str]:
-    """The usual font, and one for what that lacks. None for a script that not every Matplotlib can lay out."""
+    """Return the usual font and one for what it lacks, or none for a script that not every Matplotlib can lay out."""
     if any(unicodedata.bidirectional(x) in ("R", "AL") or unicodedata.category(x) in ("Mc", "Mn") for x in name):
         return []
     usual = font_manager.findfont(font_manager.FontProperties())

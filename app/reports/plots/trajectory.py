@@ -1,4 +1,4 @@
-"""The path in three dimensions."""
+"""Draws the path in three dimensions."""
 
 from typing import Any
 
@@ -79,13 +79,13 @@ def _frame(axes: Any, extent: Array, unit: str) -> None:
 
 
 def _runs(points: Array, chosen: np.ndarray) -> Array:
-    """The chosen intervals between points as one line, broken by NaN."""
+    """Return the chosen intervals between points as one line, broken by NaN."""
     used = np.flatnonzero(np.append(chosen, False) | np.insert(chosen, 0, False))
     return np.insert(points[used], np.flatnonzero(~chosen[used[:-1]]) + 1, np.nan, axis=0)
 
 
 def _osculating_orbit_km(state: State, mu_km3_s2: float, reach_km: float) -> Array:
-    """One turn of the conic through a state, starting at it. One that is open, or all but, is NaN beyond `reach_km`."""
+    """Return one turn of the conic from a state. An open or nearly open conic is NaN beyond `reach_km`."""
     latus_km, eccentricity, normal = conic(state.position_km, state.velocity_km_s, mu_km3_s2)
     radial = np.array(state.position_km) / np.linalg.norm(state.position_km)
     angle_rad = np.linspace(0, 2 * np.pi, 721)[:, None]
