@@ -19,6 +19,9 @@ Factors = tuple[Ints, Floats, Unknowns, Bools]  # the table of fronts, their row
 SINGLE_PIVOT = 0.1  # A diagonal entry above this share of its row's largest is a 1x1 pivot: quicker, but less stable.
 CANCELLED = 1e-12  # A 2x2 determinant below this share of its terms is only rounding error.
 LEAST_PIVOT = 1e-150  # A smaller pivot counts as zero, since products of its inverse could overflow.
+# An ill-conditioned matrix can delay so many pivots that the later fronts fill, at hundreds of times the usual cost.
+# So a front that would delay more than these takes any that pass a looser threshold, and IPOPT refines the solution.
+MOST_DELAYED, LOOSE_THRESHOLD = 32, 1e-12
 SINGULAR, NO_ROOM, ABSENT = -1, -2, -1
 # The columns of the table of fronts: where a front's rows, its unknowns and its Schur complement are stored; how many
 # unknowns it has; how many of them were fully summed; and how many of those it eliminated.
@@ -138,6 +141,8 @@ def _eliminate(front: Floats, named: Unknowns, ready: int, threshold: float, is_
         else:
             failures += 1
             _swap(front, named, k, ready - failures)
+        if k + failures == ready and failures > MOST_DELAYED and threshold > LOOSE_THRESHOLD:
+            threshold, failures = LOOSE_THRESHOLD, 0
     return k, negatives
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from solver.ocp.nlp import fronts
 from solver.ocp.nlp.ordering import NONE, Hints, frontal_for
 
 THRESHOLD = 0.01
@@ -54,3 +55,14 @@ def test_an_unknown_with_no_safe_pivot_waits_for_its_partner():
 )
 def test_a_singular_matrix_is_reported(matrix):
     assert factorised(np.array(matrix, dtype=float))[1] is None
+
+
+def test_many_poor_pivots_are_taken_in_place_of_filling_the_later_fronts():
+    size = 300
+    matrix = np.diag(np.append(np.full(size - 1, 1e-3), 1.0))
+    matrix[-1, :-1] = matrix[:-1, -1] = 1.0  # Each pivot is poor beside its entry for the last unknown.
+    frontal, negatives = factorised(matrix, Hints(np.arange(size), np.full(size, NONE), np.zeros(size, dtype=bool)))
+    assert frontal._table[:, fronts.SIZE].max() <= fronts.MOST_DELAYED + 2
+    wanted = np.linspace(1, 2, size)
+    frontal.solve(found := matrix @ wanted)
+    assert (negatives, found) == (1, pytest.approx(wanted, abs=1e-9))
