@@ -116,7 +116,7 @@ def main() -> int:
     parser.add_argument("--only", choices=MECHANISMS, action="append", metavar="MECHANISM", help="repeatable")
     parser.add_argument("--count", type=int, default=100, help="requests from each sweep (default: 100)")
     parser.add_argument("--requests", type=Path, action="append", default=[], metavar="DIR", help="more request files")
-    parser.add_argument("--enough", type=int, default=2, help="losses at which a mechanism is left (default: 2)")
+    parser.add_argument("--enough", type=int, default=1, help="losses at which a mechanism is left (default: 1)")
     parser.add_argument(
         "--record", type=Path, required=True, metavar="FILE", help="keeps the runs; delete it to begin anew"
     )

@@ -69,7 +69,7 @@ def _is_same(one: Any, other: Any) -> bool:
         return np.array_equal(one.edges, other.edges)
     if isinstance(one, np.ndarray):
         return np.array_equal(one, other)
-    return one is other or (isinstance(one, int | list) and one == other)
+    return one is other or (isinstance(one, int | float | list | np.bool_) and bool(one == other))
 
 
 def _no(*_: Any) -> bool:
@@ -106,10 +106,7 @@ FUNCTIONS = (
     Function("averaged: price on time", "transfer.guesses.averaged.shortest_of_equal_cost", _unchanged),
     Function("averaged: burns gathered", "transfer.guesses.averaged.gathered", _unchanged),
     Function("laps for windows", "transfer.search.ruled_guesses.paused", _unchanged),
-    Function("start that falls just short", "transfer.search.starts.is_mendable", _no),
-    Function("neighbours joined", "transfer.stages.burns.with_neighbours_joined", _unchanged),
     Function("lone apsis as a circle", "transfer.stages.burns._ends_on_a_circle", _no),
-    Function("spline steering", "transfer.stages.burns._needs_spline_steering", _no),
     Function("rows on the radius", "transfer.stages.burns._needs_rows_on_the_radius", _no),
     Function("rows on the apsides", "transfer.stages.burns._needs_rows_on_the_apsides", _no),
     Function("convex steering", "transfer.stages.burns._needs_convex_steering", _no),
@@ -122,12 +119,10 @@ FUNCTIONS = (
     Function("pinned refinement", "transfer.stages.refinement._pinned", _unchanged),
     Function("differential correction", "transfer.stages.verification._repeats", _no),
     Function("altitude limits narrowed", "transfer.stages.verification._narrowed", _unchanged),
-    Function("further from shadow", "transfer.stages.verification._further_from_shadow", _unchanged),
     Function("retry from a larger barrier", "ocp.rounds.Rounds.retry_from_larger_barrier", _none),
     Function("removed arcs restored", "ocp.rounds.Rounds.restore_removed_arcs", _none),
     Function("stalled solve continued", "ocp.rounds.Rounds.is_stalled", _no),
     Function("descending solve let go", "ocp.rounds.Rounds.is_descending", _no),
-    Function("dwindling gains stopped", "ocp.rounds.Rounds.are_gains_dwindling", _no),
     Function("stuck miss given up", "ocp.rounds.Rounds.is_miss_stuck", _no),
     Function("last arrival kept", "ocp.rounds.Rounds.fall_back", lambda rounds, solution: solution),
     Function("brief blackout widened", "ocp.rounds.widened", _unchanged),

@@ -41,8 +41,6 @@ RETRY_ERROR = 10  # times the mesh tolerance. A retry halves the intervals with 
 LEAST_COST_NOISE = 2e-4  # The cost may rise by this share when arcs are removed. Less keeps more tiny arcs.
 COST_NOISE_OVER_ERROR = 5  # It may also rise by this many times the mesh error, which a new mesh can explain.
 RESTORED_WIDTH = 0.01  # The factor on the least width once a narrower arc has proved to be needed.
-MANY_ARCS = 100  # With fewer arcs a round is cheap, so dwindling gains are pursued.
-DWINDLING_GAIN = 5e-5  # A round that gains less than this share of the cost is not worth another like it.
 
 
 class _Round(NamedTuple):
@@ -114,8 +112,6 @@ class Rounds:
             return self.fall_back(solution)
         if not (missed or in_blackout):
             self.last_arrived = solution
-        if self.are_gains_dwindling(solution):
-            self.settings = _stiffened(settings)
         if in_blackout:
             self.widen_blackout_margin()
         self.previous, earlier = solution, refined(solution, settings) if is_coarse else solution.mesh
@@ -179,12 +175,6 @@ class Rounds:
     def is_miss_stuck(self, solution: OcpSolution) -> bool:
         """Return whether the miss has all but stopped shrinking, so that more rounds would not arrive."""
         return self.previous is not None and solution.miss > STUCK_MISS * self.previous.miss > MISS_TOLERANCE
-
-    def are_gains_dwindling(self, solution: OcpSolution) -> bool:
-        """Return whether a few of many arcs vanished for almost no gain, as they do endlessly on a flat optimum."""
-        if not self.has_removed or self.previous is None or len(solution.arcs.modes) < MANY_ARCS:
-            return False
-        return abs(self.previous.cost - solution.cost) < DWINDLING_GAIN * abs(solution.cost)
 
     def widen_blackout_margin(self) -> None:
         """Double the margin round the blackouts, which move with the path and have overtaken an active arc."""

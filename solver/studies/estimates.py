@@ -9,7 +9,7 @@ from solver.result.schema import TradePoint
 from solver.transfer.canonical import canonical
 from solver.transfer.guesses.context import GuessContext
 from solver.transfer.monitor import Monitor
-from solver.transfer.search.default_limits import within_use
+from solver.transfer.search.default_limits import with_revolutions_capped
 from solver.transfer.search.diagnosis import check_propellant
 from solver.transfer.stages.averaged import Averaged, solved_nearby
 from solver.transfer.stages.end_effects import corrected_propellant
@@ -30,7 +30,7 @@ class Estimator:
 
     def __call__(self, spec: Specification) -> TradePoint | None:
         """Return None if the transfer has to be flown. Raises `SolveError` if the tank is too small."""
-        transfer = within_use(canonical(spec))[0]
+        transfer = with_revolutions_capped(canonical(spec))[0]
         context = GuessContext(transfer, self._monitor, is_rough=True)
         if context.revolutions <= LEAST_REVOLUTIONS or spec.rules:  # Averaging has no single burns for rules to bind.
             return None

@@ -109,7 +109,7 @@ def _next_finished(
     if finished := shared.offer(offered_s):
         return finished
     if (duration_s := shared.take(offered_s)) is None:
-        monitor.tell()
+        monitor.report_progress()
         return {}
     return {duration_s: flown_point(spec, duration_s, monitor.relay)}
 

@@ -17,7 +17,7 @@ from solver.transfer.problem.objective import Totals
 from solver.transfer.problem.transfer import Scales, Transfer
 
 ARRIVAL_MISS = 1e-4  # of the delta-v; a later stage can mend so much
-ARRIVAL_MISS_UNDER_RULES = 1e-7  # no burn will be added that could mend more
+ARRIVAL_MISS_UNDER_RULES = 1e-7  # absolute; under rules no later stage may add a burn to close a larger miss
 SAME_COST = 1e-4  # a share of the cost that is not worth another burn
 
 

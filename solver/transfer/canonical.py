@@ -32,7 +32,8 @@ def canonical(spec: Specification, limits: tuple[Limit, ...] = LIMITS) -> Transf
     units = Units(spec.body.mu_km3_s2, length_km, (_equator if turns else _halfway_plane)(first, last), spec.mass_kg)
     forces, (floor_km, ceiling_km) = spec.forces.in_units(units), roomy_radii_km(spec)
     target = kind(orbit, spec, units, forces.zonals, phasing=kind.phasing_in(units, spec))
-    may_arrive_early = forces.is_two_body and target.can_be_waited_on and spec.max_revolutions is None
+    counts_coasts = spec.max_revolutions is not None or any(limit.counts_coasts for limit in limits)
+    may_arrive_early = forces.is_two_body and target.can_be_waited_on and not counts_coasts
     return Transfer(
         spec=spec,
         units=units,

@@ -76,7 +76,7 @@ class Monitor:
     def stage(self, name: str) -> Iterator[Settings]:
         """Time a stage, and yield the settings through which its solves are counted."""
         self._stage, self._fraction, began = name, max(self._fraction, STAGES[name][0]), time.monotonic()
-        self.tell()
+        self.report_progress()
         try:
             left_s = None if self._time_limit_s is None else max(self._time_limit_s - self.wall_s, 1e-3)
             yield Settings(observer=self._after_solve, ipopt={} if left_s is None else {"max_wall_time": left_s})
@@ -113,7 +113,9 @@ class Monitor:
         """
         first_allowed = self._allowed(work)
         tasks = [partial(self._attempt_in_fork, step, first_allowed) for step in steps]
-        with closing(self._map_batch(tasks, self.tell) if self._map_batch else (None for _ in tasks)) as answers:
+        with closing(
+            self._map_batch(tasks, self.report_progress) if self._map_batch else (None for _ in tasks)
+        ) as answers:
             for step, answer in zip(steps, answers, strict=True):
                 found, usage = pickle.loads(answer) if answer else (None, None)
                 # The steps before this one may have left it a smaller budget than the fork had.
@@ -126,9 +128,9 @@ class Monitor:
     def relay(self, progress: Progress) -> None:
         """Take the progress of a solve within this one, under this one's time limit."""
         self._stage = progress.stage
-        self.tell()
+        self.report_progress()
 
-    def tell(self) -> None:
+    def report_progress(self) -> None:
         """Report the progress. Raises `SolveError` at the time limit, and whatever the report raises."""
         if self._time_limit_s is not None and self.wall_s > self._time_limit_s:
             raise SolveError(
@@ -156,7 +158,7 @@ class Monitor:
         self.usage.errors += usage.errors
         self.usage.stage_s.update(usage.stage_s)
         self._fraction += ADVANCE * max(0.0, STAGES[self._stage][1] - self._fraction)
-        self.tell()
+        self.report_progress()
 
     def _after_solve(self, iterations: int, variables: int) -> None:
         self._add(Usage(iterations * (variables + ITERATION_OVERHEAD) + SOLVE_OVERHEAD, iterations))

@@ -17,7 +17,7 @@ from solver.transfer.plan.flown import Plan
 from solver.transfer.plan.publication import Findings, publish
 from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.coasting import coasting_plan
-from solver.transfer.search.default_limits import is_unlimited, limited_requests, within_use
+from solver.transfer.search.default_limits import is_unlimited, limited_requests, with_revolutions_capped
 from solver.transfer.search.multistart import RuledSearch, Search
 
 OnPlan = Callable[[Solution], None]
@@ -48,7 +48,7 @@ def solve(
 
 def _searched(transfer: Transfer, notes: list[str], monitor: Monitor, on_plan: OnPlan | None) -> Solution:
     spec = transfer.spec
-    transfer, cap_notes = within_use(transfer)
+    transfer, cap_notes = with_revolutions_capped(transfer)
     notes = [*spec.notes, *notes, *cap_notes]
     early: list[Solution] = []
 

@@ -32,7 +32,7 @@ START_PRICE = 1e-3  # of the cost: the proximal penalty on the first state, wher
 # A guess is close but far from linear, so IPOPT must not push it off its bounds, and needs multipliers at once.
 CLOSE_START = {"bound_mult_init_method": "mu-based", "constr_mult_init_max": 1e8}
 CLOSE_START |= {f"{kind}bound_{measure}": 1e-4 for kind in ("", "slack_") for measure in ("push", "frac")}
-LEAST_ANOMALY_PER_RADIAN = 0.2  # an osculating periapsis that needs less is never flown through
+LEAST_ANOMALY_PER_RADIAN = 0.2  # bounds the drawing step, since a lower osculating periapsis is never reached
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,8 @@ class Cartesian(Formulation):
         start = equinoctial_to_cartesian(first, 1.0) if is_known else ([None] * 3, [None] * 3)  # type: ignore[arg-type]
 
         def totals(ends: Ends) -> Totals:
-            return Totals(
-                ends.final[layout.propellant], ends.final[layout.time], ends.final[layout.angle] / scales.span
-            )
+            last = ends.final
+            return Totals(last[layout.propellant], last[layout.time], last[layout.angle] / scales.span)
 
         def boundary(ends: Ends) -> list[Constraint]:
             departure, arrival = (equinoctial(*motion(state)) for state in (ends.initial, ends.final))
@@ -66,7 +65,7 @@ class Cartesian(Formulation):
             initial_state=layout.packed(0.0, position=start[0], velocity=start[1], inverse_axis=None),
             start=UNBOUNDED,
             boundary=boundary,
-            constants=physics.values(transfer.with_masks(scales.duration, transfer.clearance_rad), scales),
+            constants=physics.values(transfer.with_masks(scales.duration), scales),
             miss_penalty=miss_penalty(scales),
             drop_idle=needless_coasts(transfer),
             local_constants=self.force_numbers(transfer, scales),

@@ -55,9 +55,8 @@ def motion(state: Vector) -> tuple[Vector, Vector]:
 
 def cartesian_state(position: Vector, velocity: Vector, **totals: Scalar) -> list[Scalar]:
     """Return the state, given its `propellant`, `time` and `angle` too."""
-    return CARTESIAN.packed(
-        position=position, velocity=velocity, inverse_axis=inverse_axis(position, velocity), **totals
-    )
+    size = inverse_axis(position, velocity)
+    return CARTESIAN.packed(position=position, velocity=velocity, inverse_axis=size, **totals)
 
 
 def local_axes(position: Vector, velocity: Vector) -> list[list[Scalar]]:

@@ -12,7 +12,6 @@ from solver.astro.equinoctial import EquinoctialPoint
 from solver.astro.vectors import Vector, mix, plane_axes
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Model, Path, Point, Problem, Range
-from solver.ocp.settings import Settings
 from solver.transfer.dynamics.equinoctial_equations import burn_model, relaxed_model
 from solver.transfer.dynamics.formulation import (
     FINAL_ROUNDING,
@@ -31,7 +30,7 @@ from solver.transfer.problem.route import nearest_turn
 from solver.transfer.problem.spiral import gauss_matrices
 from solver.transfer.problem.transfer import Scales, Transfer
 
-COARSE_ROUNDING = 3e-3  # of the delta-v: the eccentricity below which the coarse stages round a lone apsis
+COARSE_ROUNDING = 3e-3  # of the delta-v: below this eccentricity the coarse stages smooth a constraint on one apsis
 LEAST_MASS = 2e-3  # keeps an iterate's acceleration finite; the dry mass is judged apart
 LEAST_P_OVER_FLOOR, LEAST_P = 0.01, 1e-6  # keep the root of p real in an iterate, and its logarithm in a failed solve
 MOST_CHANGE = 0.4  # of the elements, in one mesh interval
@@ -56,13 +55,9 @@ class Equinoctial(Formulation):
             model = relaxed_model(physics, is_masked=False, holds_altitude=self.holds_altitude)
         else:
             model = burn_model(physics, self.holds_altitude)
-        problem = _problem(
-            transfer, scales, horizon, model, physics.values(transfer, scales, **penalty), FINAL_ROUNDING
-        )
+        parameters = physics.values(transfer, scales, **penalty)
+        problem = _problem(transfer, scales, horizon, model, parameters, FINAL_ROUNDING)
         return replace(problem, blackouts=partial(self.blackouts, transfer, scales) if transfer.masks else None)
-
-    def tuned(self, settings: Settings, cost_size: float) -> Settings:
-        return settings
 
     def elements(self, states: Floats, places: Floats) -> Floats:
         return np.column_stack([states[:, EQUINOCTIAL.elements], places])
@@ -94,9 +89,6 @@ class Equinoctial(Formulation):
     def drawing_factor(self, elements: Floats) -> float:
         eccentricity = min(MOST_DRAWN_ECCENTRICITY, np.hypot(elements[:, 1], elements[:, 2]).max())
         return min(1.0, APOAPSIS_SPACING * math.sqrt(1 - eccentricity))
-
-    def coast_widths(self, states: Floats, places: Floats, scales: Scales) -> Floats:
-        return np.diff(places)
 
     def blackouts(self, transfer: Transfer, scales: Scales, path: Path) -> Floats:
         rows = np.vstack([limit.blackouts(transfer, scales, path) for limit in transfer.limits])

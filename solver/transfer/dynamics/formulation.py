@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -17,7 +17,7 @@ from solver.transfer.problem.objective import Totals
 from solver.transfer.problem.transfer import Scales, Transfer
 
 MISS_PRICE = 100.0  # the cost of missing an element by as much as the whole transfer changes it
-FINAL_ROUNDING = 1e-9  # the eccentricity below which the burn stage rounds the corner of a lone apsis
+FINAL_ROUNDING = 1e-9  # the eccentricity below which the burn stage smooths a constraint on one apsis
 LATEST_TIME = 100.0  # of its scale; a failed solve may leave any time, and the ephemeris is not asked for more
 
 
@@ -34,15 +34,10 @@ class Formulation(ABC):
     layout: ClassVar[Layout]
     steers_locally: ClassVar[bool]  # whether the direction among its controls is local or inertial
     holds_altitude: bool = False  # whether the altitude limits are imposed
-    has_spline_steering: bool = False  # a spline holds the direction where the primer vector cannot
 
     @abstractmethod
     def problem(self, transfer: Transfer, scales: Scales, horizon: Range) -> Problem:
         """State the burn stage's problem, with the limits on the whole transfer but none on single burns."""
-
-    @abstractmethod
-    def tuned(self, settings: Settings, cost_size: float) -> Settings:
-        """Return the burn stage's settings as these coordinates need them."""
 
     @abstractmethod
     def elements(self, states: Floats, places: Floats) -> Floats:
@@ -71,20 +66,21 @@ class Formulation(ABC):
     def drawing_factor(self, elements: Floats) -> float:
         """Return the step of the independent variable that draws this path as well as a radian draws a circle."""
 
-    @abstractmethod
     def coast_widths(self, states: Floats, places: Floats, scales: Scales) -> Floats:
         """Return the width that the stretch between each row and the next would have with the engine off."""
+        return np.diff(places)
+
+    def tuned(self, settings: Settings, cost_size: float) -> Settings:
+        """Return the burn stage's settings as these coordinates need them."""
+        return settings
 
     def blackouts(self, transfer: Transfer, scales: Scales, path: Path) -> Floats:
         """Return the sorted (start, end) places between which the engine must be off, unless rows keep it so."""
         return np.empty((0, 2))
 
     def plain(self) -> Self:
-        """Return these coordinates without what an earlier solve fell back on."""
+        """Return this formulation with every option but `holds_altitude` at its default."""
         return type(self)(self.holds_altitude)
-
-    def with_spline_steering(self) -> Self:
-        return replace(self, has_spline_steering=True)
 
     def to_local(self, states: Floats, places: Floats, vectors: Floats) -> Floats:
         """Resolve vectors that are in the frame of the controls into radial, transverse and normal parts."""

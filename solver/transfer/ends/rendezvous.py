@@ -65,7 +65,7 @@ class Rendezvous(Target):
         return [zero_angle(longitude - self.phasing.first - self.phasing.rate * time)]
 
     def made_exact(self, planned: Floats, time: float) -> Self:
-        """The error is the one with which the spacecraft itself, where it truly is, meets the rows."""
+        """Return the target with its conversion error set so that its true state at `time` meets the constraints."""
         times = max(time, 0.0) + np.array([0.0, RATE_STEP])
         path = self.units.from_cartesian(*target_path(self.spec, times * self.units.time_s))
         now, later = (self._error_at(*point) for point in zip(path, times.tolist(), strict=True))

@@ -65,7 +65,7 @@ class Target(End):
 
     @property
     def bounded(self) -> Fixed:
-        """Only the longitude is bounded, so that a solve which is short of room can miss the rest and show the way."""
+        """Only the longitude is a bound. The rest are penalised rows, so an infeasible solve still gives its miss."""
         longitude = super().bounded[5]
         return [*[None] * 5, None if longitude is None else longitude - self.bias[5]]
 

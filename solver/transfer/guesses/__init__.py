@@ -8,7 +8,6 @@ from solver.transfer.guesses.context import GuessContext
 
 GUESSES: dict[str, Callable[[GuessContext], Iterator[Start]]] = {
     "impulsive": impulsive.starts,
-    "kicks": impulsive.fewest_kicks_start,
     "drift": drift.starts,
     "energy": energy.starts,
     "averaged": averaged.starts,

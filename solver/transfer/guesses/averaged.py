@@ -26,7 +26,7 @@ NEARBY_SPAN = 0.5  # of the delta-v: a change of span that is not most of the wo
 
 def starts(context: GuessContext) -> Iterator[Start]:
     if not (first := context.averaged.best(context.compared)):
-        yield lambda: None
+        yield lambda: None  # The solution then lists a start that failed.
         return
     unrollings = _unrollings(context, first[0])
     yield from itertools.islice(unrollings, 1)

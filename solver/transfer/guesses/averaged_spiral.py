@@ -37,11 +37,8 @@ def averaged_over(
     Between circles the symmetric spiral is a saddle point, which the bump leaves. A rough solve takes under
     half the time, and serves for an estimate.
     """
-    transfer, elements, scales = (
-        route.transfer,
-        route.spiral.elements(SHARES),
-        route.coarse_scales(route.likely_delta_v),
-    )
+    transfer, elements = route.transfer, route.spiral.elements(SHARES)
+    scales = route.coarse_scales(route.likely_delta_v)
     is_plain = np.hypot(elements[:, 1], elements[:, 2]).max() < LONG_ELLIPSE and not transfer.masks
     ring_size = (ROUGH_RING if is_rough else USUAL_RING) if is_plain else FINE_RING
     problem = AveragedProblem(transfer, scales, ring_size, route.span if is_span_fixed else None, laps)

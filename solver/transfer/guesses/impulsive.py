@@ -43,7 +43,7 @@ def _fastest(transfer: Transfer, survey: Survey) -> Iterator[Start]:
 
 
 def _cheapest(transfer: Transfer, survey: Survey) -> Iterator[Start]:
-    """Yield the fewest pieces that are all but as cheap as the most, and then any rival that may yet beat them."""
+    """Yield the split of the impulses with the fewest burns at nearly the least cost, and then its close rivals."""
     series = [splittings(transfer, optimum) for optimum in survey.optima]
     series = sorted((x for x in series if x and _is_like_impulses(x[-1])), key=lambda x: x[-1].delta_v)
     if not (series := [x for x in series if x[0].room_used <= 1 or not transfer.rules]):
@@ -60,11 +60,6 @@ def fewest_kicks(transfer: Transfer, monitor: Monitor) -> Splitting | None:
     cheap = replace(transfer, objective=MINIMUM_FUEL)
     firsts = (x for optimum in Survey(cheap, monitor).optima for x in splittings(cheap, optimum)[:1])
     return min(filter(_is_like_impulses, firsts), key=lambda x: x.chain.duration, default=None)
-
-
-def fewest_kicks_start(context: GuessContext) -> Iterator[Start]:
-    if kicks := fewest_kicks(context.transfer, context.monitor):
-        yield partial(_candidate, kicks.chain, context.transfer)
 
 
 def _is_like_impulses(plan: Splitting) -> bool:

@@ -65,7 +65,7 @@ def _flown(transfer: Transfer, half_width_rad: float) -> Candidate | None:
 
 
 def _costates(transfer: Transfer, scales: Scales, rows: Floats) -> Floats:
-    """Return those for which this steering is the best, and just pays: the slope of the energy, over the speed."""
+    """Return costates, along the energy's gradient, that make this steering optimal with a switching function of 0."""
     (p, f, g, _, _), objective, scale = rows[:, ROW.elements].T, transfer.objective, transfer.propellant(scales.delta_v)
     mass, longitudes = 1 - scale * rows[:, ROW.propellant], rows[:, ROW.longitude]
     speed = np.sqrt((1 + f * f + g * g + 2 * (f * np.cos(longitudes) + g * np.sin(longitudes))) / p)

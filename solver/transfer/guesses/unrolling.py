@@ -22,7 +22,7 @@ from solver.transfer.stages.averaged import Averaged
 from solver.transfer.stages.relaxed import PULSE_PERIOD_RAD
 
 ROWS_PER_NODE = 16  # at which the averaged solution is tabulated
-LEAN_RAD = 2.5  # by which a span between two fixed longitudes leans to the side that is safer for the objective
+LEAN_RAD = 2.5  # the bias on a span between fixed longitudes: shorter for minimum fuel, longer for minimum time
 LEAST_SPAN_RAD, SAME_START_RAD = 0.1, 1.0
 HAIR = 0.01  # of a cell; a narrower one at an end is joined to its neighbour
 
@@ -62,9 +62,8 @@ class Unrolled:
     def sample(self, times: Floats) -> Sample:
         states, costates, direction, lead, _ = self._evaluate(times)
         zonals, mean = self.averaged.transfer.forces.zonals, np.column_stack([states[:, EQUINOCTIAL.elements], times])
-        states[:, EQUINOCTIAL.elements] = evaluate(osculating_function(zonals.kinds), len(times), mean, zonals.numbers)[
-            0
-        ]
+        (osculating,) = evaluate(osculating_function(zonals.kinds), len(times), mean, zonals.numbers)
+        states[:, EQUINOCTIAL.elements] = osculating
         states[:, EQUINOCTIAL.time] += lead[:, 0] - self.first_lead
         return Sample(states, np.column_stack([self.throttle(times), direction]), costates)
 
@@ -125,8 +124,7 @@ def horizons(averaged: Averaged, span: float) -> list[Range]:
 def _thrust_near_ends(averaged: Averaged, horizon: Range) -> float:
     """Measure how far the throttle is above its mean in the first and last revolutions, weighted towards the ends."""
     ring, total = averaged.ring, 0.0
-    for throttle, past in zip(
-        averaged.path.controls[[0, -1], 1::CONTROLS_PER_LONGITUDE], (ring - horizon[0], horizon[1] - ring), strict=True
-    ):
+    throttles = averaged.path.controls[[0, -1], 1::CONTROLS_PER_LONGITUDE]
+    for throttle, past in zip(throttles, (ring - horizon[0], horizon[1] - ring), strict=True):
         total += float((throttle - throttle.mean()) @ (1 - (past + 1e-9) % math.tau / math.tau))
     return total

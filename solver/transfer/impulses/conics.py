@@ -48,9 +48,8 @@ class Points(NamedTuple):
     is_masked: Bools  # whether a thrust mask covers it as the transfer starts
 
     def at(self, rows: Ints) -> "Points":
-        return Points(
-            self.positions[rows], self.velocities[rows], Passage._make(x[rows] for x in self.wait), self.is_masked[rows]
-        )
+        wait = Passage._make(x[rows] for x in self.wait)
+        return Points(self.positions[rows], self.velocities[rows], wait, self.is_masked[rows])
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,14 +19,12 @@ ABOVE_FLOOR = 1.02  # of the dive's periapsis, which leaves the burn some room
 
 
 def escapes(transfer: Transfer, first: EndOrbit) -> list[Seed]:
-    longitudes = np.append(
-        first.longitudes_of(first.apse) + ring(PLACES), first.elements[5:] if first.is_placed else []
-    )
+    fixed = first.elements[5:] if first.is_placed else np.empty(0)
+    longitudes = np.append(first.longitudes_of(first.apse) + ring(PLACES), fixed)
     points = first.points(longitudes)
     afters = _escape_velocities(transfer, points.positions, points.velocities)
-    excesses = np.maximum(points.wait.angle / transfer.max_span - 1, 0) + np.maximum(
-        points.wait.time / transfer.max_time - 1, 0
-    )
+    shares = points.wait.angle / transfer.max_span, points.wait.time / transfer.max_time
+    excesses = sum(np.maximum(share - 1, 0) for share in shares)
     prices = 1 + EXCESS_PRICE * excesses + BREVITY * points.wait.angle + MASKED_PRICE * points.is_masked
     merits = np.nan_to_num(np.linalg.norm(afters - points.velocities, axis=1) * prices, nan=np.inf)
     best = [int(merits.argmin())]
@@ -65,10 +63,8 @@ def _escape_velocities(transfer: Transfer, positions: Floats, velocities: Floats
         east, climbs = unit_rows(eastward), np.vecdot(directions, ups)
         north = np.cross(ups, east)
         sine = math.cos(inclination) / np.linalg.norm(eastward, axis=1)
-        cosine = np.copysign(
-            np.sqrt(np.where(np.abs(sine) < NEARLY_ONE, 1 - sine.clip(-1, 1) ** 2, np.nan)),
-            np.vecdot(directions, north),
-        )
+        square = np.where(np.abs(sine) < NEARLY_ONE, 1 - sine.clip(-1, 1) ** 2, np.nan)
+        cosine = np.copysign(np.sqrt(square), np.vecdot(directions, north))
         level = sine[:, None] * east + cosine[:, None] * north
         directions = climbs[:, None] * ups + np.sqrt(1 - climbs**2)[:, None] * level
     return directions * np.sqrt(transfer.target.c3 + 2 / np.linalg.norm(positions, axis=1))[:, None]

@@ -22,7 +22,7 @@ MOST_BURNS, MOST_RULED_BURNS = 40, 120  # more are the averaged guess's work, un
 BURN_ROOM = 1.002  # times an impulse's, which a burn takes at the least
 # Even where the primer is flat, a burn this wide starts to crowd the next, and its loss climbs steeply from there.
 CROWDED_RAD, CROWDED_LOSS, CROWDING_POWER = 2.6, 1e-4, 8
-MOST_BOUGHT = 0.1  # of a limit that binds already: so much of it may go to laps, at its price
+MOST_BOUGHT = 0.1  # the share of an active limit that extra laps may use, charged at its multiplier
 PRICED = 1e-4  # a limit binds if the whole of it is worth this share of the delta-v
 FAR = 1e9  # stands in for an infinite limit
 
@@ -93,9 +93,8 @@ class Splitting:
     @property
     def has_laps(self) -> bool:
         """Whether the orbit between each two pieces can be flown round."""
-        return all(
-            keeps_altitude(self.transfer, x, self._between(i)) for i, x in enumerate(self.optimum.chain.positions)
-        )
+        positions = self.optimum.chain.positions
+        return all(keeps_altitude(self.transfer, x, self._between(i)) for i, x in enumerate(positions))
 
     @cached_property
     def room_used(self) -> float:
@@ -105,10 +104,8 @@ class Splitting:
             return math.inf
         limits = np.array([transfer.max_time, transfer.max_span])
         room = limits - [optimum.chain.duration, optimum.chain.span]
-        is_priced = (
-            np.array([optimum.time_price, optimum.angle_price]) * np.minimum(limits, FAR)
-            > PRICED * optimum.chain.delta_v
-        )
+        prices = np.array([optimum.time_price, optimum.angle_price])
+        is_priced = prices * np.minimum(limits, FAR) > PRICED * optimum.chain.delta_v
         return float(np.max(self._extra / np.maximum(np.where(is_priced, MOST_BOUGHT * limits, room), 1 / FAR)))
 
     @property
@@ -116,9 +113,8 @@ class Splitting:
         """Whether the burns' number and lengths are allowed. An impulse that is too small when whole is passed over."""
         rules, lengths_s = self.transfer.rules, self._burn_times * self.transfer.units.time_s
         is_long_enough = (lengths_s >= rules.min_burn_s) | (self.pieces == _least_pieces(self.transfer, self.optimum))
-        return bool(
-            self.pieces.sum() <= rules.max_burns and is_long_enough.all() and lengths_s.max() <= rules.max_burn_s
-        )
+        are_few = self.pieces.sum() <= rules.max_burns
+        return bool(are_few and is_long_enough.all() and lengths_s.max() <= rules.max_burn_s)
 
     def with_piece(self, index: int, count: int = 1) -> "Splitting":
         return Splitting(self.transfer, self.optimum, self.pieces + count * (np.arange(len(self.pieces)) == index))
@@ -136,11 +132,10 @@ def splittings(transfer: Transfer, optimum: Optimum) -> list[Splitting]:
         return []
     while found[-1].pieces.sum() < MOST_BURNS:
         last = found[-1]
-        options = [x for x in map(last.with_piece, range(len(last.pieces))) if x.keeps_rules and x.has_laps]
+        options = [x for x in map(last.with_piece, range(len(last.pieces))) if x.keeps_rules]
         options = [x for x in options if x.room_used <= 1 and x.delta_v < last.delta_v]
         if not options:
             break
-        found.append(
-            max(options, key=lambda x: (last.delta_v - x.delta_v) / max(x.room_used - last.room_used, 1 / FAR))
-        )
+        savings = [(last.delta_v - x.delta_v) / max(x.room_used - last.room_used, 1 / FAR) for x in options]
+        found.append(options[int(np.argmax(savings))])
     return found

@@ -29,9 +29,8 @@ def in_phase(chain: Chain, transfer: Transfer) -> tuple[Chain, float]:
     counts = np.arange(int(np.clip((transfer.max_span - chain.span) / math.tau, 0, MOST_LAPS)) + 1)
     waits = np.outer(periods(*orbits), counts)
     leads = np.abs((lead - phasing.rate * waits + math.pi) % math.tau - math.pi)
-    merits = np.where(
-        (waits <= transfer.max_time - chain.duration) | (counts == 0), leads + BREVITY_RAD * counts, np.inf
-    )
+    is_in_time = (waits <= transfer.max_time - chain.duration) | (counts == 0)
+    merits = np.where(is_in_time, leads + BREVITY_RAD * counts, np.inf)
     coast, laps = np.unravel_index(merits.argmin(), merits.shape)
     anomalies[coast] += laps and laps * math.tau / np.sqrt(inverse_axes(*orbits)[coast])
     return replace(chain, anomalies=anomalies), float(leads[coast, laps])

@@ -30,9 +30,7 @@ def burn_times(transfer: Transfer, sizes: Floats) -> Floats:
 def widened(chain: Chain, transfer: Transfer, thrust: float) -> SampledPath:
     """Return the path with each burn's centroid at its impulse. Without gravity it would be exact."""
     spent_before = np.cumsum(chain.sizes) - chain.sizes
-    burns = [
-        _burn(chain, i, transfer, thrust * np.exp(spent / transfer.exhaust)) for i, spent in enumerate(spent_before)
-    ]
+    burns = [_burn(chain, i, transfer, thrust * np.exp(x / transfer.exhaust)) for i, x in enumerate(spent_before)]
     reaches = np.array([[0.0, 0.0], *([-rows[0, -1], rows[-1, -1]] for rows in burns), [0.0, 0.0]])
     pieces, directions = [], unit_rows(chain.after - chain.before)
     for index in range(len(burns) + 1):

@@ -24,6 +24,7 @@ class IntegralLimit(Limit, ABC):
 
     most: float
     field: ClassVar[str]  # as messages name it
+    counts_coasts = True
 
     @abstractmethod
     def rate(self, at: OperatingPoint, throttle: Scalar) -> Scalar:

@@ -52,7 +52,9 @@ class Flown:
 
 
 class Limit:
-    """A limit overrides what concerns it. One that the request does not set answers as this base does."""
+    """A limit overrides what concerns it, and one that is not set answers as this base does. It must pickle."""
+
+    counts_coasts: ClassVar[bool] = False  # so that a last wait for an exact duration must be a part of the problem
 
     def rows(self, transfer: Transfer, scales: Scales, totals: Totals) -> list[Constraint]:
         """Return its constraints on the scaled totals of the whole transfer, which every stage keeps."""
@@ -63,7 +65,7 @@ class Limit:
         return None
 
     def blackouts(self, transfer: Transfer, scales: Scales, path: Path) -> Floats:
-        """Return the exact form of that along an equinoctial path, as (start, end) rows of true longitude."""
+        """Return the (start, end) true longitudes between which it keeps the engine off on an equinoctial path."""
         return np.empty((0, 2))
 
     def imposed(self, statement: Statement) -> Statement:

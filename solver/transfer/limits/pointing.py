@@ -29,7 +29,7 @@ class Pointing(Limit):
     def imposed(self, statement: Statement) -> Statement:
         problem, _, transfer, _, formulation = statement
         rules, physics = transfer.rules, Physics.of(transfer, formulation.layout)
-        if not (rules.limits_pointing or formulation.has_spline_steering):
+        if not rules.limits_pointing:
             return statement
         is_limited = math.isfinite(rules.max_turn_rad_s)
         model = _pointed(problem.model, physics, formulation.plain(), rules.steering, is_limited)

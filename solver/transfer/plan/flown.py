@@ -70,9 +70,8 @@ def coast_times_s(transfer: Transfer, elements: Floats, duration_s: float) -> Fl
     radian_s = (elements[0] / (1 - eccentricity**2)) ** 1.5 * transfer.units.time_s
     anomaly = elements[5] - math.atan2(elements[2], elements[1])
     first = math.atan2(math.sqrt(1 - eccentricity**2) * math.sin(anomaly), eccentricity + math.cos(anomaly))
-    step = min(
-        ROW_SPACING_RAD * math.sqrt(1 - eccentricity), max(duration_s / radian_s / LEAST_PATH_STEPS, LEAST_STEP_RAD)
-    )
+    short_coast_step = max(duration_s / radian_s / LEAST_PATH_STEPS, LEAST_STEP_RAD)
+    step = min(ROW_SPACING_RAD * math.sqrt(1 - eccentricity), short_coast_step)
     anomalies = first + np.arange(0, duration_s / radian_s + 2 + step, step)
     time_s = (anomalies - eccentricity * np.sin(anomalies)) * radian_s
     time_s -= time_s[0]

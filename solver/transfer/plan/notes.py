@@ -36,10 +36,8 @@ def _forgone_notes(candidate: Candidate) -> list[str]:
     transfer, share = candidate.transfer, candidate.forgone / candidate.cost
     if share < LEAST_NOTED_SAVING:
         return []
-    scale, unit = (
-        transfer.objective.cost(Totals(transfer.spec.mass_kg, transfer.units.time_s, 1)),
-        transfer.objective.unit,
-    )
+    objective = transfer.objective
+    scale, unit = objective.cost(Totals(transfer.spec.mass_kg, transfer.units.time_s, 1)), objective.unit
     return [
         f"More burns would have saved about {candidate.forgone * scale:.2g} {unit}, or {100 * share:.1g}%. Of the "
         "plans within 0.01% of the best, this one has the fewest."

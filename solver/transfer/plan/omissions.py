@@ -80,10 +80,10 @@ def _equator_notes(spec: Specification) -> Iterator[str]:
 
 def _left_out(spec: Specification) -> list[Force]:
     given, craft, area_m2 = spec.request.model, spec.request.spacecraft, USUAL_AREA_M2_KG * spec.mass_kg
-    air = {"solar_flux_sfu": USUAL_FLUX_SFU, "geomagnetic_ap": USUAL_AP} | given.model_dump(exclude_none=True)
     every = {"j2": True, "zonal_degree": HIGHEST_DEGREE, "third_bodies": THIRD_BODIES, "radiation_pressure": True}
+    air = {"solar_flux_sfu": USUAL_FLUX_SFU, "geomagnetic_ap": USUAL_AP}
     model = given.model_copy(
-        update={**every, "drag": True, **{x: air[x] for x in ("solar_flux_sfu", "geomagnetic_ap")}}
+        update=every | {"drag": True} | air | given.model_dump(include=set(air), exclude_none=True)
     )
     usual = {"drag_area_m2": area_m2, "radiation_area_m2": area_m2}
     usual |= {"drag_coefficient": USUAL_COEFFICIENT, "reflectivity": USUAL_REFLECTIVITY}
@@ -103,9 +103,8 @@ def _miss(plan: Plan, force: Force) -> float:
     moved = _moved(position, velocity, _shift(plan, force), mu)
     with np.errstate(all="ignore"):
         before, after = (misses(target, r, v, mu) for r, v in ((position, velocity), moved))
-    return max(
-        (min(1.0, abs(after[name] - before[name])) for name in before if math.isfinite(before[name])), default=0.0
-    )
+    changes = (abs(after[name] - before[name]) for name in before if math.isfinite(before[name]))
+    return max((min(1.0, change) for change in changes), default=0.0)
 
 
 def _shift(plan: Plan, force: Force) -> _Shift:

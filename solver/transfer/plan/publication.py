@@ -171,9 +171,8 @@ def _state(spec: Specification, orbit: Orbit, state: tuple[Floats, Floats]) -> S
 def _elements(spec: Specification, orbit: Orbit, position_km: Floats, velocity_km_s: Floats) -> Elements:
     axis_km, eccentricity, *angles = classical_as_asked(orbit, position_km, velocity_km_s, spec.body.mu_km3_s2)
     axis_km = float(np.clip(axis_km, -LONGEST_AXIS_KM, LONGEST_AXIS_KM))
-    return Elements(
-        **dict(zip(Elements.model_fields, [axis_km, eccentricity, *map(math.degrees, angles)], strict=True))
-    )
+    values = axis_km, eccentricity, *map(math.degrees, angles)
+    return Elements(**dict(zip(Elements.model_fields, values, strict=True)))
 
 
 def _report(plan: Plan, starts: list[Start], monitor: Monitor) -> SolverReport:

@@ -117,7 +117,7 @@ class Spiral:
         _, df, dg, dh, dk = (self.last - self.first)[:5]
         if math.hypot(dh, dk) > math.hypot(df, dg) / SHAPE_OVER_PLANE + NO_CHANGE:
             return math.atan2(dk, dh)
-        return math.atan2(dg + 0, df + NO_CHANGE)
+        return math.atan2(dg + 0, df + NO_CHANGE)  # Adding 0 clears a negative zero.
 
 
 def turned(elements: Floats, turns: Floats) -> Floats:

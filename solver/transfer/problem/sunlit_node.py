@@ -1,13 +1,12 @@
 """The node to give a transfer that is free to turn about the pole, where only its shadows depend on that."""
 
-import math
-
 import numpy as np
 
 from solver.astro import bounds
 from solver.astro.elements import classical_to_cartesian
 from solver.astro.shadow import shadow_margin_rad
 from solver.request.specification import Specification
+from solver.transfer.problem.spiral import ring
 
 NODES, TIMES, ANOMALIES = 24, 8, 48  # the samples of each
 LIKELY_OVER_BURNING, MOST_OVER_BURNING = 1.5, 100.0  # the duration, over the time at full thrust
@@ -20,22 +19,18 @@ def sunniest_node_rad(spec: Specification) -> float:
         return 0.0
     initial, target, mu = spec.initial, spec.target, spec.body.mu_km3_s2
     burning_s = 1e3 * bounds.estimated_delta_v_km_s(initial, target, mu) * spec.mass_kg / spec.engine.thrust_n
-    duration_s = min(
-        spec.duration_s or spec.max_duration_s or LIKELY_OVER_BURNING * burning_s, MOST_OVER_BURNING * burning_s
-    )
+    likely_s = spec.duration_s or spec.max_duration_s or LIKELY_OVER_BURNING * burning_s
+    duration_s = min(likely_s, MOST_OVER_BURNING * burning_s)
     shares = (np.arange(TIMES) + 0.5) / TIMES
-    inclinations = initial.inclination_rad or 0.0, target.inclination_rad
-    first = np.array([*bounds.apsides_km(initial), inclinations[0]])
-    last = [
-        *bounds.nearest_apsides_km(initial, target),
-        inclinations[0] if inclinations[1] is None else inclinations[1],
-    ]
+    first = np.array([*bounds.apsides_km(initial), initial.inclination_rad or 0.0])
+    last_inclination = first[2] if target.inclination_rad is None else target.inclination_rad
+    last = [*bounds.nearest_apsides_km(initial, target), last_inclination]
     low_km, high_km, inclination = (first + shares[:, None] * (last - first)).T
     axis_km, eccentricity = (low_km + high_km) / 2, (high_km - low_km) / (high_km + low_km)
     node_rates = spec.forces.turning(axis_km * (1 - eccentricity**2), np.cos(inclination)).node
     turns = node_rates * np.sqrt(mu / axis_km**3) * duration_s / TIMES
 
-    nodes, anomalies = (np.arange(count) * math.tau / count for count in (NODES, ANOMALIES))
+    nodes, anomalies = ring(NODES), ring(ANOMALIES)
     raan = nodes[:, None, None] + np.cumsum(turns) - turns / 2
     columns = axis_km, eccentricity, inclination, raan, initial.arg_periapsis_rad or 0.0, anomalies[:, None]
     position_km = classical_to_cartesian(np.stack(np.broadcast_arrays(*columns), axis=-1), mu)[0]

@@ -25,7 +25,7 @@ PHASE_PER_THRUST = 0.75  # thrust one way and then the other gains this times th
 CATCHING_UP_STEP = 1.1  # the factor between the spans that are tried for that
 DIVE_SHARE = 0.85  # of the way to the floor, where a dive to gain phase stays on average
 NOTABLE_DRAG = 1e-3  # of the delta-v
-FIRST_CLEARANCE_RAD = 3e-4  # more than a thrust mask errs by, once it is fitted to the duration
+CLEARANCE_RAD = 3e-4  # that a Cartesian burn keeps from a thrust mask: more than one that is fitted errs by
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,6 @@ class Transfer:
     floor: float  # the least radius allowed
     ceiling: float
     masks: tuple[ThrustMask, ...] = ()
-    clearance_rad: float = FIRST_CLEARANCE_RAD  # that the nodes of a Cartesian burn keep from a mask
 
     @property
     def thrust(self) -> float:
@@ -76,10 +75,7 @@ class Transfer:
         return -math.expm1(-delta_v / self.exhaust)
 
     def burn_time(self, delta_v: float) -> float:
-        return self.firing_time(self.propellant(delta_v))
-
-    def firing_time(self, propellant: float) -> float:
-        return propellant * self.exhaust / self.thrust
+        return self.propellant(delta_v) * self.exhaust / self.thrust
 
     @cached_property
     def least_span(self) -> float:
@@ -141,7 +137,7 @@ class Transfer:
         is_notable = drag * time > NOTABLE_DRAG * self.spiral.delta_v
         return bool(self.spec.request.model.drag) and sum(end) < sum(start) and is_notable
 
-    def with_masks(self, duration: float, clearance_rad: float) -> Self:
+    def with_masks(self, duration: float, clearance_rad: float = CLEARANCE_RAD) -> Self:
         """Return the transfer with the limits' thrust masks fitted to this duration."""
         masks = (limit.thrust_mask(self, duration, clearance_rad) for limit in self.limits)
         return replace(self, masks=tuple(mask for mask in masks if mask is not None))

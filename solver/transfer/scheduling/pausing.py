@@ -89,10 +89,8 @@ def _pauses(reference: Candidate, transfer: Transfer) -> list[_Pause]:
     path, formulation, unit_s = reference.path, reference.formulation, reference.time_scale_s
     places = np.linspace(*path.horizon, LEAST_ROWS + int(ROWS_PER_RADIAN * np.ptp(path.horizon)))
     states = path.sample(places).states
-    scaled_times, (p, f, g) = (
-        np.maximum.accumulate(states[:, reference.layout.time]),
-        formulation.elements(states, places)[:, :3].T,
-    )
+    scaled_times = np.maximum.accumulate(states[:, reference.layout.time])
+    p, f, g = formulation.elements(states, places)[:, :3].T
     pauses: list[_Pause] = []
     (positions, velocities), delay, owed = formulation.motion(states, places), 0.0, 0.0
     spare_laps = (transfer.max_span - reference.span) / math.tau

@@ -27,10 +27,8 @@ def rescheduled(reference: Candidate, transfer: Transfer) -> Rescheduled | None:
     """Place burns along a reference path within this transfer's rules. Return None if no burn fits."""
     if not reference.burn_count:
         return None
-    formulation = reference.formulation.plain()
-    reference = replace(
-        reference, transfer=transfer, formulation=formulation, miss=0.0, forgone=0.0, unstable_cost=None
-    )
+    reference = replace(reference, transfer=transfer, miss=0.0, forgone=0.0, unstable_cost=None)
+    reference = replace(reference, formulation=reference.formulation.plain())
     slots = slots_of(reference)
     if (table := timetable(slots, transfer.rules, transfer.objective.prices_propellant)) is None:
         return None

@@ -18,7 +18,7 @@ STEP_RAD = 0.15  # of true anomaly, and of mean anomaly
 MOST_PARTS = 12  # of one step, for the time that it takes
 PULSE_SLOTS = np.linspace(-3, 3, 19)  # in half lengths from its middle: a pulse, and as much again on either side
 SAME_TIME = 1e-9  # of the duration
-FULL = 0.999  # a throttle that leaves nothing to gather
+FULL = 0.999  # from this throttle up, a burn is already a pulse at full thrust
 # Thrust in the middle of a pulse of the reference is preferred by this share of its worth, and far from one less so.
 PULSE_PREFERENCE = 0.1
 
@@ -68,9 +68,8 @@ def _grid(reference: Candidate) -> Floats:
     places = subdivide(marks, np.ceil(np.diff(marks) / STEP_RAD).astype(int))[0]
     states = reference.path.sample(places).states
     p, f, g = reference.formulation.elements(states, places)[:-1, :3].T
-    means_rad = (
-        np.diff(states[:, reference.layout.time]) * reference.scales.duration * np.abs((1 - f * f - g * g) / p) ** 1.5
-    )
+    times = np.diff(states[:, reference.layout.time]) * reference.scales.duration
+    means_rad = times * np.abs((1 - f * f - g * g) / p) ** 1.5
     return subdivide(places, np.ceil(means_rad / STEP_RAD).clip(1, MOST_PARTS).astype(int))[0]
 
 

@@ -44,9 +44,8 @@ def timetable(slots: Slots, rules: Rules, prices_propellant: bool) -> Timetable 
         if not options:
             break
         row, column = min(options, key=lambda at: _demerit(tables[at[0]][at[1]]))
-        best = (
-            min(filter(None, [tables[row][column], best]), key=_demerit) if prices_propellant else tables[row][column]
-        )
+        found = tables[row][column]
+        best = min(found, best, key=_demerit) if best and prices_propellant else found
         prices, ignitions = _zoomed(prices, row - 1, row + 1), _zoomed(ignitions, column - 1, column + (column > 0))
         if len(prices) * len(ignitions) == 1:
             break

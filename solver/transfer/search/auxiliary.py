@@ -23,7 +23,7 @@ from solver.transfer.stages.averaged import Averaged
 from solver.transfer.stages.fewer_revolutions import within_span
 
 DIAGNOSIS_STARTS, SPARE_STARTS, REFERENCE_STARTS = 4, 2, 3
-MOST_CONTINUED_REVOLUTIONS = 1.5  # of a spiral; a shorter transfer saves angle by flying all but straight up
+MOST_CONTINUED_REVOLUTIONS = 1.5  # of a spiral; up to here the least span is found by continuation
 AVERAGED_DOUBT = 0.02  # an averaged figure is good to about 1% from a dozen revolutions up, and is trusted beyond this
 
 

@@ -17,9 +17,7 @@ from solver.transfer.problem.free_angles import nearest_ends
 from solver.transfer.problem.transfer import Transfer
 
 ON_TARGET = 0.1  # of the allowed miss; a larger difference was meant, and gets its burn
-SHORT_PERIOD_SIZE = (
-    20  # times the forces' share of gravity: more than they can change an orbit's size, shape or inclination
-)
+SHORT_PERIOD_SIZE = 20  # times the forces' share of gravity: more than they change the size, shape or inclination
 SAME_PLACE_RAD, NO_WAIT_S = 1e-9, 1e-6  # smaller differences are rounding
 
 
@@ -44,11 +42,10 @@ def coasting_plan(transfer: Transfer) -> Plan | None:
 
 
 def _is_apart(transfer: Transfer, classical: np.ndarray) -> bool:
-    """Angles may yet come round by themselves, so only the rest can rule a coast out before it is flown."""
+    """Say whether size, shape or inclination differ too much for a coast. Other angles may drift into place."""
     spec, mu = transfer.spec, transfer.spec.body.mu_km3_s2
-    steady = replace(
-        transfer.target.orbit, raan_rad=None, arg_periapsis_rad=None, true_anomaly_rad=None, position_km=None
-    )
+    steady = replace(transfer.target.orbit, raan_rad=None, arg_periapsis_rad=None, true_anomaly_rad=None)
+    steady = replace(steady, position_km=None)
     apart = max(misses(steady, *classical_to_cartesian(classical, mu), mu).values(), default=0.0)
     return apart > LEAST_ALLOWED_MISS + SHORT_PERIOD_SIZE * transfer.forces.relative_size(1.0) * (
         spec.duration_s is not None

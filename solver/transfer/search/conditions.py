@@ -5,13 +5,12 @@ import math
 from solver.transfer.guesses.context import GuessContext
 from solver.transfer.guesses.drift import only_drifts
 from solver.transfer.search.effort import MOST_MIXED_REVOLUTIONS
-from solver.transfer.search.starts import is_mendable
 from solver.transfer.search.state import SearchState
 from solver.transfer.stages.fewer_burns import FEW_BURNS
 
 CLEAR_LEAD = 1e-3  # of the cost: more than a coarse mesh misjudges it by
 SAME_OPTIMUM = 2e-5  # two starts whose costs differ by less than this share have found one plan
-HURRIED = 0.7  # a plan that burns for this share of the time allowed is near the least time
+MENDABLE_MISS = 0.05  # of the delta-v; over few revolutions, one more burn can make up for so much
 FULL_DUTY = 0.98  # an engine that may fire for this share of the time is not held back by its rests
 MOST_JOINED = 1.5  # times the burns allowed; a plan with more is too unlike the answer to start from
 WORTH_HURRYING = 1.01  # times the cost without rules; a faster transfer is slow to find, and seldom comes so near
@@ -26,7 +25,7 @@ def forces_do_little(state: SearchState) -> bool:
 
 
 def follows_up(state: SearchState) -> bool:
-    return state.effort.follows_up and bool(state.arrived) and not (state.transfer.is_open and not state.transfer.rules)
+    return state.effort.follows_up and bool(state.arrived)
 
 
 def none_has_arrived(state: SearchState) -> bool:
@@ -38,7 +37,7 @@ def drift_is_not_enough(state: SearchState) -> bool:
 
 
 def best_is_in_doubt(state: SearchState) -> bool:
-    """It is not if it is too near the impulses for a start to gain much, or if several guesses agree on it."""
+    """Say whether to go on: the best cost is not yet near the impulsive one, and too few guesses agree on it."""
     transfer, effort, arrived = state.transfer, state.effort, state.arrived
     if not arrived:
         return True
@@ -58,13 +57,8 @@ def impulses_may_beat_waiting(state: SearchState) -> bool:
     return bool(optima) and state.transfer.propellant(optima[0].chain.delta_v) * (1 + CLEAR_LEAD) < state.least_cost
 
 
-def best_is_hurried(state: SearchState) -> bool:
-    is_short = may_arrive_early(state) and state.revolutions <= MOST_MIXED_REVOLUTIONS
-    return is_short and state.transfer.firing_time(state.arrived[0].propellant) > HURRIED * state.transfer.max_time
-
-
 def may_arrive_early(state: SearchState) -> bool:
-    """A faster transfer is then another guess, and not itself the objective."""
+    """Say whether the objective is minimum fuel with a free final time, so that a faster transfer is a guess."""
     return state.transfer.objective.prices_propellant and not state.transfer.is_time_exact
 
 
@@ -77,7 +71,7 @@ def rules_cost_in_doubt(state: SearchState) -> bool:
 
 
 def needs_a_reference(state: SearchState) -> bool:
-    """No plan of a freer transfer is needed once impulses have arrived, if they also won without the rules."""
+    """Say whether to reschedule an unruled plan, which is needless if impulses won unruled and arrive here too."""
     are_impulses = state.unruled is None or state.unruled.guess == "impulsive"
     return not (are_impulses and state.arrived and all(name in ("impulsive", "halved") for name, _ in state.tried))
 
@@ -102,15 +96,13 @@ def needs_a_weaker_reference(state: SearchState) -> bool:
     return unruled_is_a_guide(state) and (rules.duty < FULL_DUTY or bool(rules.windows_s) or not has_rescheduled)
 
 
-def rules_look_dear(state: SearchState) -> bool:
+def rules_cost_over_a_percent(state: SearchState) -> bool:
     least = state.unruled.cost if state.unruled else -math.inf
     return unruled_is_a_guide(state) and state.least_cost > WORTH_HURRYING * least
 
 
-def rests_take_the_time(state: SearchState) -> bool:
-    return not state.transfer.objective.prices_propellant and state.transfer.rules.duty < FULL_DUTY
-
-
 def held_burns_fell_just_short(state: SearchState) -> bool:
     _, last = state.tried[-1]
-    return state.transfer.rules.is_held and last is not None and not last.arrives and is_mendable(last)
+    if last is None or last.arrives or not state.transfer.rules.is_held:
+        return False
+    return last.miss <= MENDABLE_MISS * last.scales.delta_v and last.span <= math.tau * MOST_MIXED_REVOLUTIONS

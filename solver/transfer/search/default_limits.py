@@ -92,7 +92,7 @@ def _time_to_close(lead_rad: float, gaining: float) -> float:
     return (-lead_rad * math.copysign(1.0, gaining)) % math.tau / abs(gaining) if gaining else math.inf
 
 
-def within_use(transfer: Transfer) -> tuple[Transfer, list[str]]:
+def with_revolutions_capped(transfer: Transfer) -> tuple[Transfer, list[str]]:
     """Return the transfer with no more revolutions than can be of use, and a note if that is fewer than it allows."""
     if not transfer.objective.prices_propellant or transfer.is_time_exact:
         return transfer, []

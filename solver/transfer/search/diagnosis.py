@@ -17,7 +17,7 @@ from solver.transfer.problem.transfer import Transfer
 from solver.transfer.search.auxiliary import AVERAGED_DOUBT, best_of, least_span, least_time
 
 OUT_OF_REACH = 1.1  # times a limit
-MASS_DOUBT, ROUNDING = 1e-5, 1e-6  # by these shares a solved plan may pass the tank, and another limit
+MASS_DOUBT, ROUNDING = 1e-5, 1e-6  # relative tolerances on the propellant carried, and on other limits
 THRUST_FACTORS = (1.5, 3.0, 10.0, 100.0)  # that are tried for a rendezvous
 SLOW_OVER_FAST = 4  # times the fastest span, at which a transfer is near its least propellant
 # The altitude limits are opened to the surface and to this radius, if that gains as much as these factors.
@@ -28,9 +28,8 @@ STARTS = 2  # of each search that only has to show that a transfer exists
 
 def looks_out_of_reach(transfer: Transfer) -> bool:
     """Say whether even a spiral at full thrust breaks the limit on revolutions or on time."""
-    share = max(
-        transfer.least_span / transfer.max_span, transfer.burn_time(transfer.spiral.delta_v) / transfer.max_time
-    )
+    burning = transfer.burn_time(transfer.spiral.delta_v)
+    share = max(transfer.least_span / transfer.max_span, burning / transfer.max_time)
     return share > OUT_OF_REACH and transfer.least_span > math.tau and not transfer.gains_by_waiting
 
 

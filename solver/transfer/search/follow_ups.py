@@ -1,26 +1,19 @@
-"""Guesses that are made from what the search has found: the fastest transfer, and a half turn more or fewer."""
+"""Guesses that are made from what the search has found: a path within the limits, and a half turn more or fewer."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from solver.transfer.candidate import Candidate, Start
+from solver.transfer.candidate import Start
 from solver.transfer.guesses import averaged, energy
 from solver.transfer.problem.objective import LEAST_SPIRAL_RAD
-from solver.transfer.search.auxiliary import least_time
 from solver.transfer.search.effort import MOST_MIXED_REVOLUTIONS, MOST_RELAXED_REVOLUTIONS
 from solver.transfer.search.state import SearchState
 
 STEPS_RAD = (math.pi, -math.pi, math.tau)  # from the best span; longer ones come first, as they always arrive
 SAME_SPAN_RAD = 1.0  # a start this near to an earlier one would lead to the same optimum
-MOST_OTHER_SPANS, FASTEST_STARTS = 5, 3
-
-
-def fastest(state: SearchState) -> Iterator[Start]:
-    found = least_time(state.transfer.without_time_limit(), state.monitor, FASTEST_STARTS)
-    if isinstance(found, Candidate) and found.duration <= state.transfer.max_time:
-        yield partial(replace, found, transfer=state.transfer)
+MOST_OTHER_SPANS = 5
 
 
 def within_limits(state: SearchState) -> Iterator[Start]:
@@ -29,8 +22,9 @@ def within_limits(state: SearchState) -> Iterator[Start]:
 
 
 def other_span(state: SearchState) -> Iterator[Start]:
-    """Walk over the count of revolutions for least time, going on from each start that gains."""
-    if state.transfer.objective.prices_propellant or state.revolutions > MOST_RELAXED_REVOLUTIONS:
+    """For minimum time, try spans half a turn or a turn from that of the best plan so far."""
+    transfer = state.transfer
+    if transfer.objective.prices_propellant or transfer.is_open or state.revolutions > MOST_RELAXED_REVOLUTIONS:
         return
     asked: list[float] = []
     while len(asked) < MOST_OTHER_SPANS and (span := _next_span(state, asked)) is not None:

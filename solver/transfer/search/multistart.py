@@ -21,16 +21,14 @@ from solver.transfer.search.strategies import BY_EFFORT, Step, requested_strateg
 
 EVERY_GUESS: dict[str, Callable[[SearchState], Iterator[Start]]] = {
     **GUESSES,
-    "fastest": follow_ups.fastest,
     "other_span": follow_ups.other_span,
     "within_limits": follow_ups.within_limits,
     "rescheduled": ruled_guesses.rescheduled,
     "rescheduled_best": ruled_guesses.rescheduled_best,
-    "weakened": ruled_guesses.weakened,
-    "weakened_fastest": ruled_guesses.weakened_fastest,
-    "hurried": ruled_guesses.hurried,
+    "weaker_engine": ruled_guesses.weaker_engine,
+    "fastest": ruled_guesses.fastest,
+    "shorter_duration": ruled_guesses.shorter_duration,
     "short_burns": ruled_guesses.short_burns,
-    "doubtful": ruled_guesses.doubtful,
     "halved": ruled_guesses.halved,
 }
 # After so much work, or this share of a time limit, the best start is flown at once, so that the limit finds a plan.
@@ -100,15 +98,16 @@ class Search:
     def _try(self, batch: list[NamedStart], step: Step) -> None:
         state, repair = self.state, self.strategy.repair
         with closing(each_finished(state, batch)) as found:
-            for start in batch:
+            for done, start in enumerate(batch, 1):
                 self._fly_early()
                 state.tried.append((start.guess, next(found)))
                 if state.arrived:
                     self.monitor.propellant_kg = state.arrived[0].propellant * self.transfer.spec.mass_kg
-                for repaired in self._batches(repair) if repair and step is not repair else ():
-                    self._try(repaired, repair or step)
-                if start is not batch[-1] and not self._may_take(step):
-                    return
+                if repair and step is not repair:
+                    for repaired in self._batches(repair):
+                        self._try(repaired, repair)
+                if batch[done:] and not self._may_take(step):
+                    return self._sources.put_back(step.guesses, batch[done:])
 
     def _fly_early(self) -> None:
         limit_s = self.transfer.spec.request.solver.time_limit_s or math.inf

@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.errors import SolveError
 from solver.request.rule_screening import UNEVEN_BURNS
 from solver.request.screening import ADVISED_MARGIN
@@ -22,7 +24,7 @@ from solver.transfer.search.ruled_guesses import ENOUGH_EFFECT
 
 THRUST_DOUBT = 0.01  # of the thrust time of the best plan without rules, which a better one might save
 SLOW_OVER_FAST = 3.0  # times the fastest span, at which a transfer is near its least propellant
-HOPELESS_EFFECT = 0.75  # of what is needed; a plan of another shape might make up for less of a lack
+HOPELESS_EFFECT = 0.75  # of the effect needed; above it, burns at other places might still be enough
 
 
 class Shortest(NamedTuple):
@@ -54,7 +56,7 @@ def check_thrust_time(transfer: Transfer, cheapest: Candidate | None, monitor: M
     if cheapest is None:
         return
     rules, time_s = transfer.rules, transfer.units.time_s
-    thrust_s = transfer.firing_time(cheapest.propellant) * time_s
+    thrust_s = cheapest.throttle * np.diff(cheapest.times_s(cheapest.burn_places.ravel()))[::2].sum()
     least_s = thrust_s * (1 - THRUST_DOUBT)
     if rules.least_burns(least_s) > rules.max_burns:
         longest_s = thrust_s * min(1.0, UNEVEN_BURNS / rules.max_burns)
@@ -97,8 +99,8 @@ def rule_failure(transfer: Transfer, unruled: Plan | None, monitor: Monitor) -> 
         return SolveError("not_converged", "No plan was found, even without the rules. Set solver.effort to thorough.")
     flown = replace(unruled, spec=transfer.spec)
     remedies = "; ".join(f"{rule.field} {rule.loosened(flown)}" for rule in RULES if rule.breach(flown))
-    _check_starts(transfer, monitor)
-    _check_held_starts(transfer, unruled.candidate, monitor)
+    _check_ignitions(transfer, monitor)
+    _check_held_ignitions(transfer, unruled.candidate, monitor)
     return SolveError(
         "not_converged",
         f"No plan was found that keeps the operating rules. One exists with {remedies or 'none'}. Loosen a rule "
@@ -106,8 +108,8 @@ def rule_failure(transfer: Transfer, unruled: Plan | None, monitor: Monitor) -> 
     )
 
 
-def _check_starts(transfer: Transfer, monitor: Monitor) -> None:
-    """Each shadow or window that the fastest transfer meets costs it a start."""
+def _check_ignitions(transfer: Transfer, monitor: Monitor) -> None:
+    """Raise `target_unreachable` if shadows cut even the fastest transfer into more than `max_burns` burns."""
     rules = transfer.rules
     if math.isinf(rules.max_burns) or not transfer.masks:
         return
@@ -120,8 +122,8 @@ def _check_starts(transfer: Transfer, monitor: Monitor) -> None:
         )
 
 
-def _check_held_starts(transfer: Transfer, cheapest: Candidate | None, monitor: Monitor) -> None:
-    """A held burn gains only while the orbit keeps its direction useful, so a long transfer takes many."""
+def _check_held_ignitions(transfer: Transfer, cheapest: Candidate | None, monitor: Monitor) -> None:
+    """Raise `target_unreachable` if `max_burns` burns of fixed direction cannot do the transfer, and more could."""
     rules = transfer.rules
     if cheapest is None or not (transfer.objective.prices_propellant and rules.is_held) or math.isinf(rules.max_burns):
         return

@@ -15,27 +15,24 @@ from solver.transfer.search.auxiliary import first_to_arrive, least_time
 from solver.transfer.search.conditions import FULL_DUTY
 from solver.transfer.search.state import SearchState
 
-ENOUGH_EFFECT = 0.98  # of what is needed; a start whose burns have less is put off
-MENDABLE_EFFECT, MENDABLE_RAD = 0.15, 2 * math.tau  # the burn stage mends so much of it, and so much of the span
-AIMED_SPARE = 0.3  # of what can be mended: a plan is more easily shortened than lengthened
+ENOUGH_EFFECT = 0.98  # of what is needed; a start whose burns have less is not tried
+MENDABLE_EFFECT, MENDABLE_RAD = 0.15, 2 * math.tau  # the shortfalls of effect and span that a solve can make up
+AIMED_SPARE = 0.3  # of that shortfall, aimed for as an excess: a solve shortens a plan more easily
 CALIBRATIONS = 3  # of the weaker engine's thrust
-KEPT_GAPS = 0.7  # times the share of the unruled plan's burns that the rules allow: the share of its spare time to use
+KEPT_GAPS = 0.7  # times (burns allowed / unruled burns) is the share of the unruled plan's coasting time to keep
 LEAST_SHARE = 0.05  # of that spare time, and of the time outside the windows
 # The mean anomaly over which a held direction stays near the best one, and the span that has room for several.
 HELD_RAD, LEAST_CUT_RAD = {"inertial": 2.5, "local": math.pi}, 2 * math.tau
 
 
 def rescheduled(state: SearchState) -> Iterator[Start]:
-    """The reference is the best plan without the rules."""
+    """Yield the best plan without the rules, with its burns moved to keep them."""
     transfer = state.transfer
     if state.unruled is None or (found := _rescheduled(state, state.unruled, transfer)) is None:
         return
-    if found.start.duration > transfer.max_time * (1 + _mendable(found)):
-        return
-    if found.effect >= (ENOUGH_EFFECT if transfer.objective.prices_propellant else 1 - _mendable(found)):
+    least_effect = ENOUGH_EFFECT if transfer.objective.prices_propellant else 1 - _mendable(found)
+    if found.effect >= least_effect and found.start.duration <= transfer.max_time * (1 + _mendable(found)):
         yield lambda: found.start
-    else:
-        state.doubtful.append(found)
 
 
 def rescheduled_best(state: SearchState) -> Iterator[Start]:
@@ -46,16 +43,16 @@ def rescheduled_best(state: SearchState) -> Iterator[Start]:
         yield lambda: found.start
 
 
-def weakened(state: SearchState) -> Iterator[Start]:
+def weaker_engine(state: SearchState) -> Iterator[Start]:
     return _from_a_weaker_engine(state, state.transfer)
 
 
-def weakened_fastest(state: SearchState) -> Iterator[Start]:
+def fastest(state: SearchState) -> Iterator[Start]:
     return _from_a_weaker_engine(state, replace(state.transfer, objective=MINIMUM_TIME, max_time=math.inf))
 
 
-def hurried(state: SearchState) -> Iterator[Start]:
-    """The reference has less time than the best plan without rules, and so fewer gaps."""
+def shorter_duration(state: SearchState) -> Iterator[Start]:
+    """Reschedule the optimum for a shorter duration, which has fewer burns than the best plan without rules."""
     transfer, unruled, rules = state.transfer, state.unruled, state.transfer.rules
     if unruled and (share := KEPT_GAPS * rules.max_burns / unruled.burn_count) > LEAST_SHARE:
         fastest = least_time(transfer.without_time_limit().without_rules(rules.duty), state.monitor, starts=1)
@@ -66,17 +63,13 @@ def hurried(state: SearchState) -> Iterator[Start]:
 
 
 def short_burns(state: SearchState) -> Iterator[Start]:
-    """A few long held burns can have the most effect and yet not meet every element, so these are kept shorter."""
+    """Reschedule with each held burn kept under about half a revolution."""
     transfer, unruled, rules = state.transfer, state.unruled, state.transfer.rules
     if unruled is None or not rules.is_held:
         return
     longest_s = HELD_RAD[rules.steering] * unruled.duration / unruled.span * transfer.units.time_s
     if rules.min_burn_s < longest_s < rules.max_burn_s and unruled.span > LEAST_CUT_RAD:
         yield from _from_a_weaker_engine(state, transfer.with_rules(max_burn_s=longest_s))
-
-
-def doubtful(state: SearchState) -> Iterator[Start]:
-    return (partial(replace, x.start) for x in sorted(state.doubtful, key=lambda x: abs(x.effect - 1)))
 
 
 def halved(state: SearchState) -> Iterator[Start]:
@@ -99,7 +92,6 @@ def _from_a_weaker_engine(state: SearchState, transfer: Transfer) -> Iterator[St
             return
         found, room = found._replace(start=replace(found.start, transfer=state.transfer)), _mendable(found)
         if left and not (found.effect >= ENOUGH_EFFECT if prices_propellant else abs(found.effect - 1) < room):
-            state.doubtful.append(found)
             duty = min(1.0, duty * found.effect / (1 + AIMED_SPARE * room))
             continue
         yield partial(replace, found.start)

@@ -51,6 +51,8 @@ class Selection:
                 noted = replace(option, forgone=self._forgone(option))
                 if _flies(plan := monitor.attempt(partial(verified, noted, monitor, tolerance), FLIGHT_WORK * work)):
                     break
+            if plan is None and monitor.is_over_budget:  # An early flight ran out of the starts' budget, not its own.
+                return None
             self.flights[candidate] = plan
         return self.flights[candidate]
 

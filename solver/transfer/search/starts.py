@@ -1,7 +1,6 @@
 """Draws starts from guesses, and takes them through the burn stage."""
 
 import itertools
-import math
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
@@ -11,11 +10,8 @@ from typing import Any, NamedTuple
 from solver.transfer.candidate import Candidate, Start
 from solver.transfer.guesses.context import GuessContext
 from solver.transfer.guesses.turns import in_turn
-from solver.transfer.search.effort import MOST_MIXED_REVOLUTIONS
 from solver.transfer.stages.burns import with_burns
 from solver.transfer.stages.statement import with_problem, without_problem
-
-MENDABLE_MISS = 0.05  # of the delta-v; over few revolutions, the burns can make up for so much
 
 
 class NamedStart(NamedTuple):
@@ -35,6 +31,9 @@ class Sources:
         if order not in self._open:
             self._open[order] = self._in_order(order.split()) if " " in order else self._of_one(order)
         return self._open[order]
+
+    def put_back(self, order: str, starts: list[NamedStart]) -> None:
+        self._open[order] = itertools.chain(starts, self[order])
 
     def _in_order(self, names: list[str]) -> Iterator[NamedStart]:
         for name in names:
@@ -63,20 +62,14 @@ def each_finished(context: GuessContext, batch: list[NamedStart]) -> Generator[C
     if len(batch) == 1:
         yield finished(context, batch[0])
         return
-    with closing(
-        context.monitor.attempt_each([partial(finish_as_data, x) for x in batch], context.start_work)
-    ) as found:
+    steps = [partial(finish_as_data, named) for named in batch]
+    with closing(context.monitor.attempt_each(steps, context.start_work)) as found:
         yield from (candidate and with_problem(candidate) for candidate in found)
 
 
 def _finish(context: GuessContext, named: NamedStart) -> Candidate | None:
     candidate = named.start()
-    if candidate is None or not (candidate.arrives or is_mendable(candidate)):
+    if candidate is None or not candidate.arrives:
         return None
     with context.monitor.stage("burns") as settings:
         return with_burns(replace(candidate, guess=named.guess), settings)
-
-
-def is_mendable(candidate: Candidate) -> bool:
-    is_near = candidate.miss <= MENDABLE_MISS * candidate.scales.delta_v
-    return is_near and candidate.span <= math.tau * MOST_MIXED_REVOLUTIONS

@@ -6,7 +6,6 @@ from solver.transfer.candidate import Candidate
 from solver.transfer.guesses.context import GuessContext
 from solver.transfer.monitor import Monitor
 from solver.transfer.problem.transfer import Transfer
-from solver.transfer.scheduling.rescheduling import Rescheduled
 from solver.transfer.search.effort import effort_for
 
 
@@ -18,7 +17,6 @@ class SearchState(GuessContext):
         self.tried: list[tuple[str, Candidate | None]] = []  # the guess of each start, and what it led to
         self.within_limits: Candidate | None = None  # a path that the diagnosis found to keep every limit
         self.unruled: Candidate | None = None  # under operating rules, the best plan without them
-        self.doubtful: list[Rescheduled] = []  # starts that were put off, as their burns seemed too few
 
     @property
     def arrived(self) -> list[Candidate]:

@@ -31,7 +31,7 @@ class Strategy(NamedTuple):
     spirals: str = ""  # the guesses for a weak engine, which an auxiliary search takes too
 
 
-# Where a limit leaves little room, the path with which the diagnosis kept it is the best guess there is.
+# Where a limit leaves little room, the best guess is the feasible path that the check of the limits found.
 _WITHIN_LIMITS = Step("within_limits", ALL, (when.none_has_arrived,))
 
 
@@ -39,19 +39,19 @@ def _unruled(regime: Callable[[GuessContext], bool], spirals: str) -> Strategy:
     usual = (
         # Where it applies, a drift orbit takes one solve and is nearly always the answer.
         Step("drift"),
-        # Impulses find the structure globally, and give the cost that later starts are held against.
+        # Impulses find the structure globally, and their cost tells when later starts can gain little.
         Step("impulsive", BY_EFFORT, (when.engine_is_strong, when.forces_do_little, when.drift_is_not_enough)),
         Step(spirals, BY_EFFORT, (when.drift_is_not_enough, when.best_is_in_doubt)),
         # Two-body impulses know nothing of what a long wait gains, so there they come last.
         Step("impulsive", 1, (when.engine_is_strong, when.drift_is_not_enough, when.impulses_may_beat_waiting)),
-        # Near the least time the fastest transfer may be of another kind, and yet cheaper.
-        Step("fastest", ALL, (when.follows_up, when.best_is_hurried)),
         # The least time has a local optimum at about each half turn.
         Step("other_span", ALL, (when.follows_up,)),
     )
-    spares = (
+    spares = (  # Impulses are cheap, so they come first, unless the plan waits.
         _WITHIN_LIMITS,
         Step("impulsive", ALL, (when.engine_is_strong, when.forces_do_little)),
+        Step(spirals, 1),
+        Step("impulsive", 1, (when.engine_is_strong,)),
         Step(spirals),
         Step("impulsive", ALL, (when.engine_is_strong,)),
     )
@@ -64,28 +64,26 @@ _RULED = Strategy(
     usual=(
         # Impulses can be split and put off to keep the rules exactly.
         Step("impulsive", BY_EFFORT, (when.engine_is_strong, when.rules_cost_in_doubt)),
-        # A plan with far too many burns is no guide. With less time, the best plan has fewer of itself.
-        Step("hurried weakened_fastest", 2, (*_REFERENCE, when.needs_fewer_burns, when.unruled_has_far_too_many_burns)),
+        # An unruled plan with far too many burns is a poor guess. The optimum for a shorter time has fewer burns.
+        Step("shorter_duration fastest", 2, (*_REFERENCE, when.needs_fewer_burns, when.unruled_has_far_too_many_burns)),
         Step("rescheduled", ALL, (*_REFERENCE, when.unruled_is_a_guide)),
         # A duty cycle or a window acts like a weaker engine, which takes another path.
-        Step("weakened", ALL, (*_REFERENCE, when.needs_a_weaker_reference)),
-        Step("hurried weakened_fastest", ALL, (*_REFERENCE, when.needs_fewer_burns, when.rules_look_dear)),
-        # With long rests between burns, the fastest transfer is the one of fewest burns.
-        Step("kicks", ALL, (when.rules_cost_in_doubt, when.rests_take_the_time)),
+        Step("weaker_engine", ALL, (*_REFERENCE, when.needs_a_weaker_reference)),
+        Step("shorter_duration fastest", ALL, (*_REFERENCE, when.needs_fewer_burns, when.rules_cost_over_a_percent)),
         # The best plan's own costates may ask for other burns.
         Step("rescheduled_best", ALL, (when.follows_up, when.rules_cost_something)),
     ),
     spares=(
+        Step("rescheduled", ALL, (when.unruled_is_a_guide,)),
+        # A few long held burns can have the most effect, and yet not meet every end condition.
         Step("short_burns"),
-        Step("hurried weakened_fastest", ALL, (when.needs_fewer_burns,)),
-        Step("weakened"),
-        Step("doubtful"),
+        Step("shorter_duration fastest", ALL, (when.needs_fewer_burns,)),
+        Step("weaker_engine"),
         Step("impulsive", 1, (when.engine_is_strong,)),
-        Step("kicks"),
-        Step("weakened_fastest", ALL, (when.may_arrive_early,)),
+        Step("fastest", ALL, (when.may_arrive_early,)),
         Step("impulsive", ALL, (when.engine_is_strong,)),
     ),
-    # Too few held burns cannot meet every element.
+    # Burns of fixed direction may be too few to meet every end condition, so the longest is split.
     repair=Step("halved", 2, (when.held_burns_fell_just_short,)),
 )
 
@@ -111,7 +109,7 @@ STRATEGIES = (  # The first whose regime holds is taken.
     ),
     # The relaxed stage is slow here, and seldom wins.
     _unruled(lambda x: x.revolutions < MOST_RELAXED_REVOLUTIONS, "averaged averaged averaged energy averaged energy"),
-    # It no longer converges.
+    # Over more revolutions the relaxed stage does not converge.
     _unruled(lambda x: True, "averaged"),
 )
 

@@ -35,7 +35,7 @@ ERROR_ORDER, MOST_PARTS = 2.5, 4  # with which a poor interval is cut
 COLD_BARRIER, WARM_BARRIER, LAST_BARRIER = 1e-1, 1e-2, 1e-4
 TIME_PRICE, TIME_PRICE_BARRIER = 1e-3, 1e-6  # the share of the cost that the duration is worth, and a barrier to see it
 LEAST_DRIFT_TIME = 0.4  # of its scale. With no time there is no drift to gain by, and a solve would stay there
-HIDDEN_COST = 0.2  # of its scale; the barrier hides much of a smaller cost, which is then solved for again
+HIDDEN_COST = 0.2  # of its scale; the barrier term distorts a smaller cost, so that is rescaled and solved again
 LEAST_SCALED_COST, LEAST_HORIZON = 1e-3, 1e-3  # keep the scaling and the mesh finite when next to no thrust is needed
 MOST_ITERATIONS, MOST_STALLING_ITERATIONS = 250, 120  # shadows and a price on time both tend to stall a solve
 
@@ -98,6 +98,7 @@ class AveragedProblem:
         phases = [end.fixed[5] if end.has_phase else phase for end, phase in zip(ends, guessed, strict=True)]
         room = (ECCENTRICITY_ROOM + (1 - ECCENTRICITY_ROOM) * (end.orbit.eccentricity or 0.0) for end in ends)
         physics = Physics.of(transfer, AVERAGED, most_eccentricity=1)
+        most_eccentricity = max(RESOLVED_ECCENTRICITY[self.ring_size], *room)
         return Problem(
             model=averaged_model(physics, self.ring_size),
             cost=lambda at: transfer.objective.cost(_totals(at.final)) + self.time_price * at.final[AVERAGED.time],
@@ -105,9 +106,7 @@ class AveragedProblem:
             end=(LEAST_HORIZON, math.inf),
             state_bounds=state_bounds(transfer, scales, AVERAGED),
             boundary=self._boundary,
-            constants=physics.values(
-                transfer, scales, most_eccentricity=max(RESOLVED_ECCENTRICITY[self.ring_size], *room)
-            ),
+            constants=physics.values(transfer, scales, most_eccentricity=most_eccentricity),
             miss_penalty=miss_penalty(scales),
         )
 
@@ -118,22 +117,16 @@ class AveragedProblem:
 
     def _boundary(self, at: Ends) -> list[Constraint]:
         transfer, scales, totals = self.transfer, self.scales, _totals(at.final)
-        phases = at.initial[AVERAGED.phases][0], at.final[AVERAGED.phases][1]
-        for sign, end, state, phase in (
-            (-1, transfer.departure, at.initial, phases[0]),
-            (1, transfer.target, at.final, phases[1]),
-        ):
-            if end.is_placed:
+        departure, target = transfer.departure, transfer.target
+        first_phase, last_phase = at.initial[AVERAGED.phases][0], at.final[AVERAGED.phases][1]
+        for sign, end, state, phase in ((-1, departure, at.initial, first_phase), (1, target, at.final, last_phase)):
+            if end.is_placed:  # The true time at a fixed anomaly differs from the mean one.
                 lead = sign * EquinoctialPoint(state, phase).time_lead() / scales.duration
                 totals = totals._replace(duration=totals.duration + lead)
-        rounding, time = COARSE_ROUNDING * scales.delta_v, totals.duration * scales.duration
-        departure, arrival = (
-            _as_stated(transfer.departure, at.initial, phases[0]),
-            _as_stated(transfer.target, at.final, phases[1]),
-        )
-        rows = transfer.departure.orbit_rows(departure, rounding, [*self._first_elements, 0.0])
-        rows += transfer.target.orbit_rows(transfer.target.turned_back(arrival, time), rounding, [*[None] * 5, 0.0])
-        rows += self._lap_rows(phases[0], totals)
+        rounding, first = COARSE_ROUNDING * scales.delta_v, _as_stated(departure, at.initial, first_phase)
+        last = target.turned_back(_as_stated(target, at.final, last_phase), totals.duration * scales.duration)
+        rows = departure.orbit_rows(first, rounding, [*self._first_elements, 0.0])
+        rows += target.orbit_rows(last, rounding, [*[None] * 5, 0.0]) + self._lap_rows(first_phase, totals)
         if self.fixed_span is not None:
             rows.append((0.0, totals.span - self.fixed_span / scales.span, 0.0))
             totals = totals._replace(span=None)
@@ -144,9 +137,8 @@ class AveragedProblem:
         phasing, scales = self.transfer.target.phasing, self.scales
         if self.laps is None or phasing is None:
             return []
-        lead = (
-            first_phase + totals.span * scales.span - phasing.first - phasing.rate * totals.duration * scales.duration
-        )
+        longitude = first_phase + totals.span * scales.span
+        lead = longitude - phasing.first - phasing.rate * totals.duration * scales.duration
         must_drift = self.transfer.laps(scales.duration)[0].excess_rad > 0
         drift_time = [(LEAST_DRIFT_TIME, totals.duration, math.inf)] if must_drift else []
         return [(0.0, (lead - math.tau * self.laps) / scales.span, 0.0), *drift_time]
@@ -174,7 +166,7 @@ def _is_too_coarse(found: Averaged) -> bool:
 
 
 def _has_stalled_soundly(path: OcpSolution) -> bool:
-    """The optimiser can slide along the edges of shadows without end, at a point that is as good a guess as any."""
+    """Say whether a solve ran out of iterations, as it may at shadow edges, on a path that is still a good guess."""
     return path.status == "Maximum_Iterations_Exceeded" and bool(path.errors.max() < 2 * MESH_TOLERANCE)
 
 

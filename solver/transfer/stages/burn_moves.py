@@ -3,11 +3,9 @@
 import numpy as np
 
 from solver.ocp.arrays import Floats
-from solver.ocp.mesh import Arcs, Mode
+from solver.ocp.mesh import Arcs
 from solver.ocp.problem import Path, Range, Sample
 
-NEIGHBOURS_RAD = 0.8  # burns closer than this are one
-WIDEST_JOIN_RAD = 2.5  # a row of burns that goes further round the orbit is no one burn
 TINY = 1e-12  # added to the length of a direction, which may be 0 in a coast
 
 
@@ -37,17 +35,3 @@ def shortened_edges(arcs: Arcs, factor: float) -> Floats:
     for side in (burns, burns + 1):
         edges[side] = pivots + factor * (arcs.edges[side] - pivots)
     return edges
-
-
-def with_neighbours_joined(arcs: Arcs) -> Arcs:
-    """Join close burns into one of their total length. On a flat optimum nothing else would bring them together."""
-    burns = np.flatnonzero(~arcs.idle)
-    starts, ends, widths = arcs.edges[burns], arcs.edges[burns + 1], arcs.widths[burns]
-    firsts = np.flatnonzero(np.append(True, starts[1:] - ends[:-1] > NEIGHBOURS_RAD))
-    lasts = np.append(firsts[1:], len(burns)) - 1
-    sizes = np.add.reduceat(widths, firsts)
-    centres = np.add.reduceat(widths * arcs.middles[burns], firsts) / sizes
-    opens = np.clip(centres - sizes / 2, starts[firsts], ends[lasts] - sizes)
-    joins = (lasts > firsts) & (ends[lasts] - starts[firsts] < WIDEST_JOIN_RAD)
-    cleared = arcs.painted(np.column_stack([starts[firsts], ends[lasts]])[joins], 0, Mode.LOWER)
-    return cleared.painted(np.column_stack([opens, opens + sizes])[joins], 0, Mode.UPPER)

@@ -59,8 +59,7 @@ def burn_settings(candidate: Candidate, base: Settings, tolerance: float | None 
 
 def _intervals_per_revolution(candidate: Candidate) -> float:
     rules = candidate.transfer.rules
-    is_spline = (rules.limits_pointing or candidate.formulation.has_spline_steering) and not rules.is_held
-    return SPLINE_INTERVALS if is_spline else INTERVALS_PER_REVOLUTION
+    return SPLINE_INTERVALS if rules.limits_pointing and not rules.is_held else INTERVALS_PER_REVOLUTION
 
 
 def _has_a_long_wait(candidate: Candidate) -> bool:

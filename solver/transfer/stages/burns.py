@@ -16,7 +16,7 @@ from solver.ocp.symbolic import symbolic
 from solver.transfer.candidate import Candidate
 from solver.transfer.dynamics.equinoctial import COARSE_ROUNDING, Equinoctial, p_over_radius
 from solver.transfer.problem.spiral import gauss_matrices
-from solver.transfer.stages.burn_moves import MovedPath, shortened_edges, with_neighbours_joined
+from solver.transfer.stages.burn_moves import MovedPath, shortened_edges
 from solver.transfer.stages.burn_settings import INTERVALS_PER_REVOLUTION, LEAST_INTERVALS, burn_settings
 from solver.transfer.stages.grading import graded_edges
 from solver.transfer.stages.sampled_path import as_cartesian
@@ -51,12 +51,10 @@ def with_burns(candidate: Candidate, base: Settings) -> Candidate | None:
 
 def _prepared(candidate: Candidate) -> Candidate:
     transfer = candidate.transfer
-    if _ends_on_a_circle(candidate):  # There the row of a lone apsis has no slope.
+    if _ends_on_a_circle(candidate):  # A constraint on one apsis is not differentiable at e = 0.
         candidate = replace(candidate, transfer=replace(transfer, target=transfer.target.as_circle()))
     if not isinstance(candidate.formulation, Equinoctial):
         return candidate
-    if candidate.throttle < 1 and transfer.objective.prices_propellant:
-        candidate = replace(candidate, arcs=with_neighbours_joined(candidate.arcs))
     # In elements the altitude limits cost time and bind the whole osculating orbit, so they wait until needed.
     formulation = replace(candidate.formulation, holds_altitude=_passes_altitude(candidate, NEAR_LIMITS))
     return replace(candidate, formulation=formulation)
@@ -65,8 +63,6 @@ def _prepared(candidate: Candidate) -> Candidate:
 def _with_fallbacks(candidate: Candidate, thrust: float, base: Settings) -> Candidate | None:
     """Solve for the burns, falling back to slower and more robust formulations in turn."""
     found, formulation = at_thrust(candidate, thrust, base), candidate.formulation
-    if _needs_spline_steering(found):
-        return _with_fallbacks(replace(candidate, formulation=formulation.with_spline_steering()), thrust, base)
     if not isinstance(formulation, Equinoctial):
         return found if found.solution.converged else None
     if _needs_rows_on_the_radius(found):
@@ -97,12 +93,6 @@ def at_thrust(candidate: Candidate, thrust: float, base: Settings) -> Candidate:
     guess = MovedPath(candidate.path, arcs.edges, edges, problem.model.state_count)
     grading = graded_edges(formulation, guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS, edges)
     return candidate.with_solution(solve_arcs(problem, Arcs(edges, arcs.modes), guess, settings, grading))
-
-
-def _needs_spline_steering(found: Candidate) -> bool:
-    """Rules can hold a burn where the primer vector all but vanishes, and so gives it no direction."""
-    rules = found.transfer.rules
-    return bool(rules) and not (rules.limits_pointing or found.formulation.has_spline_steering or found.is_solved)
 
 
 def _needs_rows_on_the_radius(found: Candidate) -> bool:

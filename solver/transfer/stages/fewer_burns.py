@@ -13,7 +13,7 @@ from solver.ocp.settings import Settings
 from solver.transfer.candidate import Candidate
 from solver.transfer.dynamics.equinoctial import Equinoctial
 from solver.transfer.plan.optimality import relative_switching
-from solver.transfer.stages.burn_moves import NEIGHBOURS_RAD, MovedPath
+from solver.transfer.stages.burn_moves import MovedPath
 from solver.transfer.stages.burns import at_thrust
 
 MOST_REFUSALS = 3  # moves that cost too much, after which no more are tried. Under rules the losses are poorly known
@@ -25,8 +25,9 @@ LEAST_LOSS = 2e-4
 BARRIER_BIAS = 3e-4  # of the switching function, at the barrier where the burn stage stops
 NEEDED_SHARE = 0.01  # of the propellant; of two burns, one that takes more is not tried
 SLIVER = 0.02  # of the mean burn's width; narrower burns and gaps are taken away together
+NEIGHBOURS_RAD = 0.8  # only a narrower gap between two burns is tried closed
 FEW_BURNS = 12  # beyond, one burn more or less is not worth a solve
-RUN_DOUBT = 30.0  # the losses of many gaps mostly cancel
+RUN_DOUBT = 30.0  # times the allowed loss; summed over many gaps, the estimated losses are far too high
 RUN_SHARES = (1.0, 0.85, 0.5)  # of the gaps. The burns that are left can still change the eccentricity for nothing
 NO_WIDTH = 1e-4  # of the mean burn's
 

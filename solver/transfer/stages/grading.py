@@ -6,10 +6,7 @@ from solver.ocp.arrays import Floats
 from solver.ocp.problem import Path
 from solver.transfer.dynamics.formulation import Formulation
 
-LEAST_SAMPLES, SAMPLES_PER_RADIAN = (
-    32,
-    10,
-)  # A path that asks for more intervals than samples is wild, and gets no more.
+LEAST_SAMPLES, SAMPLES_PER_RADIAN = 32, 10  # A wild path gets no more intervals than samples.
 
 
 def graded_edges(

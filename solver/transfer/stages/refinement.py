@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from solver.ocp.driver import resume
 from solver.ocp.settings import Settings
@@ -9,8 +10,8 @@ from solver.transfer.candidate import Candidate
 from solver.transfer.stages.burn_settings import burn_settings
 from solver.transfer.stages.statement import burn_problem
 
-WARM_BARRIER, LAST_BARRIER = 1e-6, 1e-7
-SETTLED_GAIN = 1e-3  # of the cost; a smaller change may only be that of what the last solve froze
+TIGHT_SOLVE: dict[str, Any] = {"warm_barrier": 1e-6, "last_barrier": 1e-7, "max_growths": 0}
+SETTLED_GAIN = 1e-3  # of the cost; a smaller change may come only from updating the ends' conversion errors
 LEAST_REACH = 0.02  # of the usual reach of a switch
 PINNING = 100.0  # times the usual proximal penalties, for a solve that may mend a plan but not improve it
 
@@ -20,13 +21,11 @@ def refined(
 ) -> Candidate | None:
     """Refine the mesh once towards `wanted_error`, and on from there until it meets `tolerance`.
 
-    Where the end conditions are frozen at the last path, the switches keep only the share `reach` of their own.
+    If the end conditions depend on the last path, each switch may move only `reach` times its usual limit.
     """
     settings = burn_settings(candidate, base, tolerance)
     margin = settings.mesh_tolerance / min(wanted_error, tolerance or math.inf)
-    settings = replace(
-        settings, mesh_margin=margin, warm_barrier=WARM_BARRIER, last_barrier=LAST_BARRIER, max_growths=0
-    )
+    settings = replace(settings, mesh_margin=margin, **TIGHT_SOLVE)
     problem = burn_problem(candidate, candidate.path.horizon)
     found = resume(candidate.solution, _with_reach(settings, reach) if problem.renewed else settings, problem)
     if not found.converged:  # A flat optimum can lead the solve far from a plan that was all but right.

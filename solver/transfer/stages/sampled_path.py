@@ -55,7 +55,7 @@ class SampledPath:
 
     def masked(self) -> Self:
         """Return the path with the engine off wherever a thrust mask asks for that."""
-        masks = self.transfer.with_masks(self.scales.duration, self.transfer.clearance_rad).masks
+        masks = self.transfer.with_masks(self.scales.duration).masks
         positions, times = self.states[:, CARTESIAN.position], self.states[:, CARTESIAN.time] * self.scales.duration
         is_masked = are_masked(masks, positions, times)
         is_burning = self.is_burning & ~is_masked[:-1] & ~is_masked[1:]

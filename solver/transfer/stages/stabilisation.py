@@ -1,4 +1,4 @@
-"""Gives up as little as will do of an optimum whose errors of timing grow too fast for it to be flown."""
+"""Trades a little cost for open-loop stability, where an optimum's timing errors grow too fast for it to be flown."""
 
 import math
 from dataclasses import replace
@@ -20,8 +20,8 @@ from solver.transfer.stages.burns import at_thrust
 MOST_GROWTH, WANTED_GROWTH = 8.0, 5.0
 SAMPLES_PER_REVOLUTION = 32
 MOST_SOLVES = 8
-PRICE_GAIN = 1.5  # the steering would need about 1, but the rest of the plan leans against it
-# Of the eccentricity. The price has no hold on a rounder orbit, and a longer one is not gone round again.
+PRICE_GAIN = 1.5  # on each update of the penalty; above 1, as optimising again undoes part of each step
+# Bounds on e². Below the first the penalty has no effect, and above the second no further revolution is flown.
 LEAST_SQUARE, MOST_SQUARE = 1e-4, 0.95
 
 
@@ -42,7 +42,8 @@ def stabilised(candidate: Candidate, base: Settings) -> Candidate:
     for _ in range(MOST_SOLVES):
         weights = np.array(knot_weights(np.linspace(0, 1, len(found.square))))
         prices += PRICE_GAIN * (weights @ np.maximum(-found.restoring, 0.0)) / (weights @ (found.square + LEAST_SQUARE))
-        penalised = replace(formulation, stability_penalty={"horizon": horizon, "prices": prices.tolist()})
+        penalty = {"horizon": horizon, "prices": prices.tolist()}
+        penalised = replace(formulation, is_convex=False, stability_penalty=penalty)
         start = replace(candidate, formulation=penalised, unstable_cost=cost)
         if not (steadier := at_thrust(start, candidate.scales.thrust, base)).is_solved:
             break

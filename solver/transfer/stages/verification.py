@@ -24,7 +24,7 @@ MOST_BIAS = 0.02  # of the delta-v; a smaller miss repeats from one solve to the
 MOST_STEERING_ERROR_RAD, LEAST_MESH_ERROR = 1e-3, 1e-13
 # Beyond so many, an error of steering does most harm by the drift of phase that it starts, which moves all later burns.
 DRIFTING_REVOLUTIONS = 20.0
-ERROR_STEP, STEERING_STEP, CLEARANCE_STEP = 10, 4, 2  # by which each is tightened after a flight with a fault
+ERROR_STEP, STEERING_STEP = 10, 4  # by which each is tightened after a flight with a fault
 MOST_ERROR_STEP = 100  # after a miss that is so many times too large
 
 
@@ -68,24 +68,21 @@ class _Correction:
         return not plan.fault() and (plan.miss <= self.wanted_miss or plan.miss > self._cancelled_miss / 2)
 
     def corrected(self, candidate: Candidate, plan: Plan | None) -> Candidate:
-        """Narrow a limit that the flight broke, cancel its miss by differential correction, or ask for a finer mesh."""
+        """Narrow the altitude limits, cancel a miss by differential correction, or ask for a finer mesh."""
         may_cancel = plan is not None and self.wanted_miss < plan.miss < self._cancelled_miss / 2
         self._unbiased = self._unbiased if self.is_biased else candidate
         transfer, self._cancelled_miss = _biased(candidate.transfer, NO_OFFSET), math.inf
         if plan is not None and Altitude().breach(plan):
             transfer = _narrowed(transfer, plan) if candidate.formulation.holds_altitude else transfer
-            return replace(
-                candidate, transfer=transfer, formulation=replace(candidate.formulation, holds_altitude=True)
-            )
-        if plan is not None and Eclipses().breach(plan):
-            transfer = _further_from_shadow(transfer)
-        elif plan is not None and may_cancel and _repeats(plan.miss, candidate):
+            formulation = replace(candidate.formulation, holds_altitude=True)
+            return replace(candidate, transfer=transfer, formulation=formulation)
+        if plan is not None and may_cancel and _repeats(plan.miss, candidate) and not Eclipses().breach(plan):
             self._cancelled_miss = plan.miss
             return replace(candidate, transfer=_biased(transfer, _overshoot(plan)))
         step = ERROR_STEP if plan is None else min(max(plan.miss / self.wanted_miss, ERROR_STEP), MOST_ERROR_STEP)
         self.mesh_error = max(min(self.mesh_error, candidate.solution.errors.max()) / step, LEAST_MESH_ERROR)
         self.steering_error_rad /= STEERING_STEP
-        # A solve that undid the bias would move the plan, and leave what it freezes at its guess out of date again.
+        # Go back to the last unbiased solution: a solve that undid the bias would outdate the frozen forces again.
         return replace(self._unbiased, transfer=transfer)
 
 
@@ -125,7 +122,3 @@ def _narrowed(transfer: Transfer, plan: Plan) -> Transfer:
     """Move the altitude limits in by as much as the flight passed them between nodes."""
     below, above = (max(0.0, km) / transfer.units.length_km for km in passed_km(plan))
     return replace(transfer, floor=transfer.floor + below, ceiling=transfer.ceiling - above)
-
-
-def _further_from_shadow(transfer: Transfer) -> Transfer:
-    return replace(transfer, clearance_rad=CLEARANCE_STEP * transfer.clearance_rad)
