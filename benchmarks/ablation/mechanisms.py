@@ -123,7 +123,6 @@ FUNCTIONS = (
     Function("removed arcs restored", "ocp.rounds.Rounds.restore_removed_arcs", _none),
     Function("stalled solve continued", "ocp.rounds.Rounds.is_stalled", _no),
     Function("descending solve let go", "ocp.rounds.Rounds.is_descending", _no),
-    Function("stuck miss given up", "ocp.rounds.Rounds.is_miss_stuck", _no),
     Function("last arrival kept", "ocp.rounds.Rounds.fall_back", lambda rounds, solution: solution),
     Function("brief blackout widened", "ocp.rounds.widened", _unchanged),
     Function("halving at sharp turns", "ocp.refinement.halved_at_sharp_turns", _unchanged),

@@ -1,7 +1,7 @@
 """The spacecraft's engine: the thrust and the mass flow that it gives at each point of a path."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
 from typing import NamedTuple, Self
 
 from solver.astro.bodies import G0_KM_S2
@@ -45,9 +45,6 @@ class Engine:
     @property
     def flow_kg_s(self) -> float:
         return 1e-3 * self.thrust_n / self.exhaust_km_s
-
-    def with_thrust(self, thrust_n: float) -> Self:
-        return replace(self, thrust_n=thrust_n)
 
     @property
     def numbers(self) -> list[Scalar]:

@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from solver.astro.bodies import BODIES
 from solver.astro.elements import angle_between_rad
-from solver.astro.scalars import asin, atan2, fmax, fmin
-from solver.astro.vectors import Scalar, Vector, cross, dot, length, mix
+from solver.astro.vectors import Scalar, Vector, asin, atan2, cross, dot, fmax, fmin, length, mix
 
 SUN_RADIUS_KM = BODIES["sun"].radius_km
 

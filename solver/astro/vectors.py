@@ -1,11 +1,25 @@
-"""Vector algebra on lists of components, each a number, an array or a CasADi symbol. It does not load CasADi."""
+"""Scalar functions and vector algebra for numbers, arrays and CasADi symbols alike. It does not load CasADi."""
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
 from typing import Any
+
+import numpy as np
 
 Scalar = Any
 Vector = Sequence[Scalar]
 TINY_SQUARE = 1e-30  # Added under a square root, it gives a zero vector's length a derivative.
+
+
+def _either(name: str) -> Callable[..., Scalar]:
+    def function(*values: Scalar) -> Scalar:
+        is_symbolic = any(type(value).__module__.startswith("casadi") for value in values)
+        return getattr(sys.modules["casadi"] if is_symbolic else np, name)(*values)
+
+    return function
+
+
+exp, sin, cos, asin, atan2, fmin, fmax = map(_either, ("exp", "sin", "cos", "asin", "atan2", "fmin", "fmax"))
 
 
 def dot(one: Vector, other: Vector) -> Scalar:

@@ -6,7 +6,6 @@ import numpy as np
 
 from solver.astro.earth_rotation import east_longitude_rad
 from solver.astro.elements import classical_to_cartesian
-from solver.astro.orbit import Orbit
 from solver.astro.tle import TleError, tle_path
 from solver.flight.departure import start_on
 from solver.flight.mean_orbit import State, mean_state
@@ -16,11 +15,6 @@ from solver.request.specification import Specification
 
 PHASE_ALLOWANCE = 10.0  # A longitude, or a spacecraft that is met, may be missed by so many times more.
 STEPS_PER_REVOLUTION = 32  # affects only the speed of the target's flight
-
-
-def target_at(spec: Specification, time_s: float) -> Orbit:
-    """Return the target orbit with its node and its periapsis where they have turned to by then."""
-    return spec.target.at(time_s, spec.sky)
 
 
 def target_start(spec: Specification) -> State:
@@ -50,7 +44,7 @@ def arrival_miss(spec: Specification, state: State, time_s: float) -> float:
         pairs = zip(state, target_path(spec, np.array([time_s])), strict=True)
         return max(math.dist(own, rows[0]) / math.hypot(*own) for own, rows in pairs) / PHASE_ALLOWANCE
     seen = mean_state(*state, spec.body, spec.forces) if spec.target.is_mean else state
-    found = list(misses(target_at(spec, time_s), *seen, spec.body.mu_km3_s2).values())
+    found = list(misses(spec.target.at(time_s, spec.sky), *seen, spec.body.mu_km3_s2).values())
     if spec.target.longitude_rad is not None and spec.sky is not None:
         past_rad = east_longitude_rad(spec.sky, time_s, state[0]) - spec.target.longitude_rad
         found.append(abs(math.remainder(past_rad, math.tau)) / PHASE_ALLOWANCE)

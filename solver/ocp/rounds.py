@@ -23,7 +23,6 @@ from solver.ocp.solution import OcpSolution
 from solver.ocp.transcription import Transcription
 
 MISS_TOLERANCE = 1e-8  # A solution with a smaller miss has arrived; an interior point never leaves a miss of zero.
-STUCK_MISS = 0.95  # The loop gives up on a miss above this share of the last round's. Higher persists for longer.
 CELLS_PER_INTERVAL = 8  # More samples of the switching function find shorter missing arcs, and take longer.
 BLACKOUT_MARGIN = 1e-3  # of an interval. Wider wastes usable time, and narrower needs more rounds as blackouts move.
 NO_WIDTH = 1e-9  # of an interval. A narrower arc cannot be meshed.
@@ -108,8 +107,6 @@ class Rounds:
         in_blackout = self._enters_blackout(solution)
         if not (is_revised or is_coarse or is_regularised or in_blackout or (solution.held and is_gaining)):
             return solution
-        if self.is_miss_stuck(solution):
-            return self.fall_back(solution)
         if not (missed or in_blackout):
             self.last_arrived = solution
         if in_blackout:
@@ -171,10 +168,6 @@ class Rounds:
         """Return whether a stalled solve has gained much since the last stall, with continuations to spare."""
         has_gained = self.stalled_cost is not None and solution.cost < self.stalled_cost - DESCENT * abs(solution.cost)
         return has_gained and self.stalls_left > SETTLING_STALLS
-
-    def is_miss_stuck(self, solution: OcpSolution) -> bool:
-        """Return whether the miss has all but stopped shrinking, so that more rounds would not arrive."""
-        return self.previous is not None and solution.miss > STUCK_MISS * self.previous.miss > MISS_TOLERANCE
 
     def widen_blackout_margin(self) -> None:
         """Double the margin round the blackouts, which move with the path and have overtaken an active arc."""

@@ -8,9 +8,8 @@ import numpy as np
 from solver.astro.atmosphere import FLATTENING, TURN_RAD_S, Atmosphere
 from solver.astro.bodies import Body
 from solver.astro.forces.force import Force, Motion, Site
-from solver.astro.scalars import exp, fmax, fmin
 from solver.astro.units import Units
-from solver.astro.vectors import Scalar, Vector, cross, dot, length, mix
+from solver.astro.vectors import Scalar, Vector, cross, dot, exp, fmax, fmin, length, mix
 
 USUAL_COEFFICIENT = 2.2
 M_PER_KM = 1e3

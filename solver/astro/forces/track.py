@@ -8,11 +8,10 @@ from typing import Self
 
 import numpy as np
 
-from solver.astro.scalars import cos, sin
 from solver.astro.sky import Sky
 from solver.astro.timescale import DAY_S, YEAR_S
 from solver.astro.units import Units
-from solver.astro.vectors import Scalar, Vector, mix
+from solver.astro.vectors import Scalar, Vector, cos, mix, sin
 
 PERIOD_S = {"sun": YEAR_S, "moon": 27.321662 * DAY_S}
 LONGEST_STEP_S = 6 * 3600.0  # Half of this from its time, the Moon's track errs by a quarter of a kilometre.

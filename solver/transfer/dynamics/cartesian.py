@@ -12,14 +12,7 @@ from solver.ocp.arrays import Floats
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Point, Problem, Range
 from solver.ocp.settings import Settings
 from solver.transfer.dynamics.cartesian_equations import cartesian_model, local_axes, motion, primer
-from solver.transfer.dynamics.formulation import (
-    FINAL_ROUNDING,
-    Formulation,
-    LocalFrame,
-    limit_rows,
-    miss_penalty,
-    needless_coasts,
-)
+from solver.transfer.dynamics.formulation import FINAL_ROUNDING, Formulation, LocalFrame
 from solver.transfer.dynamics.layout import CARTESIAN
 from solver.transfer.dynamics.parameters import Physics
 from solver.transfer.ends.conditions import zero
@@ -56,7 +49,7 @@ class Cartesian(Formulation):
                 *([] if is_known else transfer.departure.rows(departure, 0.0, FINAL_ROUNDING)),
                 zero(ends.initial[layout.inverse_axis] - inverse_axis(*motion(ends.initial))),
                 *transfer.target.rows(arrival, ends.final[layout.time] * scales.duration, FINAL_ROUNDING),
-                *limit_rows(transfer, scales, totals(ends)),
+                *transfer.limit_rows(scales, totals(ends)),
             ]
 
         return Problem(
@@ -66,8 +59,8 @@ class Cartesian(Formulation):
             start=UNBOUNDED,
             boundary=boundary,
             constants=physics.values(transfer.with_masks(scales.duration), scales),
-            miss_penalty=miss_penalty(scales),
-            drop_idle=needless_coasts(transfer),
+            miss_penalty=scales.miss_penalty,
+            drop_idle=transfer.needless_coasts,
             local_constants=self.force_numbers(transfer, scales),
         )
 

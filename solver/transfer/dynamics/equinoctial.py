@@ -13,14 +13,7 @@ from solver.astro.vectors import Vector, mix, plane_axes
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import UNBOUNDED, Constraint, Ends, Model, Path, Point, Problem, Range
 from solver.transfer.dynamics.equinoctial_equations import burn_model, relaxed_model
-from solver.transfer.dynamics.formulation import (
-    FINAL_ROUNDING,
-    Formulation,
-    LocalFrame,
-    limit_rows,
-    miss_penalty,
-    needless_coasts,
-)
+from solver.transfer.dynamics.formulation import FINAL_ROUNDING, Formulation, LocalFrame
 from solver.transfer.dynamics.layout import EQUINOCTIAL, Layout
 from solver.transfer.dynamics.mean_element_steps import coast_steps
 from solver.transfer.dynamics.parameters import Physics
@@ -119,7 +112,7 @@ def _problem(
         return [
             *departure.rows([*ends.initial[layout.elements], ends.start], 0.0, rounding, departure.bounded),
             *target.rows([*ends.final[layout.elements], ends.end], duration, rounding, target.bounded),
-            *limit_rows(transfer, scales, totals(ends)._replace(span=None)),
+            *transfer.limit_rows(scales, totals(ends)._replace(span=None)),
         ]
 
     return Problem(
@@ -131,9 +124,9 @@ def _problem(
         max_span=transfer.max_span,
         boundary=boundary,
         constants=parameters,
-        miss_penalty=miss_penalty(scales),
+        miss_penalty=scales.miss_penalty,
         clock=layout.time,
-        drop_idle=needless_coasts(transfer),
+        drop_idle=transfer.needless_coasts,
         local_constants=Equinoctial().force_numbers(transfer, scales),
         leaps=coast_steps(transfer, scales, model, parameters),
     )

@@ -1,4 +1,4 @@
-"""The interface of a choice of coordinates, and the parts of the optimal control problem that all of them share."""
+"""The interface of a choice of coordinates, with what follows from it alike in all of them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -10,15 +10,14 @@ import numpy as np
 from solver.astro.forces.force import Motion
 from solver.astro.vectors import Scalar
 from solver.ocp.arrays import Floats
-from solver.ocp.problem import Constraint, Path, Point, Problem, Range
+from solver.ocp.problem import Path, Point, Problem, Range
 from solver.ocp.settings import Settings
 from solver.transfer.dynamics.layout import Layout
-from solver.transfer.problem.objective import Totals
 from solver.transfer.problem.transfer import Scales, Transfer
 
-MISS_PRICE = 100.0  # the cost of missing an element by as much as the whole transfer changes it
 FINAL_ROUNDING = 1e-9  # the eccentricity below which the burn stage smooths a constraint on one apsis
 LATEST_TIME = 100.0  # of its scale; a failed solve may leave any time, and the ephemeris is not asked for more
+LEAST_SAMPLES, SAMPLES_PER_RADIAN = 32, 10  # of a path that is given a mesh; a wild one gets no more intervals
 
 
 class LocalFrame(NamedTuple):
@@ -101,6 +100,14 @@ class Formulation(ABC):
         ends = np.array(path.horizon)
         return float(np.diff(self.angles(path.sample(ends).states, ends))[0])
 
+    def graded_edges(self, path: Path, per_revolution: float, least: int, switches: Floats | None = None) -> Floats:
+        """Return the edges of a first mesh, closer together where the path is harder to follow."""
+        places = np.linspace(*path.horizon, LEAST_SAMPLES + int(SAMPLES_PER_RADIAN * np.ptp(path.horizon)))
+        places = np.union1d(places, places[:1] if switches is None else switches)
+        counts = np.append(0.0, np.cumsum(self.interval_counts(path.sample(places).states, places, per_revolution)))
+        count = int(np.clip(np.ceil(counts[-1]), least, max(least, len(places))))
+        return np.interp(np.linspace(0, counts[-1], count + 1), counts, places)
+
     def force_numbers(self, transfer: Transfer, scales: Scales) -> Callable[[Floats, Floats], Floats] | None:
         """Return the function that gives the forces' parameters at each node, or None if they never change."""
 
@@ -111,25 +118,6 @@ class Formulation(ABC):
             return np.nan_to_num(np.column_stack(np.broadcast_arrays(places, *near.numbers)[1:]))
 
         return None if transfer.forces.is_zonal else numbers
-
-
-def limit_rows(transfer: Transfer, scales: Scales, totals: Totals) -> list[Constraint]:
-    """Return the limits' rows on scaled totals. A span of None is one that the problem bounds in another way."""
-    return [row for limit in transfer.limits for row in limit.rows(transfer, scales, totals)]
-
-
-def miss_penalty(scales: Scales) -> float:
-    return MISS_PRICE / min(scales.delta_v, 1.0)
-
-
-def needless_coasts(transfer: Transfer) -> tuple[bool, bool]:
-    """Say whether a coast at the start, and one at the end, would serve nothing."""
-    if transfer.is_time_exact:
-        return False, False
-    target = transfer.target
-    is_steady = transfer.forces.is_two_body and not target.moves
-    at_end = (is_steady and not target.is_placed) or target.moves_with_a_coast(transfer.forces)
-    return is_steady and not transfer.departure.is_placed, at_end
 
 
 def local_axis_rows(positions: Floats, velocities: Floats) -> Floats:

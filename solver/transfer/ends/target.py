@@ -10,7 +10,7 @@ from solver.astro.forces.force import Forces
 from solver.astro.orbit import Orbit
 from solver.astro.units import Units
 from solver.astro.vectors import Scalar, Vector
-from solver.flight.arrival import arrival_miss, target_at
+from solver.flight.arrival import arrival_miss
 from solver.ocp.arrays import Floats
 from solver.request.specification import Specification
 from solver.transfer.ends.conditions import Fixed, rotated
@@ -94,7 +94,7 @@ class Target(End):
         orbit, time_s = self.orbit, time * self.units.time_s
         node_rad = orbit.node_rad_s * time_s
         if orbit.node_local_time_h is not None:
-            node_rad = math.remainder((target_at(self.spec, time_s).raan_rad or 0) - (orbit.raan_rad or 0), math.tau)
+            node_rad = math.remainder((orbit.at(time_s, self.spec.sky).raan_rad or 0) - (orbit.raan_rad or 0), math.tau)
         mean = super().exactly_converted(elements, time)
         return np.array(self._turned_back_by(mean.tolist(), node_rad, orbit.periapsis_rad_s * time_s))
 

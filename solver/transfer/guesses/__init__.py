@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from solver.transfer.candidate import Start
-from solver.transfer.guesses import averaged, chained, classified, drift, energy, impulsive, propagated, tangential
+from solver.transfer.guesses import averaged, chained, drift, energy, impulsive, propagated, tangential
 from solver.transfer.guesses.context import GuessContext
 
 GUESSES: dict[str, Callable[[GuessContext], Iterator[Start]]] = {
@@ -13,6 +13,5 @@ GUESSES: dict[str, Callable[[GuessContext], Iterator[Start]]] = {
     "averaged": averaged.starts,
     "propagated": propagated.starts,
     "chained": chained.starts,
-    "classified": classified.starts,
     "tangential": tangential.starts,
 }

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,13 @@ from solver.ocp.arrays import Floats
 from solver.ocp.driver import solve_arcs
 from solver.ocp.problem import Guess, Problem
 from solver.ocp.settings import Settings
-from solver.transfer.candidate import Candidate, Start, burn_arcs
+from solver.transfer.candidate import Start, burn_arcs
 from solver.transfer.dynamics.equinoctial import state_bounds
 from solver.transfer.dynamics.equinoctial_equations import relaxed_model
 from solver.transfer.dynamics.layout import EQUINOCTIAL
 from solver.transfer.dynamics.parameters import Physics
 from solver.transfer.guesses.context import GuessContext
-from solver.transfer.guesses.propagated import departures, first_state, fitted, propagated, rows_over
+from solver.transfer.guesses.propagated import from_each_departure, propagated, rows_over
 from solver.transfer.problem.route import Route
 from solver.transfer.problem.transfer import Scales
 
@@ -33,22 +32,13 @@ COST_SCALE, LEAST_DISTANCE = 10, 1e-6  # each link scales its cost by the distan
 
 
 def starts(context: GuessContext) -> Iterator[Start]:
-    route = context.likely_routes[0]
-    return (partial(_start, context, route, longitude) for longitude in departures(route))
+    return from_each_departure(context, _chain)
 
 
-def _start(context: GuessContext, route: Route, longitude: float) -> Candidate | None:
-    scales = route.coarse_scales(route.spiral.delta_v)
-    with context.monitor.stage("guess") as settings:
-        guess = _chain(route, scales, longitude, settings)
-    return context.relaxed(scales, fitted(guess, route))
-
-
-def _chain(route: Route, scales: Scales, start: float, base: Settings) -> Guess:
-    state, links = first_state(route), []
-    distance = float(_distance(route, state.tolist()))
+def _chain(route: Route, scales: Scales, state: Floats, start: float, settings: Settings) -> Guess:
+    distance, links = float(_distance(route, state.tolist())), []
     for _ in range(MAX_LINKS):
-        scaled = replace(base, cost_scale=COST_SCALE / max(distance, LEAST_DISTANCE), **LINK_MESH, **LINK_SOLVE)
+        scaled = replace(settings, cost_scale=COST_SCALE / max(distance, LEAST_DISTANCE), **LINK_MESH, **LINK_SOLVE)
         links.append(_link(route, scales, state, start, scaled))
         state, start, before = links[-1].states[-1], links[-1].horizon[1], distance
         distance = float(_distance(route, state.tolist()))

@@ -26,7 +26,6 @@ from solver.transfer.problem.objective import MINIMUM_FUEL
 from solver.transfer.problem.route import Route
 from solver.transfer.problem.spiral import LEAST_DELTA_V, blend, gauss_matrices
 from solver.transfer.problem.transfer import Scales, Transfer
-from solver.transfer.stages.grading import graded_edges
 from solver.transfer.stages.relaxed import LOOSE
 
 SOLVE: dict[str, Any] = LOOSE | {"degree": 4, "max_iterations": 60}
@@ -119,7 +118,7 @@ def _least_energy(route: Route, horizon: Range, base: Settings) -> tuple[Scales,
     parameters = physics.values(transfer, scales, **ends, control_scale=scales.delta_v / span)
     problem = coarse_problem(transfer, scales, horizon, energy_model(physics), parameters)
     problem = replace(problem, cost=lambda _: 0, start=(start, start), end=(end, end), max_span=math.inf)
-    edges = graded_edges(Equinoctial(), guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS)
+    edges = Equinoctial().graded_edges(guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS)
     found = relax(problem, guess, replace(base, cost_scale=span, **SOLVE), edges)
     return _as_thrust(route.transfer, found, scales) if found.converged else None
 

@@ -1,7 +1,7 @@
 """The propagated guess of Holden and Rao: full thrust along the velocity, until p is the target's."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 
 from solver.ocp.arrays import Floats
 from solver.ocp.problem import Guess
+from solver.ocp.settings import Settings
 from solver.ocp.symbolic import symbolic
 from solver.transfer.candidate import Candidate, Start
 from solver.transfer.dynamics.equinoctial_equations import relaxed_model
@@ -25,26 +26,27 @@ PAST_TARGET = 1e-3  # of p, so that a guess between equal orbits has some length
 LEAST_P_OVER_RADIUS, MOST_OVER_EXPECTED, MOST_OF_MASS = 0.05, 2.0, 0.99
 LEAST_SPAN_RAD = 0.05
 THROTTLE = 0.9  # inside its bounds, as an interior point wants
+FirstPath = Callable[[Route, Scales, Floats, float, Settings], Guess]  # from a state at a true longitude
 
 
 def starts(context: GuessContext) -> Iterator[Start]:
+    return from_each_departure(context, _spiral)
+
+
+def _spiral(route: Route, scales: Scales, state: Floats, start: float, settings: Settings) -> Guess:
+    return propagated(route, scales, state, start, route.span)
+
+
+def from_each_departure(context: GuessContext, first_path: FirstPath) -> Iterator[Start]:
     route = context.likely_routes[0]
-    return (partial(_start, context, route, longitude) for longitude in departures(route))
+    scales, state = route.coarse_scales(route.spiral.delta_v), EQUINOCTIAL.packed(elements=route.spiral.first[:5])
 
+    def start(longitude: float) -> Candidate | None:
+        with context.monitor.stage("guess") as settings:
+            guess = first_path(route, scales, np.array(state), longitude, settings)
+        return context.relaxed(scales, _fitted(guess, route))
 
-def _start(context: GuessContext, route: Route, longitude: float) -> Candidate | None:
-    scales = route.coarse_scales(route.spiral.delta_v)
-    with context.monitor.stage("guess"):
-        guess = propagated(route, scales, first_state(route), longitude, route.span)
-    return context.relaxed(scales, fitted(guess, route))
-
-
-def departures(route: Route) -> list[float]:
-    return list(dict.fromkeys(horizon_of(route, offset)[0] for offset in start_offsets(route)))
-
-
-def first_state(route: Route) -> Floats:
-    return np.array(EQUINOCTIAL.packed(elements=route.spiral.first[:5]))
+    return (partial(start, x) for x in dict.fromkeys(horizon_of(route, offset)[0] for offset in start_offsets(route)))
 
 
 def rows_over(start: float, end: float) -> Floats:
@@ -79,7 +81,7 @@ def propagated(route: Route, scales: Scales, state: Floats, start: float, most_s
     return Guess(longitudes, states, [control(*row) for row in zip(longitudes, states, strict=True)])
 
 
-def fitted(guess: Guess, route: Route) -> Guess:
+def _fitted(guess: Guess, route: Route) -> Guess:
     """Stretch the guess to a span that the request allows, with room to coast."""
     start, end = guess.horizon
     span = min(max(end - start, min(route.span, math.pi)), route.transfer.max_span)

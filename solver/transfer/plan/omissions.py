@@ -15,7 +15,6 @@ from solver.astro.forces.force import Force
 from solver.astro.forces.sunlight import USUAL_REFLECTIVITY
 from solver.astro.orbit import Orbit
 from solver.astro.sky import Sky
-from solver.flight.arrival import target_at
 from solver.flight.miss import misses
 from solver.ocp.arrays import Floats
 from solver.request.central_body import is_earth
@@ -97,7 +96,7 @@ def _left_out(spec: Specification) -> list[Force]:
 def _miss(plan: Plan, force: Force) -> float:
     """Return the largest change that the force would make in the miss of an element which the target fixes."""
     mu, position, velocity = plan.spec.body.mu_km3_s2, plan.flight.position_km[-1], plan.flight.velocity_km_s[-1]
-    target = target_at(plan.spec, plan.time_s[-1])
+    target = plan.spec.target.at(plan.time_s[-1], plan.spec.sky)
     if target.is_spacecraft:  # It is where the plan ends.
         target = Orbit(position_km=tuple(position), velocity_km_s=tuple(velocity))
     moved = _moved(position, velocity, _shift(plan, force), mu)

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any, Self
 from solver.astro import bounds
 from solver.astro.forces.force import Forces
 from solver.astro.units import Units
+from solver.ocp.problem import Constraint
 from solver.request.rules import Rules
 from solver.request.specification import Specification
 from solver.transfer.ends.end import End
 from solver.transfer.ends.phasing import Laps, mean_longitude, mean_motion
 from solver.transfer.ends.target import Target
-from solver.transfer.problem.objective import Objective
+from solver.transfer.problem.objective import Objective, Totals
 from solver.transfer.problem.spiral import Spiral
 from solver.transfer.problem.thrust_mask import ThrustMask
 
@@ -25,6 +26,7 @@ PHASE_PER_THRUST = 0.75  # thrust one way and then the other gains this times th
 CATCHING_UP_STEP = 1.1  # the factor between the spans that are tried for that
 DIVE_SHARE = 0.85  # of the way to the floor, where a dive to gain phase stays on average
 NOTABLE_DRAG = 1e-3  # of the delta-v
+MISS_PRICE = 100.0  # the cost of missing an element by as much as the whole transfer changes it
 CLEARANCE_RAD = 3e-4  # that a Cartesian burn keeps from a thrust mask: more than one that is fitted errs by
 
 
@@ -36,6 +38,10 @@ class Scales:
     duration: float
     span: float
     thrust: float
+
+    @property
+    def miss_penalty(self) -> float:
+        return MISS_PRICE / min(self.delta_v, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,13 +143,26 @@ class Transfer:
         is_notable = drag * time > NOTABLE_DRAG * self.spiral.delta_v
         return bool(self.spec.request.model.drag) and sum(end) < sum(start) and is_notable
 
+    @property
+    def needless_coasts(self) -> tuple[bool, bool]:
+        """Whether a coast at the start, and one at the end, would serve nothing."""
+        if self.is_time_exact:
+            return False, False
+        is_steady = self.forces.is_two_body and not self.target.moves
+        at_end = (is_steady and not self.target.is_placed) or self.target.moves_with_a_coast(self.forces)
+        return is_steady and not self.departure.is_placed, at_end
+
+    def limit_rows(self, scales: Scales, totals: Totals) -> list[Constraint]:
+        """Return the limits' rows on scaled totals. A span of None is one that the problem bounds in another way."""
+        return [row for limit in self.limits for row in limit.rows(self, scales, totals)]
+
     def with_masks(self, duration: float, clearance_rad: float = CLEARANCE_RAD) -> Self:
         """Return the transfer with the limits' thrust masks fitted to this duration."""
         masks = (limit.thrust_mask(self, duration, clearance_rad) for limit in self.limits)
         return replace(self, masks=tuple(mask for mask in masks if mask is not None))
 
     def with_thrust(self, thrust_n: float) -> Self:
-        return replace(self, spec=replace(self.spec, engine=self.spec.engine.with_thrust(thrust_n)))
+        return replace(self, spec=replace(self.spec, engine=replace(self.spec.engine, thrust_n=thrust_n)))
 
     def with_rules(self, **changes: Any) -> Self:
         return replace(self, spec=replace(self.spec, rules=replace(self.rules, **changes)))

@@ -92,23 +92,14 @@ STRATEGIES = (  # The first whose regime holds is taken.
     # The other spirals need closed orbits.
     _unruled(lambda x: x.transfer.is_open, "tangential"),
     # Each quarter of the orbit has an optimum of its own, and the energy guess starts from each in turn.
-    _unruled(lambda x: x.is_multimodal, "energy " * MULTIMODAL_STARTS + "averaged classified"),
+    _unruled(lambda x: x.is_multimodal, "energy " * MULTIMODAL_STARTS + "averaged"),
     # Averaging means little over so few revolutions.
-    _unruled(
-        lambda x: x.revolutions < LEAST_AVERAGED_REVOLUTIONS,
-        "energy energy energy averaged classified energy energy averaged",
-    ),
+    _unruled(lambda x: x.revolutions < LEAST_AVERAGED_REVOLUTIONS, "energy energy energy averaged"),
     # Either guess may find the better burns, so they alternate, with the cheaper first.
-    _unruled(
-        lambda x: x.revolutions < MOST_CHEAP_REVOLUTIONS,
-        "energy averaged energy averaged classified energy energy averaged",
-    ),
-    _unruled(
-        lambda x: x.revolutions < MOST_MIXED_REVOLUTIONS,
-        "averaged energy averaged energy classified energy energy averaged",
-    ),
+    _unruled(lambda x: x.revolutions < MOST_CHEAP_REVOLUTIONS, "energy averaged"),
+    _unruled(lambda x: x.revolutions < MOST_MIXED_REVOLUTIONS, "averaged energy"),
     # The relaxed stage is slow here, and seldom wins.
-    _unruled(lambda x: x.revolutions < MOST_RELAXED_REVOLUTIONS, "averaged averaged averaged energy averaged energy"),
+    _unruled(lambda x: x.revolutions < MOST_RELAXED_REVOLUTIONS, "averaged averaged averaged energy"),
     # Over more revolutions the relaxed stage does not converge.
     _unruled(lambda x: True, "averaged"),
 )

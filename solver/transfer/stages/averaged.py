@@ -16,7 +16,6 @@ from solver.ocp.symbolic import column
 from solver.transfer.candidate import Outcome
 from solver.transfer.dynamics.averaged_equations import CONTROLS_PER_LONGITUDE, averaged_model
 from solver.transfer.dynamics.equinoctial import COARSE_ROUNDING, state_bounds
-from solver.transfer.dynamics.formulation import limit_rows, miss_penalty
 from solver.transfer.dynamics.layout import AVERAGED
 from solver.transfer.dynamics.parameters import Physics
 from solver.transfer.ends.end import End
@@ -107,7 +106,7 @@ class AveragedProblem:
             state_bounds=state_bounds(transfer, scales, AVERAGED),
             boundary=self._boundary,
             constants=physics.values(transfer, scales, most_eccentricity=most_eccentricity),
-            miss_penalty=miss_penalty(scales),
+            miss_penalty=scales.miss_penalty,
         )
 
     @property
@@ -130,7 +129,7 @@ class AveragedProblem:
         if self.fixed_span is not None:
             rows.append((0.0, totals.span - self.fixed_span / scales.span, 0.0))
             totals = totals._replace(span=None)
-        return [*rows, *limit_rows(transfer, scales, totals)]
+        return [*rows, *transfer.limit_rows(scales, totals)]
 
     def _lap_rows(self, first_phase: Scalar, totals: Totals) -> list[Constraint]:
         """Return the rows that make the transfer gain its count of laps on a moving target."""

@@ -18,7 +18,6 @@ from solver.transfer.dynamics.equinoctial import COARSE_ROUNDING, Equinoctial, p
 from solver.transfer.problem.spiral import gauss_matrices
 from solver.transfer.stages.burn_moves import MovedPath, shortened_edges
 from solver.transfer.stages.burn_settings import INTERVALS_PER_REVOLUTION, LEAST_INTERVALS, burn_settings
-from solver.transfer.stages.grading import graded_edges
 from solver.transfer.stages.sampled_path import as_cartesian
 from solver.transfer.stages.statement import burn_problem
 
@@ -91,7 +90,7 @@ def at_thrust(candidate: Candidate, thrust: float, base: Settings) -> Candidate:
     candidate = replace(candidate, scales=replace(candidate.scales, thrust=thrust))
     problem = burn_problem(candidate, (float(edges[0]), float(edges[-1])))
     guess = MovedPath(candidate.path, arcs.edges, edges, problem.model.state_count)
-    grading = graded_edges(formulation, guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS, edges)
+    grading = formulation.graded_edges(guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS, edges)
     return candidate.with_solution(solve_arcs(problem, Arcs(edges, arcs.modes), guess, settings, grading))
 
 

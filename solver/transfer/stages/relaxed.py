@@ -15,7 +15,6 @@ from solver.transfer.dynamics.equinoctial_equations import relaxed_model
 from solver.transfer.dynamics.layout import EQUINOCTIAL
 from solver.transfer.dynamics.parameters import Physics
 from solver.transfer.problem.transfer import Scales, Transfer
-from solver.transfer.stages.grading import graded_edges
 
 LOOSE: dict[str, Any] = {
     "interval_width": math.inf,
@@ -41,7 +40,7 @@ def relaxed_candidate(transfer: Transfer, scales: Scales, guess: Path, base: Set
     found: OcpSolution | None = None
     for _ in range(MOST_SOLVES):
         settings = replace(settings, end_reach=end_reach(guess.horizon[1] - guess.horizon[0]))
-        edges = graded_edges(formulation, guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS)
+        edges = formulation.graded_edges(guess, INTERVALS_PER_REVOLUTION, LEAST_INTERVALS)
         if not (attempt := relax(problem, guess, settings, edges)).converged:
             break
         is_gaining = found is None or attempt.cost < found.cost - LEAST_GAIN * abs(found.cost)

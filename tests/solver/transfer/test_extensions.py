@@ -8,7 +8,7 @@ from scipy.integrate import simpson, solve_ivp
 from scipy.interpolate import CubicSpline
 
 from solver.astro.engine import Engine, Output
-from solver.astro.scalars import exp
+from solver.astro.vectors import exp
 from solver.flight.miss import misses
 from solver.request.resolution import resolve
 from solver.request.schema import parse_request
