@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -24,6 +25,7 @@ SLOW_OVER_FAST = 4  # times the fastest span, at which a transfer is near its le
 WIDE_CEILING, NOTABLY_LOWER, NOTABLY_HIGHER = 30.0, 0.98, 2.0
 PATH_SAMPLES, LEAST_BOUNDNESS = 400, 1e-3  # at which the apsides are found, and the least 1 - e that is counted
 STARTS = 2  # of each search that only has to show that a transfer exists
+_unreachable = partial(SolveError, "target_unreachable")
 
 
 def looks_out_of_reach(transfer: Transfer) -> bool:
@@ -113,10 +115,6 @@ def check_thrust(transfer: Transfer, monitor: Monitor) -> None:
 
 def _exceeds(found: Outcome, ratio: float) -> bool:
     return ratio > 1 + (ROUNDING if isinstance(found, Candidate) else AVERAGED_DOUBT)
-
-
-def _unreachable(detail: str) -> SolveError:
-    return SolveError("target_unreachable", detail)
 
 
 def _step(value: float) -> float:
