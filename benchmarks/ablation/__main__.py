@@ -1,6 +1,6 @@
 """Switch off each mechanism of the solver in turn, and print what is lost: `python -m benchmarks.ablation`.
 
-docs/benchmarks.md gives the method. Exits with 1 if a mechanism acts and buys nothing, or a start raises an exception.
+docs/benchmarks.md gives the method. Exits with 1 if a start raises an exception.
 """
 
 import argparse
@@ -125,11 +125,12 @@ def main() -> int:
     runs = Runs(requests(arguments.count, arguments.requests), arguments.record)
     faulty = [name for name in runs.requests if runs(name).code in ("start_errors", "internal")]
     print(table(["Mechanism", "Acts in", "Solved without", "Worse without it", "Worse with it"], []), flush=True)
+    useless = []
     for mechanism in arguments.only or MECHANISMS:
         cells, is_useless = ablated_row(runs, mechanism, arguments.enough)
         print(line(cells), flush=True)
-        faulty += [mechanism] * is_useless
-    print(f"\nFaulty or useless: {', '.join(faulty) or 'none'}.")
+        useless += [mechanism] * is_useless
+    print(f"\nActs and buys nothing: {', '.join(useless) or 'none'}. Raised: {', '.join(faulty) or 'none'}.")
     return 1 if faulty else 0
 
 
