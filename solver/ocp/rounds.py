@@ -107,10 +107,12 @@ class Rounds:
         in_blackout = self._enters_blackout(solution)
         if not (is_revised or is_coarse or is_regularised or in_blackout or (solution.held and is_gaining)):
             return solution
-        if not (missed or in_blackout):
+        # A solve can gain by exploiting the mesh's error, so such a solution never displaces an accurate one.
+        has_accurate = self.last_arrived is not None and self.last_arrived.errors.max() <= settings.mesh_tolerance
+        if not (missed or in_blackout or (is_coarse and has_accurate)):
             self.last_arrived = solution
-        if in_blackout:
-            self.widen_blackout_margin()
+        if in_blackout:  # They move with the path, and have overtaken an active arc.
+            self.blackout_margin *= 2
         self.previous, earlier = solution, refined(solution, settings) if is_coarse else solution.mesh
         return _Round(arcs, solution, earlier, settings.warm_barrier, regulariser.relaxed())
 
@@ -168,10 +170,6 @@ class Rounds:
         """Return whether a stalled solve has gained much since the last stall, with continuations to spare."""
         has_gained = self.stalled_cost is not None and solution.cost < self.stalled_cost - DESCENT * abs(solution.cost)
         return has_gained and self.stalls_left > SETTLING_STALLS
-
-    def widen_blackout_margin(self) -> None:
-        """Double the margin round the blackouts, which move with the path and have overtaken an active arc."""
-        self.blackout_margin *= 2
 
     def _mesh(self, start: _Round, blackouts: Floats) -> Mesh:
         """Mesh a round's arcs, made idle in the blackouts, and without empty arcs or needless waits at the ends."""
