@@ -24,9 +24,13 @@ from worker.store.worker_store import Claim, WorkerStore
 
 NEVER = threading.Event()
 # Python runs this in the template. It adds a solve whose forks, unlike a search's, last until they are killed.
+# It also has a search fly its first plan at once, so that a test need not depend on how much work a search takes.
 SITE_CUSTOMIZE = """
 import signal
 from worker.process import solves
+from solver.transfer.search import multistart
+
+multistart.EARLY_FLIGHT_WORK = 0
 
 def solve_in_forks(channel, request):
     while channel.allowed_cores() < 2:
@@ -93,8 +97,7 @@ class AtALimit(SolvingProcess):
 
 def test_at_the_time_limit_the_best_flown_plan_is_returned_with_a_note(idle, attempt, template):
     solver = AtALimit(template, "time_limit_s")
-    weaker = {"spacecraft": SHORT["spacecraft"] | {"max_thrust_n": 50}, "limits": {"max_revolutions": 10}}
-    job_id = idle.client.submit(SHORT | weaker | {"solver": {"effort": "thorough"}})
+    job_id = idle.client.submit(SHORT | {"solver": {"effort": "thorough"}})
     try:
         attempt(solver, solver.settings)
         assert not solver.is_idle()
